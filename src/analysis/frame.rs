@@ -1,0 +1,167 @@
+//! The spectrum of a few periods of a voice, with its phases measured at the frame's centre.
+
+use multiversion::multiversion;
+
+use super::{LOWEST_HZ, Timing};
+use crate::dsp::fft::{Complex32, Fft};
+use crate::dsp::interpolate::add_cubic_run;
+use crate::dsp::math::{LANES, greater, lerp, lesser};
+use crate::dsp::window::hann;
+
+/// Zero bins before DC, so that a band can be read and written past the end without a branch.
+pub const MARGIN: usize = 64;
+/// Harmonics above this are lost in breath, and are left where they are.
+pub const TOP_HZ: f32 = 16_000.0;
+
+/// With four periods under it, the window's main lobe just fills a harmonic's band.
+const HALF_WINDOW_PERIODS: f32 = 2.0;
+const JOIN_S: f32 = 0.001;
+const LONGEST_JOIN: usize = 192;
+
+/// The sizes of one frame.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shape {
+    pub hz: f32,
+    pub period: f32,
+    /// Samples from the centre to either end of the Hann window.
+    pub half_window: f32,
+    pub fft_size: usize,
+    /// Bins from one harmonic to the next.
+    pub spacing: f32,
+    /// How many harmonics have a band.
+    pub harmonics: usize,
+}
+
+impl Shape {
+    /// Also sets `fft` to the frame's size.
+    pub fn fit(hz: f32, timing: Timing, fft: &mut Fft) -> Self {
+        let period = timing.rate_hz / hz;
+        let half_window = HALF_WINDOW_PERIODS * period.max(timing.hop as f32);
+        fft.fit((2.0 * half_window).ceil() as usize);
+        let harmonics = (TOP_HZ.min(timing.rate_hz / 2.0) / hz - 0.5) as usize;
+        Self {
+            hz,
+            period,
+            half_window,
+            fft_size: fft.size(),
+            spacing: fft.size() as f32 / period,
+            harmonics,
+        }
+    }
+
+    /// Transforms for every frame at this rate.
+    pub fn transforms(rate_hz: f32) -> Fft {
+        Fft::ladder(0, (2.0 * HALF_WINDOW_PERIODS * rate_hz / LOWEST_HZ) as usize + 2)
+    }
+
+    pub fn bins(&self) -> usize {
+        self.fft_size / 2 + 1
+    }
+}
+
+/// Complex bins with the two parts apart, as vector code wants them. DC is at [`MARGIN`].
+pub struct Spectrum {
+    pub re: Vec<f32>,
+    pub im: Vec<f32>,
+}
+
+impl Spectrum {
+    pub fn new(largest_fft: usize) -> Self {
+        let room = largest_fft / 2 + 4 * MARGIN;
+        Self { re: vec![0.0; room], im: vec![0.0; room] }
+    }
+
+    /// The value at a fractional bin.
+    #[inline(always)]
+    pub fn at(&self, bin: f32) -> Complex32 {
+        let below = bin as u32 as usize;
+        let [a, b] =
+            [below, below + 1].map(|n| Complex32::new(self.re[MARGIN + n], self.im[MARGIN + n]));
+        a + (b - a) * (bin - below as f32)
+    }
+}
+
+/// How much of each of [`LANES`] bins from `first` lies within `reach - ½` bins of `centre`.
+#[inline(always)]
+pub fn band_weights(first: f32, centre: f32, reach: f32) -> [f32; LANES] {
+    std::array::from_fn(|lane| {
+        lesser(greater(reach - (first - centre + lane as f32).abs(), 0.0), 1.0)
+    })
+}
+
+/// Cuts frames from a stream.
+pub struct Framer {
+    span: Vec<f32>,
+}
+
+impl Framer {
+    pub fn new(largest_fft: usize) -> Self {
+        Self { span: vec![0.0; largest_fft + 2] }
+    }
+
+    /// The frame centred `timing.ahead` samples before the end of `input`. `fft` is as [`Shape::fit`] left it.
+    pub fn transform(
+        &mut self,
+        input: &[f32],
+        timing: Timing,
+        shape: &Shape,
+        fft: &mut Fft,
+        out: &mut Spectrum,
+    ) {
+        let half = shape.half_window.ceil() as usize - 1;
+        let span = &mut self.span[..=2 * half];
+        let real = (half + timing.ahead).min(span.len());
+        span[..real].copy_from_slice(&input[input.len() - timing.ahead - half..][..real]);
+        continue_by_period(span, real, shape.period, (JOIN_S * timing.rate_hz) as usize);
+        transform(span, shape, fft, out);
+    }
+}
+
+/// Fills `span` from `real` onwards by repeating its last period. This is what frees the
+/// latency from the window's length.
+#[multiversion(targets("x86_64+avx2"))]
+fn continue_by_period(span: &mut [f32], real: usize, period: f32, join: usize) {
+    if real == span.len() {
+        return;
+    }
+    let back = period as usize + 2;
+    let t = 1.0 - period.fract();
+    let run = back - 3;
+    // A hard join buzzes, so the last real samples fade into their own repeat.
+    let mut repeat = [0.0; LONGEST_JOIN];
+    let join = join.min(real - back).min(LONGEST_JOIN);
+    add_cubic_run(&span[real - join - back..], t, 1.0, &mut repeat[..join]);
+    let step = 1.0 / join as f32;
+    for (n, (sample, repeat)) in span[real - join..real].iter_mut().zip(&repeat).enumerate() {
+        *sample = lerp(*repeat, *sample, hann((n as i32 + 1) as f32 * step));
+    }
+    span[real..].fill(0.0);
+    for start in (real..span.len()).step_by(run) {
+        let (known, rest) = span.split_at_mut(start);
+        let count = run.min(rest.len());
+        add_cubic_run(&known[start - back..], t, 1.0, &mut rest[..count]);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn transform(span: &[f32], shape: &Shape, fft: &mut Fft, out: &mut Spectrum) {
+    let half = span.len() / 2;
+    let step = 1.0 / shape.half_window;
+    let (after, rest) = fft.samples().split_at_mut(half + 1);
+    let (padding, before) = rest.split_at_mut(rest.len() - half);
+    padding.fill(0.0);
+    for (out, samples, first) in
+        [(after, &span[half..], 0), (before, &span[..half], -(half as i32))]
+    {
+        for (n, (out, sample)) in out.iter_mut().zip(samples).enumerate() {
+            *out = sample * hann((first + n as i32) as f32 * step);
+        }
+    }
+    for ((re, im), bin) in out.re[MARGIN..].iter_mut().zip(&mut out.im[MARGIN..]).zip(fft.forward())
+    {
+        (*re, *im) = (bin.re, bin.im);
+    }
+    for part in [&mut out.re, &mut out.im] {
+        part[MARGIN + shape.bins()..][..MARGIN].fill(0.0);
+    }
+}

@@ -1,0 +1,95 @@
+//! Follows the phase of the glottal pulse from frame to frame.
+//!
+//! Harmonics that are turned by multiples of this phase still add up to a sharp pulse.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use super::Timing;
+use super::frame::{Shape, Spectrum};
+use crate::dsp::fft::Complex32;
+use crate::dsp::math::{approach, wrap_phase};
+
+const MAX_HARMONICS: usize = 40;
+/// Above this, harmonics are too noisy to say where the pulse is.
+const TOP_HZ: f32 = 4000.0;
+/// The pulse seems to move when the vowel changes. Following that quickly would bend the pitch.
+const REALIGN_HALF_LIFE_S: f32 = 0.3;
+/// A larger step in pitch from one frame to the next is a new note.
+const GLIDE: Range<f32> = 0.8..1.25;
+
+/// How the phase moved in the last hop, in radians of the fundamental.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Advance {
+    /// By the tracked pitch.
+    pub expected: f32,
+    /// Beyond that, by the harmonics' own phases (instantaneous frequency, Calitz 4.3.2).
+    pub surplus: f32,
+    /// To stay on the pulse.
+    pub realigned: f32,
+}
+
+pub struct Pulse {
+    pub phase: f32,
+    /// `None` in the first frame of a note.
+    pub advance: Option<Advance>,
+    last_hz: Option<f32>,
+    /// The last frame's harmonics, with the pulse's phase taken out.
+    harmonics: [Complex32; MAX_HARMONICS],
+}
+
+impl Default for Pulse {
+    fn default() -> Self {
+        Self {
+            phase: 0.0,
+            advance: None,
+            last_hz: None,
+            harmonics: [Complex32::ZERO; MAX_HARMONICS],
+        }
+    }
+}
+
+impl Pulse {
+    /// The next frame starts a note.
+    pub fn lose(&mut self) {
+        self.last_hz = None;
+    }
+
+    pub fn follow(&mut self, spectrum: &Spectrum, shape: &Shape, timing: Timing) {
+        let last_hz = self.last_hz.replace(shape.hz);
+        let expected = TAU * timing.hop_s() * 0.5 * (last_hz.unwrap_or(shape.hz) + shape.hz);
+        let unbroken = last_hz.is_some_and(|hz| GLIDE.contains(&(hz / shape.hz)));
+        self.phase = if last_hz.is_some() { self.phase + expected } else { 0.0 };
+
+        let count = ((TOP_HZ / shape.hz) as usize).clamp(2, MAX_HARMONICS).min(shape.harmonics);
+        let step = Complex32::cis(-self.phase);
+        let (mut turn, mut below, mut between) = (step, Complex32::ZERO, Complex32::ZERO);
+        let (mut lead, mut stiffness) = (0.0, 1e-20);
+        for (last, k) in self.harmonics[..count].iter_mut().zip(1..) {
+            let harmonic = spectrum.at(k as f32 * shape.spacing) * turn;
+            // A least-squares fit of one delay to the turns of all the harmonics.
+            let change = harmonic * last.conj();
+            lead += k as f32 * change.im;
+            stiffness += (k * k) as f32 * 0.5 * (harmonic.norm_sqr() + last.norm_sqr());
+            let softened = harmonic / (harmonic.norm_sqr() + 1e-20).sqrt().sqrt();
+            between += softened * below.conj();
+            (*last, below, turn) = (harmonic, softened, turn * step);
+        }
+        let surplus = if unbroken { lead / stiffness } else { 0.0 };
+        let astray = wrap_phase(between.arg() - surplus);
+        let realigned = if unbroken {
+            astray.sin() * approach(timing.hop_s(), REALIGN_HALF_LIFE_S)
+        } else {
+            astray
+        };
+
+        let step = Complex32::cis(-(surplus + realigned));
+        let mut turn = step;
+        for harmonic in &mut self.harmonics[..count] {
+            (*harmonic, turn) = (*harmonic * turn, turn * step);
+        }
+        self.harmonics[count..].fill(Complex32::ZERO);
+        self.phase = wrap_phase(self.phase + surplus + realigned);
+        self.advance = last_hz.map(|_| Advance { expected, surplus, realigned });
+    }
+}

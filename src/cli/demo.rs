@@ -1,0 +1,100 @@
+//! `descant demo`.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::warn;
+use crate::engine::processor::Layout;
+use crate::engine::settings::Settings;
+use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
+use crate::music::hz_to_pitch;
+use crate::music::scale::Scale;
+use crate::offline::aligned::Aligned;
+use crate::offline::singer::{Note, demo_phrase, sing, starts_s};
+
+const RATE_HZ: f32 = 48_000.0;
+/// The slide into a note and the fall out of it are not counted as being off.
+const EDGE_S: f32 = 0.1;
+
+/// Write an off-key phrase by a synthetic singer, and the same phrase tuned, with harmonies
+#[derive(Args)]
+pub struct Demo {
+    /// Where to put the two files. Earlier ones are kept
+    #[arg(value_name = "FOLDER", default_value = ".")]
+    folder: PathBuf,
+}
+
+impl Demo {
+    pub fn run(self) -> Result<()> {
+        let notes = demo_phrase();
+        let before = sing(&notes, RATE_HZ);
+        let mut settings = Settings { scale: Scale::Major, ..Settings::default() };
+        let [lead, _] = Aligned::new(RATE_HZ, Layout::Mono, &settings)?.whole(&before, |_| {});
+        for voice in [0, 2, 3] {
+            settings.voices[voice].on = true;
+        }
+        let after = Aligned::new(RATE_HZ, Layout::MonoToStereo, &settings)?.whole(&before, |_| {});
+
+        fs::create_dir_all(&self.folder)
+            .with_context(|| format!("cannot make the folder {}", self.folder.display()))?;
+        let [before_path, after_path] = free_names(&self.folder);
+        save(&before_path, std::slice::from_ref(&before))?;
+        save(&after_path, &after)?;
+        let mut out = io::stdout().lock();
+        writeln!(
+            out,
+            "before: {:4.1} cents off, on average   {}",
+            cents_off(&before, &notes)?,
+            before_path.display()
+        )?;
+        writeln!(
+            out,
+            "after:  {:4.1} cents off, on average   {}  (with three harmony voices)",
+            cents_off(&lead, &notes)?,
+            after_path.display()
+        )?;
+        Ok(())
+    }
+}
+
+fn free_names(folder: &Path) -> [PathBuf; 2] {
+    let mut number = 1;
+    loop {
+        let suffix = if number == 1 { String::new() } else { format!("-{number}") };
+        let names = ["before", "after"].map(|name| folder.join(format!("demo-{name}{suffix}.wav")));
+        if !names.iter().any(|name| name.exists()) {
+            return names;
+        }
+        number += 1;
+    }
+}
+
+fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
+    let mut writer = AudioWriter::create(
+        path,
+        &AudioSpec::new(RATE_HZ as u32, channels.len(), SampleFormat::Integer(24)),
+    )?;
+    writer.write(channels)?;
+    warn(writer.finish()?);
+    Ok(())
+}
+
+/// The mean distance of each note's measured centre from the note that was meant.
+fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
+    let mut track = Vec::new();
+    Aligned::new(RATE_HZ, Layout::Mono, &Settings { bypass: true, ..Settings::default() })?
+        .whole(samples, |hop| {
+            track.extend(hop.pitch.hz.map(|hz| (hop.centre as f32 / RATE_HZ, hz_to_pitch(hz))))
+        });
+    let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
+        let held = track.iter().filter(|(time_s, _)| {
+            (start_s + EDGE_S..start_s + note.length_s - EDGE_S).contains(time_s)
+        });
+        (held.clone().map(|(_, pitch)| pitch - note.pitch).sum::<f32>() / held.count() as f32).abs()
+    });
+    Ok(100.0 * misses.sum::<f32>() / notes.len() as f32)
+}

@@ -1,0 +1,92 @@
+//! The `descant` program.
+
+mod demo;
+mod flags;
+mod pitch;
+mod progress;
+mod render;
+mod stream;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::error::ErrorKind;
+use clap::{Parser, Subcommand};
+
+/// Corrects the pitch of a singing voice, and makes backing harmonies.
+#[derive(Parser)]
+#[command(name = "descant", version, max_term_width = 110)]
+struct Program {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Demo(demo::Demo),
+    Render(Box<render::Render>),
+    Pitch(pitch::PitchTrack),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Demo(command) => command.run(),
+            Self::Render(command) => command.run(),
+            Self::Pitch(command) => command.run(),
+        }
+    }
+}
+
+/// The body of `main`. It is not part of the library's interface.
+pub fn run_program() -> ExitCode {
+    let program = match Program::try_parse() {
+        Ok(program) => program,
+        Err(error)
+            if !error.use_stderr()
+                || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand =>
+        {
+            error.exit()
+        }
+        Err(error) => {
+            say(&one_line(&error.render().to_string()));
+            return ExitCode::from(2);
+        }
+    };
+    match program.command.run() {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has all that it wants, as with `| head`.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            say(&format!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// Clap's message and its tips, without the usage.
+fn one_line(message: &str) -> String {
+    let paragraphs = message
+        .split("\n\n")
+        .filter(|text| !text.starts_with("Usage") && !text.starts_with("For more"));
+    let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    paragraphs.map(words).collect::<Vec<_>>().join("; ")
+}
+
+fn say(line: &str) {
+    // With standard error closed there is nobody to tell.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+fn warn(warning: Option<String>) {
+    if let Some(warning) = warning {
+        say(&format!("warning: {warning}"));
+    }
+}

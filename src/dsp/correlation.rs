@@ -1,0 +1,152 @@
+//! How closely a stretch of signal repeats at a lag.
+
+use multiversion::multiversion;
+
+use super::interpolate::add_cubic_run;
+use super::math::{LANES, add_products, dot_inline, sum_lanes};
+
+const LONGEST_POLISH: usize = 512;
+
+/// A place in a signal at which to compare two segments.
+#[derive(Clone, Copy)]
+pub struct Probe<'a> {
+    pub signal: &'a [f32],
+    /// The two segments lie either side of this index, or as near as the end of the signal allows.
+    pub centre: usize,
+    /// Of each segment. It is rounded up to a multiple of [`LANES`].
+    pub length: usize,
+}
+
+/// A maximum of the normalised correlation.
+#[derive(Clone, Copy, Debug)]
+pub struct Repeat {
+    pub lag: f32,
+    /// 1 for an exact repeat.
+    pub likeness: f32,
+}
+
+impl Probe<'_> {
+    /// One past the last sample that a comparison at `lag` reads.
+    fn end(&self, lag: usize) -> usize {
+        (self.centre + (self.length.next_multiple_of(LANES) + lag) / 2).min(self.signal.len())
+    }
+
+    /// By how many samples a comparison at `lag` is centred before `centre`.
+    pub fn lateness(&self, lag: usize) -> usize {
+        self.centre + (self.length.next_multiple_of(LANES) + lag) / 2 - self.end(lag)
+    }
+
+    fn three_lags(&self, end: usize, lag: usize) -> [f32; 3] {
+        let length = self.length.next_multiple_of(LANES);
+        match end.checked_sub(length + lag + 1).filter(|_| lag > 0) {
+            Some(start) => {
+                correlate(&self.signal[end - length..end], &self.signal[start..start + length + 2])
+            }
+            None => [0.0; 3],
+        }
+    }
+
+    /// The maximum reached by climbing from `lag`, by at most `reach` samples.
+    pub fn climb(&self, lag: f32, reach: usize) -> Repeat {
+        let mut whole = (lag + 0.5) as usize;
+        let end = self.end(whole);
+        let [mut shorter, mut at, mut longer] = self.three_lags(end, whole);
+        for _ in 0..reach {
+            if at >= shorter.max(longer) {
+                break;
+            }
+            whole = if longer > shorter { whole + 1 } else { whole - 1 };
+            [shorter, at, longer] = self.three_lags(end, whole);
+        }
+        let (offset, likeness) = cosine_peak(shorter, at, longer);
+        Repeat { lag: whole as f32 + offset, likeness: likeness.min(1.0) }
+    }
+
+    /// Improves a `lag` from [`Self::climb`], which wavers with where the segments happen to end.
+    pub fn polish(&self, lag: f32) -> f32 {
+        let length = self.length.next_multiple_of(LANES).min(LONGEST_POLISH);
+        let end = self.end(lag as usize);
+        match end.checked_sub(length + lag as usize + 3).filter(|_| lag >= 3.0) {
+            Some(start) => {
+                lag + newton_step(
+                    &self.signal[end - length..end],
+                    &self.signal[start..],
+                    1.0 - lag.fract(),
+                )
+            }
+            None => lag,
+        }
+    }
+}
+
+/// How much further back `newer` fits best, by least squares. It is compared with `older` from `2 + t` on.
+#[multiversion(targets("x86_64+avx2"))]
+fn newton_step(newer: &[f32], older: &[f32], t: f32) -> f32 {
+    let length = newer.len();
+    let (mut delayed, mut slope) = ([0.0; LONGEST_POLISH + 2], [0.0; LONGEST_POLISH]);
+    add_cubic_run(older, t, 1.0, &mut delayed[..length + 2]);
+    for ((slope, before), after) in slope[..length].iter_mut().zip(&delayed).zip(&delayed[2..]) {
+        *slope = 0.5 * (before - after);
+    }
+    let (delayed, slope) = (&delayed[1..=length], &slope[..length]);
+    let energy = dot_inline(delayed, delayed) + 1e-20;
+    let (gain, shared) = (dot_inline(newer, delayed) / energy, dot_inline(slope, delayed));
+    let stiffness = gain * (dot_inline(slope, slope) - shared * shared / energy);
+    let step = (dot_inline(newer, slope) - gain * shared) / stiffness;
+    if stiffness > 0.0 && step.abs() < 0.5 { step } else { 0.0 }
+}
+
+/// Offset and height of the top of the cosine through three points, or of the highest if none is near.
+///
+/// A parabola would pull the short lags of high notes towards whole samples.
+fn cosine_peak(before: f32, at: f32, after: f32) -> (f32, f32) {
+    if at < before.max(after) {
+        return if after > before { (1.0, after) } else { (-1.0, before) };
+    }
+    let cos = (before + after) / (2.0 * at);
+    if at <= 0.0 || cos.abs() >= 1.0 {
+        return (0.0, at);
+    }
+    let quadrature = (after - before) / (2.0 * (1.0 - cos * cos).sqrt());
+    ((quadrature / at).atan() / cos.acos(), (at * at + quadrature * quadrature).sqrt())
+}
+
+/// Normalised correlations of `newer` with `older` from its third, second and first sample.
+#[multiversion(targets("x86_64+avx2"))]
+fn correlate(newer: &[f32], older: &[f32]) -> [f32; 3] {
+    let length = newer.len();
+    let lanes = |from: usize| older[from..from + length].as_chunks::<LANES>().0;
+    let [mut a, mut b, mut c, mut newer_energy, mut energy] = [[0.0; LANES]; 5];
+    for (((x, third), second), first) in
+        newer.as_chunks::<LANES>().0.iter().zip(lanes(2)).zip(lanes(1)).zip(lanes(0))
+    {
+        add_products(&mut a, x, third);
+        add_products(&mut b, x, second);
+        add_products(&mut c, x, first);
+        add_products(&mut newer_energy, x, x);
+        add_products(&mut energy, second, second);
+    }
+    let [a, b, c, newer_energy, energy] = [a, b, c, newer_energy, energy].map(sum_lanes);
+    let moved = |gained: usize, lost: usize| {
+        (energy + older[gained].powi(2) - older[lost].powi(2)).max(0.0)
+    };
+    let norm = |energy: f32| newer_energy.sqrt() * energy.sqrt() + 1e-20;
+    [a / norm(moved(length + 1, 1)), b / norm(energy), c / norm(moved(0, length))]
+        .map(|r| r.clamp(-1.0, 1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn finds_a_period_that_lies_between_samples() {
+        for period in [8.6, 31.3, 140.5] {
+            let signal: Vec<f32> = (0..900).map(|n| (TAU * n as f32 / period).sin()).collect();
+            let found = Probe { signal: &signal, centre: 600, length: 280 }.climb(period * 1.04, 8);
+            assert!((found.lag / period - 1.0).abs() < 2e-4 && found.likeness > 0.999, "{found:?}");
+        }
+    }
+}

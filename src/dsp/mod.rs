@@ -1,0 +1,11 @@
+//! Signal-processing parts that know nothing of voices.
+
+pub mod correlation;
+pub mod decimator;
+pub mod fft;
+pub mod history;
+pub mod interpolate;
+pub mod lulu;
+pub mod math;
+pub mod random;
+pub mod window;

@@ -1,0 +1,92 @@
+//! The recent input: each channel, and the one signal that is analysed.
+
+use crate::dsp::history::History;
+use crate::dsp::math::{approach, dot, lerp, slew};
+
+const HISTORY_S: f32 = 0.12;
+/// Samples under this (-240 dB) become zero, so that no denormal number ever slows the engine.
+const SMALLEST: f32 = 1e-12;
+/// +60 dBFS. Squares of sums of such samples are still finite.
+const LARGEST: f32 = 1000.0;
+const POLARITY_HALF_LIFE_S: f32 = 0.1;
+const POLARITY_FLIP_S: f32 = 0.005;
+
+/// A sample that is safe to process. NaN and infinity become silence.
+#[inline(always)]
+pub fn tame(sample: f32) -> f32 {
+    if (SMALLEST..f32::INFINITY).contains(&sample.abs()) {
+        sample.clamp(-LARGEST, LARGEST)
+    } else {
+        0.0
+    }
+}
+
+pub struct Input {
+    mid: History,
+    sides: Option<[History; 2]>,
+    polarity: Polarity,
+}
+
+/// Turns the right channel over when the two would cancel.
+#[derive(Default)]
+struct Polarity {
+    product: f32,
+    energy: f32,
+    opposed: bool,
+    /// 0 as it came, 1 upside down.
+    turned: f32,
+}
+
+impl Input {
+    pub fn new(rate_hz: f32, stereo: bool) -> Self {
+        let history = || History::new((HISTORY_S * rate_hz) as usize);
+        Self {
+            mid: history(),
+            sides: stereo.then(|| [history(), history()]),
+            polarity: Polarity::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.mid.reset();
+        self.sides.iter_mut().flatten().for_each(History::reset);
+        self.polarity = Polarity::default();
+    }
+
+    pub fn is_stereo(&self) -> bool {
+        self.sides.is_some()
+    }
+
+    /// Takes one hop. Mono input ignores `right`.
+    pub fn push(&mut self, [left, right]: [&[f32]; 2], hop_s: f32) {
+        let Some(sides) = &mut self.sides else { return self.mid.push(left) };
+        sides[0].push(left);
+        sides[1].push(right);
+        let polarity = &mut self.polarity;
+        let energy = 0.5 * (dot(left, left) + dot(right, right));
+        if energy > SMALLEST {
+            let share = approach(hop_s, POLARITY_HALF_LIFE_S);
+            polarity.product = lerp(polarity.product, dot(left, right), share);
+            polarity.energy = lerp(polarity.energy, energy, share);
+            polarity.opposed =
+                polarity.product < polarity.energy * if polarity.opposed { 0.0 } else { -0.6 };
+        }
+        let from = polarity.turned;
+        polarity.turned = slew(from, polarity.opposed.into(), hop_s / POLARITY_FLIP_S);
+        let step = (polarity.turned - from) / left.len() as f32;
+        for (n, (mid, (left, right))) in
+            self.mid.extend(left.len()).iter_mut().zip(left.iter().zip(right)).enumerate()
+        {
+            *mid = 0.5 * left + right * (0.5 - from - step * n as i32 as f32);
+        }
+    }
+
+    pub fn mid(&self) -> &[f32] {
+        self.mid.all()
+    }
+
+    /// Mono input has the same in both channels.
+    pub fn channel(&self, channel: usize) -> &[f32] {
+        self.sides.as_ref().map_or(&self.mid, |sides| &sides[channel]).all()
+    }
+}

@@ -1,0 +1,212 @@
+//! The engine: gathers blocks of any size into hops, and runs each hop.
+
+use std::ops::RangeInclusive;
+
+use super::input::{Input, tame};
+use super::mixer::{Gains, mix};
+use super::notes::Notes;
+use super::settings::{Mode, Settings};
+use super::smooth::{Pace, Smooth};
+use super::voices::Voices;
+use crate::analysis::Timing;
+use crate::analysis::tracker::{Pitch, Tracker};
+
+pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
+
+/// The channels that go in and come out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// One in, one out. Pans are ignored.
+    Mono,
+    /// One in, two out.
+    MonoToStereo,
+    /// Two in, two out.
+    Stereo,
+}
+
+impl Layout {
+    pub(crate) fn inputs(self) -> usize {
+        if self == Self::Stereo { 2 } else { 1 }
+    }
+
+    pub(crate) fn outputs(self) -> usize {
+        if self == Self::Mono { 1 } else { 2 }
+    }
+}
+
+/// Why an [`Engine`] could not be built.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// The rate, in Hz, is not from 8 to 192 kHz.
+    #[error("a sample rate of {0} Hz is outside 8000 to 192000 Hz")]
+    SampleRate(f32),
+}
+
+/// What happened in one hop.
+pub(crate) struct Hop {
+    /// Of the frame's centre, in samples of input since the last reset. Negative at first.
+    pub centre: i64,
+    pub pitch: Pitch,
+}
+
+/// Tunes and harmonises a stream of singing.
+///
+/// Only [`Engine::new`] allocates. No other method locks, blocks or panics, so all of them suit an audio thread.
+pub struct Engine {
+    layout: Layout,
+    settings: Settings,
+    /// Lags behind the settings while the sound fades for a change of mode.
+    mode: Mode,
+    timing: Timing,
+    /// Samples taken since the last reset, and how many of them wait in `gathered`.
+    clock: i64,
+    waiting: usize,
+    gathered: [Vec<f32>; 2],
+    ready: [Vec<f32>; 2],
+    input: Input,
+    tracker: Tracker,
+    notes: Notes,
+    voices: Voices,
+    wanted_gains: Gains<f32>,
+    gains: Gains<Smooth>,
+}
+
+impl Engine {
+    /// Plans every buffer. Call it off the audio thread.
+    pub fn new(
+        sample_rate_hz: f32,
+        layout: Layout,
+        settings: &Settings,
+    ) -> Result<Self, BuildError> {
+        if !RATES_HZ.contains(&sample_rate_hz) {
+            return Err(BuildError::SampleRate(sample_rate_hz));
+        }
+        let longest = Mode::Studio.timing(sample_rate_hz);
+        let hops = || [vec![0.0; longest.hop], vec![0.0; longest.hop]];
+        let settings = settings.in_range();
+        let mut engine = Self {
+            layout,
+            settings,
+            mode: Mode::Studio,
+            timing: longest,
+            clock: 0,
+            waiting: 0,
+            gathered: hops(),
+            ready: hops(),
+            input: Input::new(sample_rate_hz, layout == Layout::Stereo),
+            tracker: Tracker::new(sample_rate_hz),
+            notes: Notes::default(),
+            voices: Voices::new(sample_rate_hz, longest.hop),
+            wanted_gains: Gains::wanted(&settings, layout != Layout::Mono),
+            gains: Gains::default(),
+        };
+        engine.reset();
+        Ok(engine)
+    }
+
+    /// Changes the settings, without a click, from the next hop on (within 6 ms).
+    ///
+    /// A new mode is taken up after a short fade, or at once by [`Engine::reset`].
+    pub fn set(&mut self, settings: &Settings) {
+        if *settings != self.settings {
+            self.settings = settings.in_range();
+            self.wanted_gains = Gains::wanted(&self.settings, self.layout != Layout::Mono);
+        }
+    }
+
+    /// Forgets all sound, as if newly built with the present settings.
+    pub fn reset(&mut self) {
+        self.enter_mode();
+        (self.clock, self.waiting) = (0, 0);
+        self.input.reset();
+        self.tracker.reset();
+        self.notes = Notes::default();
+        self.gains = Gains::default();
+    }
+
+    /// By exactly how much the output follows the input.
+    pub fn latency_samples(&self) -> usize {
+        self.timing.latency_samples()
+    }
+
+    /// Replaces a block of input with output. The result does not depend on the sizes of the blocks.
+    ///
+    /// `channels` has a slice for each output channel, all of one length; mono input is in the first.
+    /// With too few channels the block is left as it is.
+    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        self.process_and_report(channels, |_| {});
+    }
+
+    pub(crate) fn process_and_report(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        mut report: impl FnMut(&Hop),
+    ) {
+        let Some(channels) = channels.get_mut(..self.layout.outputs()) else { return };
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut done = 0;
+        while done < length {
+            let count = (self.timing.hop - self.waiting).min(length - done);
+            let (block, hop) = (done..done + count, self.waiting..self.waiting + count);
+            for (channel, gathered) in
+                channels.iter().zip(&mut self.gathered).take(self.layout.inputs())
+            {
+                for (slot, &sample) in gathered[hop.clone()].iter_mut().zip(&channel[block.clone()])
+                {
+                    *slot = tame(sample);
+                }
+            }
+            for (channel, ready) in channels.iter_mut().zip(&self.ready) {
+                channel[block.clone()].copy_from_slice(&ready[hop.clone()]);
+            }
+            (done, self.waiting) = (block.end, hop.end % self.timing.hop);
+            self.clock += count as i64;
+            if self.waiting == 0 {
+                self.run_hop(&mut report);
+            }
+        }
+    }
+
+    fn run_hop(&mut self, report: &mut impl FnMut(&Hop)) {
+        let (timing, hop_s) = (self.timing, self.timing.hop_s());
+        let leaving = self.settings.mode != self.mode;
+        let gains = self
+            .gains
+            .follow(&if leaving { Gains::default() } else { self.wanted_gains }, Pace::new(hop_s));
+
+        self.input.push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), hop_s);
+        let pitch = self.tracker.track(self.input.mid(), timing, &self.settings.range.hz());
+        let choice = self.notes.choose(pitch, &self.settings, hop_s);
+        self.voices.render(
+            &self.input,
+            pitch.hz.zip(choice),
+            gains.lead_is_heard(),
+            gains.harmony_heard(),
+            timing,
+        );
+        for (channel, ready) in self.ready.iter_mut().enumerate().take(self.layout.outputs()) {
+            mix(
+                &gains,
+                &self.input,
+                &self.voices,
+                timing.latency_samples(),
+                channel,
+                &mut ready[..timing.hop],
+            );
+        }
+        report(&Hop { centre: self.clock - timing.ahead as i64, pitch });
+
+        if leaving && gains.is_silent() {
+            self.enter_mode();
+        }
+    }
+
+    fn enter_mode(&mut self) {
+        self.mode = self.settings.mode;
+        self.timing = self.mode.timing(self.timing.rate_hz);
+        self.voices.reset(self.timing.hop);
+        self.ready.iter_mut().for_each(|channel| channel.fill(0.0));
+    }
+}

@@ -1,0 +1,97 @@
+//! From floating-point samples to integers, and to and from the telephone codes of G.711.
+
+use crate::dsp::random::Random;
+
+pub struct Quantiser {
+    dither: Random,
+    pub clipped: u64,
+}
+
+impl Default for Quantiser {
+    fn default() -> Self {
+        Self { dither: Random::new(0), clipped: 0 }
+    }
+}
+
+impl Quantiser {
+    /// A sample that fits exactly, as untouched audio and silence do, gets no dither. Nothing wraps.
+    pub fn integer(&mut self, sample: f32, bits: u8) -> i32 {
+        let scale = (1u64 << (bits - 1)) as f64;
+        let mut value = f64::from(sample) * scale;
+        self.clipped += u64::from(value.abs() > scale);
+        if value != value as i64 as f64 {
+            value += f64::from(self.dither.unit() - self.dither.unit());
+        }
+        // Offset so that the cast, which cuts towards zero, rounds to nearest.
+        ((value.clamp(-scale, scale - 1.0) + scale + 0.5) as i64 - scale as i64) as i32
+    }
+
+    pub fn mu_law(&mut self, sample: f32) -> u8 {
+        let (negative, size) = self.telephone(sample);
+        let biased = (size + 0x84).min(0x7fff);
+        let segment = biased.ilog2() - 7;
+        !(u32::from(negative) << 7 | segment << 4 | biased >> (segment + 3) & 0xf) as u8
+    }
+
+    pub fn a_law(&mut self, sample: f32) -> u8 {
+        let (negative, size) = self.telephone(sample);
+        let segment = size.max(0x80).ilog2() - 7;
+        (u32::from(!negative) << 7 | segment << 4 | size >> (segment.max(1) + 3) & 0xf) as u8 ^ 0x55
+    }
+
+    fn telephone(&mut self, sample: f32) -> (bool, u32) {
+        let value = self.integer(sample, 16);
+        (value < 0, value.unsigned_abs().min(0x7fff))
+    }
+}
+
+pub fn mu_law_to_sample(code: u8) -> f32 {
+    let code = i32::from(!code);
+    let size = ((((code & 0xf) << 3) + 0x84) << (code >> 4 & 7)) - 0x84;
+    (if code & 0x80 == 0 { size } else { -size }) as f32 / 32768.0
+}
+
+pub fn a_law_to_sample(code: u8) -> f32 {
+    let code = i32::from(code ^ 0x55);
+    let (segment, step) = (code >> 4 & 7, (code & 0xf) << 4 | 8);
+    let size = if segment == 0 { step } else { (step + 0x100) << (segment - 1) };
+    (if code & 0x80 == 0 { -size } else { size }) as f32 / 32768.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn telephone_codes_survive_a_round_trip() {
+        let mut quantiser = Quantiser::default();
+        for code in 0..=255 {
+            assert_eq!(quantiser.a_law(a_law_to_sample(code)), code);
+            assert_eq!(
+                mu_law_to_sample(quantiser.mu_law(mu_law_to_sample(code))),
+                mu_law_to_sample(code)
+            );
+        }
+        assert_eq!(
+            [mu_law_to_sample(0x80), a_law_to_sample(0xaa)],
+            [32124.0 / 32768.0, 32256.0 / 32768.0]
+        );
+    }
+
+    #[test]
+    fn dither_keeps_a_level_that_lies_between_two_steps() {
+        let mut quantiser = Quantiser::default();
+        let sum: i32 = (0..10_000).map(|_| quantiser.integer(0.25 / 32768.0, 16)).sum();
+        assert!((2300..2700).contains(&sum), "{sum}");
+    }
+
+    #[test]
+    fn exact_samples_are_untouched_and_loud_ones_do_not_wrap() {
+        let mut quantiser = Quantiser::default();
+        assert_eq!(
+            [0.0, -1.0, -0.5, 7.0, -7.0].map(|sample| quantiser.integer(sample, 16)),
+            [0, -32768, -16384, 32767, -32768]
+        );
+        assert_eq!((quantiser.integer(2.0, 32), quantiser.clipped), (i32::MAX, 3));
+    }
+}

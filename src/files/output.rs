@@ -1,0 +1,128 @@
+//! Writing a file so that it appears whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+/// The drafts that are not yet in place. They are deleted when they are dropped from here.
+static DRAFTS: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
+
+/// Whether `path` stands for standard input or output.
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// A draft beside its destination, which [`Output::commit`] renames. Dropped, it leaves nothing behind.
+pub struct Output {
+    file: BufWriter<File>,
+    path: PathBuf,
+    /// `None` for a pipe or a device, which gets a copy at the end.
+    draft: Option<Draft>,
+}
+
+struct Draft(PathBuf);
+
+impl Draft {
+    fn take(&self) -> Option<TempPath> {
+        let mut drafts = DRAFTS.lock().ok()?;
+        let index = drafts.iter().position(|draft| **draft == *self.0)?;
+        Some(drafts.swap_remove(index))
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        self.take();
+    }
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::start(path).with_context(|| cannot_write(path))
+    }
+
+    fn start(path: &Path) -> Result<Self> {
+        let existing = fs::metadata(path).ok();
+        ensure!(!existing.as_ref().is_some_and(fs::Metadata::is_dir), "it is a folder");
+        let buffered = |file| BufWriter::with_capacity(1 << 16, file);
+        if is_standard_stream(path) || existing.as_ref().is_some_and(|found| !found.is_file()) {
+            return Ok(Self {
+                file: buffered(tempfile::tempfile()?),
+                path: path.into(),
+                draft: None,
+            });
+        }
+        ensure!(
+            !existing.as_ref().is_some_and(|found| found.permissions().readonly()),
+            "it is read-only"
+        );
+        // A link is written through, not replaced.
+        let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        ensure!(folder.is_dir(), "there is no folder {}", folder.display());
+        let (file, draft) = tempfile::Builder::new()
+            .prefix(".descant-")
+            .suffix(".part")
+            .make_in(folder, |draft| File::create_new(draft))?
+            .into_parts();
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+        }
+        let name = Draft(draft.to_path_buf());
+        DRAFTS.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push(draft);
+        Ok(Self { file: buffered(file), path, draft: Some(name) })
+    }
+
+    /// Runs `write` on the draft, naming the file in any error.
+    pub fn write_with(
+        &mut self,
+        write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<()> {
+        write(&mut self.file).with_context(|| cannot_write(&self.path))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let context = cannot_write(&self.path);
+        self.put_in_place().context(context)
+    }
+
+    fn put_in_place(self) -> Result<()> {
+        let mut file = self.file.into_inner().map_err(io::IntoInnerError::into_error)?;
+        if let Some(draft) = self.draft {
+            file.sync_data()?;
+            drop(file);
+            return Ok(draft
+                .take()
+                .context("interrupted")?
+                .persist(&self.path)
+                .map_err(|failed| failed.error)?);
+        }
+        file.rewind()?;
+        let mut target: Box<dyn Write> = match is_standard_stream(&self.path) {
+            true => Box::new(io::stdout().lock()),
+            false => Box::new(File::options().write(true).open(&self.path)?),
+        };
+        io::copy(&mut file, &mut target)?;
+        Ok(target.flush()?)
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
+
+/// Refuses an `output` that is `input` under any name.
+pub fn ensure_distinct(input: &Path, output: &Path) -> Result<()> {
+    let files = [input, output].iter().all(|path| !is_standard_stream(path) && path.is_file());
+    ensure!(
+        !(files && same_file::is_same_file(input, output).unwrap_or(false)),
+        "{} is also an input: choose another name for the output",
+        output.display()
+    );
+    Ok(())
+}

@@ -1,0 +1,46 @@
+//! Descant corrects the pitch of a singing voice and makes backing harmonies, in real time.
+//!
+//! This library is the VST3 and CLAP plugin. It also offers the plugin's [`Engine`] to other programs:
+//!
+//! ```
+//! use descant::{Engine, Key, Layout, Scale, Settings};
+//!
+//! let mut settings = Settings::default();
+//! settings.key = Key::D;
+//! settings.scale = Scale::Major;
+//! settings.voices[0].on = true; // a third above
+//!
+//! let mut engine = Engine::new(48_000.0, Layout::MonoToStereo, &settings)?;
+//! let (mut left, mut right) = ([0.0; 64], [0.0; 64]); // the voice goes into `left`
+//! engine.process(&mut [&mut left, &mut right]);
+//! assert_eq!(engine.latency_samples(), 1024);
+//! # Ok::<(), descant::BuildError>(())
+//! ```
+
+#![warn(missing_docs)]
+
+#[macro_use]
+mod choices;
+
+mod analysis;
+mod cli;
+mod dsp;
+mod engine;
+mod files;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
+mod music;
+mod offline;
+mod parameters;
+mod plugin;
+mod synthesis;
+#[cfg(test)]
+mod testing;
+
+#[doc(hidden)]
+pub use cli::run_program;
+pub use engine::processor::{BuildError, Engine, Layout};
+pub use engine::settings::{HARMONY_VOICES, HarmonyVoice, Mode, Settings, VoiceRange};
+pub use music::interval::Interval;
+pub use music::scale::{Key, Scale};

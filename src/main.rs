@@ -1,0 +1,5 @@
+//! The `descant` program.
+
+fn main() -> std::process::ExitCode {
+    descant::run_program()
+}

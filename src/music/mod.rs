@@ -1,0 +1,19 @@
+//! Notes, scales and intervals. Nothing here knows of audio.
+//!
+//! A pitch is in semitones on the MIDI scale, where 69 is 440 Hz.
+
+pub mod grid;
+pub mod interval;
+pub mod scale;
+
+pub fn hz_to_pitch(hz: f32) -> f32 {
+    69.0 + 12.0 * (hz / 440.0).log2()
+}
+
+pub fn pitch_to_hz(pitch: f32) -> f32 {
+    440.0 * semitones_to_ratio(pitch - 69.0)
+}
+
+pub fn semitones_to_ratio(semitones: f32) -> f32 {
+    (semitones / 12.0).exp2()
+}

@@ -1,0 +1,4 @@
+//! Jobs on whole recordings.
+
+pub mod aligned;
+pub mod singer;

@@ -1,0 +1,128 @@
+//! The engine as a VST3 and CLAP plugin.
+
+mod state;
+
+use std::sync::Arc;
+
+use nice_plug::prelude::*;
+
+use crate::engine::processor::{Engine, Layout};
+use crate::engine::settings::Mode;
+use crate::parameters::Parameters;
+
+#[derive(Default)]
+pub struct Descant {
+    parameters: Arc<Parameters>,
+    active: Option<Active>,
+}
+
+struct Active {
+    engine: Engine,
+    /// The mode whose latency the host was told. It holds until the host activates us again.
+    mode: Mode,
+    restart_requested: bool,
+}
+
+const fn layout(name: &'static str, inputs: u32, outputs: u32) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
+        names: PortNames { layout: Some(name), ..PortNames::const_default() },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Descant {
+    const NAME: &'static str = "Descant";
+    const VENDOR: &'static str = "Descant";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    // No sidechain and no extra outputs: the framework fails when a VST3 host disables them.
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
+        &[layout("Stereo", 2, 2), layout("Mono", 1, 1), layout("Mono to stereo", 1, 2)];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = ();
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.parameters.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        state::vet(state);
+    }
+
+    fn activate(
+        &mut self,
+        io: &AudioIOLayout,
+        config: &BufferConfig,
+        context: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let layout = match [io.main_input_channels, io.main_output_channels]
+            .map(|count| count.map_or(0, u32::from))
+        {
+            [1, 1] => Layout::Mono,
+            [1, 2] => Layout::MonoToStereo,
+            _ => Layout::Stereo,
+        };
+        let settings = self.parameters.settings();
+        self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|engine| {
+            context.set_latency_samples(engine.latency_samples() as u32);
+            Active { engine, mode: settings.mode, restart_requested: false }
+        });
+        self.active.is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some(active) = &mut self.active {
+            active.engine.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        let Some(active) = &mut self.active else { return ProcessStatus::Normal };
+        let mut settings = self.parameters.settings();
+        // The standalone has no host to restart it, and none to tell, so its engine changes mode itself.
+        if context.plugin_api() != PluginApi::Standalone {
+            let changed = std::mem::replace(&mut settings.mode, active.mode) != active.mode;
+            if changed && !active.restart_requested {
+                context.request_restart();
+            }
+            active.restart_requested = changed;
+        }
+        active.engine.set(&settings);
+        active.engine.process(buffer.as_slice());
+        ProcessStatus::Tail(active.engine.latency_samples() as u32)
+    }
+}
+
+impl ClapPlugin for Descant {
+    const CLAP_ID: &'static str = "descant.descant";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("Vocal pitch correction and harmony");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::PitchCorrection,
+        ClapFeature::PitchShifter,
+        ClapFeature::Mono,
+        ClapFeature::Stereo,
+    ];
+}
+
+impl Vst3Plugin for Descant {
+    const VST3_CLASS_ID: [u8; 16] = *b"DescantVocalTune";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
+}
+
+nice_export_clap!(Descant);
+nice_export_vst3!(Descant);

@@ -1,0 +1,5 @@
+//! Facts to audio.
+
+pub mod overlap;
+pub mod recipe;
+pub mod shifter;

@@ -1,0 +1,34 @@
+//! Overlap-add of segments two hops long, under a Hann window.
+
+use crate::dsp::window::hann;
+
+pub struct Overlap {
+    tail: Vec<f32>,
+}
+
+impl Overlap {
+    pub fn new(longest_hop: usize) -> Self {
+        Self { tail: vec![0.0; longest_hop] }
+    }
+
+    pub fn reset(&mut self) {
+        self.tail.fill(0.0);
+    }
+
+    /// Writes the next hop to `out`. As a crossfade, it gives an untouched signal back exactly.
+    pub fn add(&mut self, segment: &[f32], rise: &[f32], out: &mut [f32]) {
+        let (head, tail) = segment.split_at(out.len());
+        for (((out, old), new), rise) in out.iter_mut().zip(&self.tail).zip(head).zip(rise) {
+            *out = old + (new - old) * rise;
+        }
+        self.tail[..tail.len()].copy_from_slice(tail);
+    }
+}
+
+/// The rising half of the window.
+pub fn fill_rise(rise: &mut [f32]) {
+    let hop = rise.len() as f32;
+    for (n, weight) in rise.iter_mut().enumerate() {
+        *weight = hann(1.0 - n as f32 / hop);
+    }
+}

@@ -1,0 +1,181 @@
+//! Decides how each harmonic of a shifted voice is made from a harmonic of the source.
+
+use std::f32::consts::TAU;
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use crate::analysis::Timing;
+use crate::analysis::envelope::MAX_HARMONICS;
+use crate::analysis::frame::TOP_HZ;
+use crate::analysis::source::Source;
+use crate::dsp::math::{
+    LANES, approach, fast_exp2, fill_phasors, greater, lerp, lesser, round_split, slew, sum_lanes,
+    wrap_phase,
+};
+
+/// The lowest note of a piano. Lower voices have too many harmonics, and no pitch to speak of.
+const LOWEST_OUTPUT_HZ: f32 = 27.0;
+const MAX_OUTPUT_HARMONICS: usize =
+    ((TOP_HZ / LOWEST_OUTPUT_HZ) as usize + 2).next_multiple_of(LANES);
+/// How fast a voice that is no longer shifted drifts back into phase with its source: within 0.7 s.
+const REJOIN_HZ: f32 = 0.75;
+/// Limits, as log₂ of amplitude: on raising a weak band (18 dB), and on lowering the fundamental (9 dB).
+const MAX_BOOST: f32 = 3.0;
+const MAX_FUNDAMENTAL_DROP: f32 = 1.5;
+const NOISE_MAKEUP: f32 = 0.35;
+const MAX_RESTORING_GAIN: f32 = 10.0;
+const HIGH_BAND_HZ: Range<f32> = 3000.0..5000.0;
+const HIGH_GAIN_HALF_LIFE_S: f32 = 0.15;
+
+/// What to do to one voice in one frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shift {
+    /// Target pitch over source pitch.
+    pub ratio: f32,
+    /// Target formant frequencies over the source's.
+    pub formant: f32,
+    /// How much of the source's quick pitch movement the target shares: 0 for a fixed note, 1 for a transposition.
+    pub follow: f32,
+}
+
+impl Shift {
+    pub const NONE: Self = Self { ratio: 1.0, formant: 1.0, follow: 1.0 };
+}
+
+/// What a shifted voice carries from frame to frame.
+#[derive(Default)]
+pub struct Track {
+    /// Of the output's pulse over the source's, in radians of their fundamentals.
+    lead: f32,
+    last_ratio: Option<f32>,
+    /// The recent mean of the gain that restores the energy.
+    slow_gain: f32,
+}
+
+impl Track {
+    /// The voice next starts in phase with its source.
+    pub fn rest(&mut self) {
+        (self.lead, self.last_ratio) = (0.0, None);
+    }
+
+    /// Whether `shift` would give the source back.
+    pub fn is_transparent(&self, shift: &Shift) -> bool {
+        *shift == Shift::NONE && self.lead == 0.0
+    }
+
+    fn advance(&mut self, source: &Source, ratio: f32, shift: &Shift, timing: Timing) {
+        let last_ratio = self.last_ratio.replace(ratio);
+        let (Some(last_ratio), Some(advance)) = (last_ratio, source.pulse.advance) else {
+            // Under a level envelope, harmonics that are further apart must each be stronger by this much.
+            (self.lead, self.slow_gain) = (0.0, ratio.sqrt());
+            return;
+        };
+        let mean_ratio = 0.5 * (last_ratio + ratio);
+        let gained = (mean_ratio - 1.0) * (advance.expected + advance.realigned)
+            + (mean_ratio * shift.follow - 1.0) * advance.surplus;
+        self.lead = wrap_phase(self.lead + gained);
+        if *shift == Shift::NONE {
+            self.lead = slew(self.lead, 0.0, TAU * REJOIN_HZ * timing.hop_s());
+        }
+    }
+}
+
+/// Output harmonic m is the band of harmonic `source[m]`, moved to `m × ratio` and multiplied by `re[m] + j im[m]`.
+pub struct Recipe {
+    pub ratio: f32,
+    pub harmonics: usize,
+    pub source: [i32; MAX_OUTPUT_HARMONICS],
+    pub re: [f32; MAX_OUTPUT_HARMONICS],
+    pub im: [f32; MAX_OUTPUT_HARMONICS],
+    undo_re: [f32; MAX_HARMONICS],
+    undo_im: [f32; MAX_HARMONICS],
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        Self {
+            ratio: 1.0,
+            harmonics: 0,
+            source: [0; MAX_OUTPUT_HARMONICS],
+            re: [0.0; MAX_OUTPUT_HARMONICS],
+            im: [0.0; MAX_OUTPUT_HARMONICS],
+            undo_re: [0.0; MAX_HARMONICS],
+            undo_im: [0.0; MAX_HARMONICS],
+        }
+    }
+}
+
+impl Recipe {
+    pub fn plan(&mut self, source: &Source, shift: &Shift, track: &mut Track, timing: Timing) {
+        self.ratio = shift.ratio.max(LOWEST_OUTPUT_HZ / source.shape.hz);
+        self.harmonics = (((source.shape.harmonics as f32 + 0.5) / self.ratio) as usize)
+            .min(MAX_OUTPUT_HARMONICS - 1);
+        track.advance(source, self.ratio, shift, timing);
+        let energy = choose_bands(self, source, shift, track.lead);
+
+        // Where the new harmonics miss a formant, the gain that restores the energy leaps. The low
+        // harmonics carry the level and take it at once; in the high ones it would be a burst of hiss.
+        let gain = (source.envelope.total_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
+        track.slow_gain =
+            lerp(track.slow_gain, gain, approach(timing.hop_s(), HIGH_GAIN_HALF_LIFE_S));
+        apply_gains(self, source.shape.hz, gain, track.slow_gain.min(gain));
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn apply_gains(recipe: &mut Recipe, source_hz: f32, low_gain: f32, high_gain: f32) {
+    let width_hz = HIGH_BAND_HZ.end - HIGH_BAND_HZ.start;
+    let (step, start) = (recipe.ratio * source_hz / width_hz, HIGH_BAND_HZ.start / width_hz);
+    for (m, (re, im)) in recipe.re[..=recipe.harmonics].iter_mut().zip(&mut recipe.im).enumerate() {
+        let gain =
+            lerp(low_gain, high_gain, lesser(greater(m as i32 as f32 * step - start, 0.0), 1.0));
+        (*re, *im) = (*re * gain, *im * gain);
+    }
+}
+
+/// Fills the recipe, and returns the energy that it would give.
+#[multiversion(targets("x86_64+avx2"))]
+fn choose_bands(recipe: &mut Recipe, source: &Source, shift: &Shift, lead: f32) -> f32 {
+    let inputs = (source.shape.harmonics + 1).next_multiple_of(LANES);
+    let outputs = (recipe.harmonics + 1).next_multiple_of(LANES);
+    fill_phasors(-source.pulse.phase, &mut recipe.undo_re[..inputs], &mut recipe.undo_im[..inputs]);
+    fill_phasors(source.pulse.phase + lead, &mut recipe.re[..outputs], &mut recipe.im[..outputs]);
+    let (step, last_input, last_output) =
+        (recipe.ratio / shift.formant, source.shape.harmonics as f32, recipe.harmonics as f32);
+    let envelope = &source.envelope;
+    let mut energies = [0.0; LANES];
+    let groups = recipe.source[..outputs].as_chunks_mut::<LANES>().0.iter_mut();
+    let turns =
+        recipe.re.as_chunks_mut::<LANES>().0.iter_mut().zip(recipe.im.as_chunks_mut::<LANES>().0);
+    // Noise where two bands meet partly cancels when they are turned against each other.
+    let twist = lerp((0.5 * lead).sin().powi(2), 0.5, ((step - 1.0).abs() / 0.06).min(1.0));
+    for (group, (bands, (re, im))) in groups.zip(turns).enumerate() {
+        let numbers: [f32; LANES] =
+            std::array::from_fn(|lane| (group * LANES + lane) as i32 as f32);
+        let places = numbers.map(|m| m * step);
+        *bands = places.map(|place| round_split(lesser(greater(place, 1.0), last_input)).0);
+        let mut wanted = envelope.at(places);
+        // A voice that is nearly a sine would vanish in the gap above its fundamental.
+        if group == 0 && wanted[1] < envelope.level[1] - MAX_FUNDAMENTAL_DROP {
+            (bands[1], wanted[1]) = (1, envelope.level[1] - MAX_FUNDAMENTAL_DROP);
+        }
+        let index = bands.map(|k| (k as usize).min(MAX_HARMONICS - 1));
+        let (level, energy) = (index.map(|k| envelope.level[k]), index.map(|k| envelope.energy[k]));
+        let noise = index.map(|k| envelope.noise[k]);
+        let (undo_re, undo_im) =
+            (index.map(|k| recipe.undo_re[k]), index.map(|k| recipe.undo_im[k]));
+        for n in 0..LANES {
+            let sounds = (numbers[n] >= 1.0) & (numbers[n] <= last_output);
+            let gain =
+                if sounds { fast_exp2(lesser(wanted[n] - level[n], MAX_BOOST)) } else { 0.0 };
+            energies[n] += gain * gain * energy[n];
+            let gain = gain * (1.0 + NOISE_MAKEUP * twist * noise[n]);
+            (re[n], im[n]) = (
+                gain * (re[n] * undo_re[n] - im[n] * undo_im[n]),
+                gain * (re[n] * undo_im[n] + im[n] * undo_re[n]),
+            );
+        }
+    }
+    sum_lanes(energies)
+}

@@ -1,0 +1,51 @@
+"""The built VST3 in hosts that are not ours. Run `cargo xtask bundle descant --release` first."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pedalboard
+import pytest
+import soundfile
+
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"))
+BUNDLE = str(TARGET / "bundled/Descant.vst3")
+PROGRAM = TARGET / "release/descant"
+RATE = 48000
+
+
+def buzz(pitch, seconds=1.0):
+    phase = 2 * np.pi * 440 * 2 ** ((pitch - 69) / 12) * np.arange(int(seconds * RATE)) / RATE
+    return sum(0.1 / k * np.sin(k * phase) for k in range(1, 20)).astype(np.float32)
+
+
+def pitch_of(audio, from_s, to_s):
+    """Of the strongest partial, which in a buzz is the fundamental."""
+    part = audio[int(from_s * RATE) : int(to_s * RATE)]
+    spectrum = np.abs(np.fft.rfft(part * np.hanning(len(part)), 1 << 20))
+    return 69 + 12 * np.log2(spectrum.argmax() * RATE / (1 << 20) / 440)
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+def test_a_flat_note_comes_out_in_tune(channels):
+    output = pedalboard.load_plugin(BUNDLE)(np.tile(buzz(56.65), (channels, 1)), RATE)
+    for channel in output:
+        assert pitch_of(channel, 0.3, 0.9) == pytest.approx(57, abs=0.01)
+
+
+@pytest.mark.parametrize("mode", ["Studio", "Live"])
+def test_the_audio_equals_render_also_from_saved_state(mode, tmp_path):
+    audio = np.tile(buzz(56.65), (2, 1))
+    soundfile.write(tmp_path / "in.wav", audio.T, RATE, "FLOAT")
+    flags = ["--mode", mode, "--key", "D", "--scale", "major", "--harmony=+3"]
+    subprocess.run([PROGRAM, "render", "in.wav", "out.wav", *flags], cwd=tmp_path, check=True)
+    rendered = soundfile.read(tmp_path / "out.wav", dtype="float32")[0].T
+
+    plugin = pedalboard.load_plugin(BUNDLE)
+    plugin.mode, plugin.key, plugin.scale, plugin.voice_1_on = mode, "D", "Major", True
+    plugin(audio, RATE)  # this host hands over parameters only with audio
+    reopened = pedalboard.load_plugin(BUNDLE)
+    reopened.raw_state = plugin.raw_state
+    for instance in (plugin, reopened):
+        np.testing.assert_array_equal(instance(audio, RATE), rendered)

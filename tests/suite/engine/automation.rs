@@ -1,0 +1,79 @@
+//! Settings change while the voice sings.
+
+use descant::{Interval, Key, Mode, Scale, Settings, VoiceRange};
+
+use crate::support::measure::*;
+use crate::support::signals::*;
+use crate::support::*;
+
+/// Sets one control from a position between 0 and 1.
+type Knob = fn(&mut Settings, f32);
+
+pub const KNOBS: &[(&str, Knob)] = &[
+    ("mode", |s, x| s.mode = if x > 0.5 { Mode::Live } else { Mode::Studio }),
+    ("range", |s, x| s.range = if x > 0.5 { VoiceRange::Tenor } else { VoiceRange::Auto }),
+    ("key", |s, x| s.key = if x > 0.5 { Key::FSharp } else { Key::C }),
+    ("scale", |s, x| s.scale = if x > 0.5 { Scale::Minor } else { Scale::Major }),
+    ("correction", |s, x| s.correction_percent = 100.0 * x),
+    ("retune", |s, x| s.retune_ms = 400.0 * x),
+    ("vibrato", |s, x| s.vibrato_percent = 200.0 * x),
+    ("transpose", |s, x| s.transpose_semitones = 24.0 * x - 12.0),
+    ("formant", |s, x| s.formant_semitones = 12.0 * x - 12.0),
+    ("lead", |s, x| s.lead = x > 0.5),
+    ("mix", |s, x| s.mix_percent = 100.0 * x),
+    ("output", |s, x| s.output_db = -36.0 * x),
+    ("bypass", |s, x| s.bypass = x > 0.5),
+    ("voice on", |s, x| s.voices[1].on = x > 0.5),
+    ("voice interval", |s, x| {
+        s.voices[0].interval = Interval::new(if x > 0.5 { -8 } else { 5 }).unwrap()
+    }),
+    ("voice level", |s, x| s.voices[0].level_db = -60.0 * x),
+    ("voice pan", |s, x| s.voices[0].pan_percent = 200.0 * x - 100.0),
+    ("voice formant", |s, x| s.voices[0].formant_semitones = -12.0 * x),
+];
+
+/// Field fault 1.
+#[test]
+fn steps_and_sweeps_of_every_setting_are_free_of_clicks() {
+    let input = buzz(1.0, |t| 57.3 + vibrato(0.2, t));
+    let cut = [span(&input, 0.0, 0.501), &silence(0.1)].concat();
+    assert!(click_db(&cut, rms(&input)) > -45.0, "the measure must hear a real click");
+    for mode in MODES {
+        let start = settings(|s| (s.mode, s.scale, s.voices[0].on) = (mode, Scale::Major, true));
+        for (name, knob) in KNOBS {
+            let output = render_automated(&input, &start, |t, s, _| {
+                knob(s, if t < 0.6 { (t / 0.151).floor() % 2.0 } else { (1.0 - t).max(0.0) / 0.4 })
+            });
+            let click = click_db(span(&output, 0.1, 0.95), rms(&input));
+            assert!(click < -70.0, "{mode}, {name}: {click} dB");
+        }
+    }
+}
+
+/// Field fault 2.
+#[test]
+fn a_shift_that_wobbles_through_zero_keeps_its_level() {
+    let input = buzz(1.5, |_| 55.35);
+    for mode in MODES {
+        let start = settings(|s| (s.mode, s.correction_percent) = (mode, 0.0));
+        let output = render_automated(&input, &start, |t, s, _| {
+            s.transpose_semitones = (5.0 * (20.0 * t).sin()).round() / 100.0
+        });
+        assert!(click_db(span(&output, 0.1, 1.4), rms(&input)) < -70.0);
+        // Four periods at a time.
+        for part in span(&output, 0.1, 1.4).chunks_exact(960) {
+            assert_near(db(rms(part) / rms(&input)), 0.0, 0.5);
+        }
+    }
+}
+
+#[test]
+fn a_new_mode_brings_its_latency_and_goes_on_tuning() {
+    let mut latency = 0;
+    let output = render_automated(&buzz(0.8, |_| 57.3), &Settings::default(), |t, s, engine| {
+        s.mode = if t > 0.3 { Mode::Live } else { Mode::Studio };
+        latency = engine.latency_samples();
+    });
+    assert_eq!(latency, 192);
+    assert_near(pitch_near(&output, 0.6), 57.0, 0.01);
+}

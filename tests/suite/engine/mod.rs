@@ -1,0 +1,6 @@
+mod automation;
+mod correction;
+mod harmony;
+mod robustness;
+mod shifting;
+mod streaming;

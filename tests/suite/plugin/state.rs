@@ -1,0 +1,55 @@
+//! Saving and reopening a project.
+
+use crate::support::host::Host;
+use crate::support::signals::*;
+use crate::support::*;
+
+/// Field fault 20.
+#[test]
+fn random_settings_give_the_same_audio_when_loaded_before_or_after_activation() {
+    let input = phrase();
+    for seed in 1..=4 {
+        let (mut first, mut dice) = (Host::new(), Dice(seed));
+        (0..first.params.len()).for_each(|index| first.randomise(index, &mut dice));
+        first.set(&[("Bypass", "Off"), ("Lead", "On")]);
+        first.activate(RATE);
+        let (state, wanted) = (first.save(), first.render(&input));
+        assert!(wanted[0] != input);
+
+        let mut before = Host::new();
+        assert!(before.load(&state));
+        before.activate(RATE);
+        assert!(before.render(&input) == wanted, "seed {seed}");
+
+        let mut after = Host::new();
+        after.activate(RATE);
+        assert!(after.load(&state));
+        if after.shown("Mode") == "Live" {
+            after.block(&[0.0]);
+            assert_eq!(after.take_restarts(), 1);
+            after.activate(RATE);
+        }
+        assert!(after.render(&input) == wanted, "seed {seed}");
+    }
+}
+
+/// Field fault 15.
+#[test]
+fn a_project_saved_in_format_1_opens_whole_with_its_latency() {
+    let (mut host, saved) =
+        (Host::new(), std::fs::read_to_string(fixture("state-v1.json")).unwrap());
+    assert!(host.load_json(&saved));
+    host.activate(RATE);
+    assert_eq!(host.latency(), 192);
+    assert_eq!(
+        ["Key", "Scale", "Retune", "Voice 2 Interval"].map(|name| host.shown(name)),
+        ["F#", "Minor", "80 ms", "Octave down"]
+    );
+    let [saved, now]: [serde_json::Value; 2] =
+        [saved.as_bytes(), &host.save()[8..]].map(|json| serde_json::from_slice(json).unwrap());
+    for part in ["params", "fields"] {
+        for (id, value) in saved[part].as_object().unwrap() {
+            assert_eq!(now[part][id], *value, "{id}");
+        }
+    }
+}

@@ -1,0 +1,2 @@
+mod pitch;
+mod render;

@@ -1,0 +1,106 @@
+//! `descant pitch`, and so the tracker that drives the engine.
+
+use crate::support::measure::*;
+use crate::support::program::*;
+use crate::support::signals::*;
+use crate::support::*;
+
+/// Calitz 9.2: a square wave through a vowel. Its worst note has a deviation of 0.26 Hz.
+#[test]
+fn the_c_major_signal_of_the_thesis_is_tracked_within_a_twentieth_of_a_hertz() {
+    let notes = [48.0, 50.0, 52.0, 53.0, 55.0, 57.0, 59.0, 60.0];
+    let odd = |k: usize, hz| (k % 2) as f32 / k as f32 * 8.0 * tract(AH, hz);
+    let folder = Folder::with_input(&harmonics(RATE, 4.0, |t| notes[(t * 2.0) as usize], odd));
+    for mode in MODES {
+        let track = folder.track(&format!("in.wav --mode {mode}"));
+        for (n, note) in notes.into_iter().enumerate() {
+            let found = hz_between(&track, 0.5 * n as f32 + 0.08, 0.5 * n as f32 + 0.45);
+            assert!(deviation(&found) < 0.05, "{mode}, note {note}: {} Hz", deviation(&found));
+            assert_near(mean(&found), hz(note), 0.05);
+        }
+    }
+}
+
+/// Field faults 6 and 7: nothing has to be set for any voice.
+#[test]
+fn every_semitone_from_55_to_1400_hz_is_found_also_with_no_fundamental() {
+    // In leaps, so that no note is found by following the last.
+    let notes: Vec<f32> = (0..57).map(|n| (33 + n * 23 % 57) as f32).collect();
+    let timbres: [fn(usize, f32) -> f32; 4] = [
+        |k, _| 0.1 / k as f32,
+        |k, _| if k > 1 { 0.1 / k as f32 } else { 0.0 },
+        |_, hz| tract(AH, hz),
+        |k, _| if k == 1 { 0.1 } else { 0.0 },
+    ];
+    for (timbre, level) in timbres.into_iter().enumerate() {
+        let sung: Vec<f32> = notes
+            .iter()
+            .flat_map(|&note| [harmonics(RATE, 0.25, |_| note, level), silence(0.05)].concat())
+            .collect();
+        let folder = Folder::with_input(&sung);
+        for mode in MODES {
+            let track = folder.track(&format!("in.wav --mode {mode}"));
+            for (n, &note) in notes.iter().enumerate() {
+                for found in hz_between(&track, 0.3 * n as f32 + 0.1, 0.3 * n as f32 + 0.22) {
+                    assert!(
+                        (1200.0 * (found / hz(note)).log2()).abs() < 5.0,
+                        "{mode}, timbre {timbre}: {} Hz read as {found}",
+                        hz(note)
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_track_is_in_time_with_the_input_and_zero_where_nothing_is_sung() {
+    let folder = Folder::with_input(
+        &[noise(0.3, 0.05), buzz(0.5, |t| 57.0 + 6.0 * t), silence(0.3)].concat(),
+    );
+    for mode in MODES {
+        let track = folder.track(&format!("in.wav --mode {mode}"));
+        assert!(
+            hz_between(&track, 0.0, 0.27)
+                .iter()
+                .chain(&hz_between(&track, 0.84, 1.1))
+                .all(|&hz| hz == 0.0)
+        );
+        assert_near(mean(&hz_between(&track, 0.54, 0.56)), hz(58.5), 0.5);
+        assert_near(track.last().unwrap().0, 1.1, 0.006);
+    }
+}
+
+#[test]
+fn a_voice_range_rules_out_other_pitches() {
+    let folder =
+        Folder::with_input(&[buzz(0.3, |_| 40.0), silence(0.1), buzz(0.3, |_| 81.0)].concat());
+    let [bass, soprano] =
+        ["bass", "soprano"].map(|range| folder.track(&format!("in.wav --range {range}")));
+    assert_near(mean(&hz_between(&bass, 0.1, 0.25)), hz(40.0), 0.1);
+    assert_near(mean(&hz_between(&soprano, 0.5, 0.65)), hz(81.0), 1.0);
+    assert!(
+        bass.iter().all(|(_, hz)| *hz < 500.0)
+            && soprano.iter().all(|(_, hz)| *hz == 0.0 || *hz > 160.0)
+    );
+}
+
+#[test]
+fn real_singing_agrees_with_its_published_track() {
+    let Some(recording) = shared("voices/annotated/vocadito_1.flac") else { return };
+    let published = std::fs::read_to_string(recording.with_extension("f0.csv")).unwrap();
+    let rows = published
+        .lines()
+        .map(|line| line.split_once(',').unwrap())
+        .map(|(time, hz)| (time.parse::<f32>().unwrap(), hz.parse::<f32>().unwrap()));
+    let sung: Vec<_> = rows.filter(|(_, hz)| *hz > 0.0).collect();
+    for mode in MODES {
+        let track = Folder::new().track(&format!("\"{}\" --mode {mode}", recording.display()));
+        let right = sung.iter().filter(|(time_s, hz)| {
+            (track[track.partition_point(|(at_s, _)| at_s < time_s)].1 / hz).log2().abs()
+                < 50.0 / 1200.0
+        });
+        let share = right.count() as f32 / sung.len() as f32;
+        assert!(share > 0.9, "{mode}: {share}");
+    }
+}

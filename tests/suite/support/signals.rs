@@ -1,0 +1,92 @@
+//! Test voices whose pitch and formants are known.
+
+use std::f64::consts::TAU;
+
+use super::{Dice, RATE};
+
+pub fn hz(pitch: f32) -> f32 {
+    440.0 * ((pitch - 69.0) / 12.0).exp2()
+}
+
+pub fn samples(seconds: f32) -> usize {
+    (seconds * RATE).round() as usize
+}
+
+/// The part of a 48 kHz signal between two times.
+pub fn span(signal: &[f32], from_s: f32, to_s: f32) -> &[f32] {
+    &signal[samples(from_s)..samples(to_s)]
+}
+
+/// Harmonics of `pitch(seconds)`, each with the amplitude that `level(number, hz)` gives.
+pub fn harmonics(
+    rate_hz: f32,
+    seconds: f32,
+    pitch: impl Fn(f32) -> f32,
+    level: impl Fn(usize, f32) -> f32,
+) -> Vec<f32> {
+    let top_hz = (0.45 * rate_hz).min(7000.0);
+    let (mut phase, mut levels) = (0.0f64, Vec::new());
+    (0..(seconds * rate_hz).round() as usize)
+        .map(|n| {
+            let hz = hz(pitch(n as f32 / rate_hz));
+            if n % 8 == 0 {
+                let fade = |hz: f32| ((top_hz - hz) / 800.0).min(1.0);
+                levels = (1..=(top_hz / hz) as usize)
+                    .map(|k| f64::from(level(k, k as f32 * hz) * fade(k as f32 * hz)))
+                    .collect();
+            }
+            phase += TAU * f64::from(hz / rate_hz);
+            // Clenshaw's recurrence for a sum of sines.
+            let (sin, cos) = phase.sin_cos();
+            let (sum, _) = levels
+                .iter()
+                .rev()
+                .fold((0.0, 0.0), |(near, far), level| (level + 2.0 * cos * near - far, near));
+            (sum * sin) as f32
+        })
+        .collect()
+}
+
+/// A noiseless buzz with nothing above 7 kHz.
+pub fn buzz(seconds: f32, pitch: impl Fn(f32) -> f32) -> Vec<f32> {
+    buzz_at(RATE, seconds, pitch)
+}
+
+pub fn buzz_at(rate_hz: f32, seconds: f32, pitch: impl Fn(f32) -> f32) -> Vec<f32> {
+    harmonics(rate_hz, seconds, pitch, |k, _| 0.1 / k as f32)
+}
+
+/// A man's "ah".
+pub const AH: [f32; 3] = [700.0, 1200.0, 2600.0];
+
+pub fn tract(formants: [f32; 3], hz: f32) -> f32 {
+    let peak = |centre: f32| 1.0 / (1.0 + ((hz - centre) / (0.14 * centre).min(200.0)).powi(2));
+    0.05 * (0.1 * 500.0 / (500.0 + hz)
+        + peak(formants[0])
+        + 0.6 * peak(formants[1])
+        + 0.3 * peak(formants[2]))
+}
+
+pub fn vowel(seconds: f32, formants: [f32; 3], pitch: impl Fn(f32) -> f32) -> Vec<f32> {
+    harmonics(RATE, seconds, pitch, |_, hz| tract(formants, hz))
+}
+
+/// Semitones of vibrato at 5.5 Hz.
+pub fn vibrato(depth: f32, time_s: f32) -> f32 {
+    depth * (std::f32::consts::TAU * 5.5 * time_s).sin()
+}
+
+pub fn noise(seconds: f32, peak: f32) -> Vec<f32> {
+    let mut dice = Dice(7);
+    (0..samples(seconds)).map(|_| dice.between(-peak, peak)).collect()
+}
+
+pub fn silence(seconds: f32) -> Vec<f32> {
+    vec![0.0; samples(seconds)]
+}
+
+/// A consonant, two off-key notes with vibrato, and a pause.
+pub fn phrase() -> Vec<f32> {
+    let sung = vowel(0.8, AH, |t| if t < 0.4 { 57.3 } else { 59.7 } + vibrato(0.3, t));
+    [noise(0.1, 0.02), sung, silence(0.1)].concat()
+}

@@ -1,0 +1,48 @@
+//! Where the project's files are, and how to build them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+pub const BUNDLES: [&str; 2] = ["Descant.vst3", "Descant.clap"];
+
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+pub fn target() -> Result<PathBuf> {
+    Ok(cargo_metadata::MetadataCommand::new().no_deps().exec()?.target_directory.into())
+}
+
+/// Builds both plugins, and returns the folder that holds them.
+pub fn bundle() -> Result<PathBuf> {
+    nice_plug_xtask::main_with_args(
+        "cargo xtask",
+        ["bundle", "descant", "--release"].map(String::from),
+    )?;
+    Ok(target()?.join("bundled"))
+}
+
+/// A bundle is a file on some systems and a folder on others.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if !from.is_dir() {
+        return fs::copy(from, to)
+            .map(drop)
+            .with_context(|| format!("cannot copy {} to {}", from.display(), to.display()));
+    }
+    fs::create_dir_all(to)?;
+    from.read_dir()?.try_for_each(|entry| {
+        let name = entry?.file_name();
+        copy(&from.join(&name), &to.join(&name))
+    })
+}
+
+/// Whether there was anything to remove.
+pub fn remove(path: &Path) -> Result<bool> {
+    let Ok(found) = path.symlink_metadata() else { return Ok(false) };
+    let removed = if found.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
+    removed
+        .map(|()| true)
+        .with_context(|| format!("cannot remove {}; is a DAW using it?", path.display()))
+}
