@@ -41,7 +41,12 @@ fn stages(criterion: &mut Criterion) {
         group.bench_function("choose notes", |bencher| {
             bencher.iter(|| {
                 notes.choose(
-                    black_box(Pitch { hz: Some(257.0), confidence: 1.0, likeness: 1.0 }),
+                    black_box(Pitch {
+                        hz: Some(257.0),
+                        confidence: 1.0,
+                        likeness: 1.0,
+                        level_db: -20.0,
+                    }),
                     &settings,
                     timing.hop_s(),
                 )

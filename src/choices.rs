@@ -32,6 +32,14 @@ macro_rules! choices {
     };
 }
 
+/// The end of a message about a mistyped name: a likely one from `known`, or nothing.
+pub fn suggestion(typed: &str, known: impl Iterator<Item = String>) -> String {
+    let scored =
+        known.map(|name| (strsim::jaro_winkler(&typed.to_lowercase(), &name.to_lowercase()), name));
+    let best = scored.filter(|(likeness, _)| *likeness > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
+    best.map_or(String::new(), |(_, name)| format!("; did you mean '{name}'?"))
+}
+
 /// A setting's value as the one number that a host or a knob deals in.
 pub trait AsNumber: Copy {
     fn to_number(self) -> f32;
@@ -65,5 +73,16 @@ impl AsNumber for bool {
 
     fn from_number(number: f32) -> Self {
         number >= 0.5
+    }
+}
+
+/// 0 stands for `None`.
+impl AsNumber for Option<u8> {
+    fn to_number(self) -> f32 {
+        self.unwrap_or(0).into()
+    }
+
+    fn from_number(number: f32) -> Self {
+        Some(number.round() as u8).filter(|&number| number > 0)
     }
 }

@@ -41,6 +41,9 @@ mod testing;
 #[doc(hidden)]
 pub use cli::run_program;
 pub use engine::processor::{BuildError, Engine, Layout};
-pub use engine::settings::{HARMONY_VOICES, HarmonyVoice, Mode, Settings, VoiceRange};
+pub use engine::settings::{
+    HARMONY_VOICES, HarmonyVoice, MidiTo, Mode, NoteRule, Settings, VoiceRange, VoiceSource,
+};
+pub use music::chord::Chord;
 pub use music::interval::Interval;
 pub use music::scale::{Key, Scale};

@@ -6,7 +6,7 @@ use super::LOWEST_HZ;
 use crate::dsp::fft::{Complex32, Fft, fast_size};
 use crate::dsp::interpolate::{linear, parabola_peak};
 use crate::dsp::lulu::Lulu;
-use crate::dsp::math::{dot_inline, fast_exp2, fast_log2, greater, lesser, round_split};
+use crate::dsp::math::{dot_inline, fast_exp2, fast_log2, greater, lesser, peak, round_split};
 use crate::dsp::window::leaning_hann;
 
 /// Zero-padding is slight, so side lobes are about one bin wide.
@@ -152,11 +152,7 @@ fn analyse(sum: &mut HarmonicSum, signal: &[f32]) {
     for (root, bin) in sum.roots.iter_mut().zip(sum.fft.forward().iter().map(Complex32::norm_sqr)) {
         *root = bin.sqrt().sqrt();
     }
-    // Non-negative floats sort as their bits do, and an integer maximum vectorises.
-    sum.highest = greater(
-        f32::from_bits(sum.roots.iter().fold(0, |top, root| root.to_bits().max(top))),
-        1e-9,
-    );
+    sum.highest = greater(peak(&sum.roots), 1e-9);
     sum.norm = (dot_inline(&sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
     sum.smooth.copy_from_slice(&sum.roots);
     sum.lulu.cascade(&mut sum.smooth, LULU_ORDER);

@@ -34,6 +34,8 @@ pub struct Pitch {
     pub confidence: f32,
     /// How exactly the waveform repeats, up to 1. The lower it is, the less exact is `hz`.
     pub likeness: f32,
+    /// Of the band that is tracked.
+    pub level_db: f32,
 }
 
 pub struct Tracker {
@@ -128,7 +130,7 @@ impl Tracker {
         }
         let hz =
             self.fine.refine(Scene { signal: self.mellow.all(), ..scene }, period, timing.hop_s());
-        Pitch { hz, confidence: self.search.voicing(), likeness: self.fine.likeness() }
+        Pitch { hz, confidence: self.search.voicing(), likeness: self.fine.likeness(), level_db }
     }
 
     fn decimate(&mut self, input: &[f32], fresh: usize) {

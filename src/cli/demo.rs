@@ -1,16 +1,16 @@
 //! `descant demo`.
 
-use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 
 use super::warn;
 use crate::engine::processor::Layout;
 use crate::engine::settings::Settings;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
+use crate::files::output::NewFolder;
 use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
 use crate::offline::aligned::Aligned;
@@ -32,15 +32,21 @@ impl Demo {
     pub fn run(self) -> Result<()> {
         let notes = demo_phrase();
         let before = sing(&notes, RATE_HZ);
-        let mut settings = Settings { scale: Scale::Major, ..Settings::default() };
-        let [lead, _] = Aligned::new(RATE_HZ, Layout::Mono, &settings)?.whole(&before, |_| {});
+        let mut settings = Settings {
+            scale: Scale::Major,
+            pitch_drift_cents: 5.0,
+            time_drift_ms: 16.0,
+            ..Settings::default()
+        };
+        let [lead, _] =
+            Aligned::new(RATE_HZ, Layout::Mono, &settings.into())?.whole(&before, |_| {});
         for voice in [0, 2, 3] {
-            settings.voices[voice].on = true;
+            (settings.voices[voice].on, settings.voices[voice].level_db) = (true, -6.0);
         }
-        let after = Aligned::new(RATE_HZ, Layout::MonoToStereo, &settings)?.whole(&before, |_| {});
+        let after =
+            Aligned::new(RATE_HZ, Layout::MonoToStereo, &settings.into())?.whole(&before, |_| {});
 
-        fs::create_dir_all(&self.folder)
-            .with_context(|| format!("cannot make the folder {}", self.folder.display()))?;
+        let _folder = NewFolder::create(&self.folder)?;
         let [before_path, after_path] = free_names(&self.folder);
         save(&before_path, std::slice::from_ref(&before))?;
         save(&after_path, &after)?;
@@ -86,9 +92,9 @@ fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
 /// The mean distance of each note's measured centre from the note that was meant.
 fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
     let mut track = Vec::new();
-    Aligned::new(RATE_HZ, Layout::Mono, &Settings { bypass: true, ..Settings::default() })?
+    Aligned::new(RATE_HZ, Layout::Mono, &Settings { bypass: true, ..Settings::default() }.into())?
         .whole(samples, |hop| {
-            track.extend(hop.pitch.hz.map(|hz| (hop.centre as f32 / RATE_HZ, hz_to_pitch(hz))))
+            track.extend(hop.pitch.hz.map(|hz| (hop.time_s() as f32, hz_to_pitch(hz))))
         });
     let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
         let held = track.iter().filter(|(time_s, _)| {

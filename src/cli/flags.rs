@@ -3,12 +3,28 @@
 use anyhow::{Result, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
+use crate::choices::AsNumber;
 use crate::engine::controls::{Control, Kind, Spec};
-use crate::engine::settings::{HARMONY_VOICES, Settings};
+use crate::engine::settings::{HARMONY_VOICES, NoteRule, Settings, VoiceSource};
+use crate::music::scale::Key;
+
+/// One flag lists the notes for each rule, in place of twelve flags.
+const NOTE_FLAGS: [(&str, NoteRule, &str); 3] = [
+    (
+        "allow",
+        NoteRule::Allow,
+        "Notes to add to the scale, as in F#,Bb. With '--scale custom', the whole scale",
+    ),
+    ("remove", NoteRule::Remove, "Notes to take out of the scale"),
+    ("leave", NoteRule::Leave, "Notes to leave as they were sung"),
+];
+/// What `--key auto` parses to.
+const AUTO_KEY: f32 = -1.0;
 
 /// The flag that sets a control, without its dashes. One flag lists a value for each harmony voice.
 pub fn flag(control: Control) -> String {
     match (control.voice, control.spec.id) {
+        _ if control.is_note() => NOTE_FLAGS[0].0.into(),
         (None, id) => id.replace('_', "-"),
         (Some(_), "on" | "interval") => "harmony".into(),
         (Some(_), id) => format!("harmony-{id}"),
@@ -26,29 +42,50 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
     fn controls() -> impl Iterator<Item = Control> {
         let voice = Control::of_voice(0).filter(|control| control.spec.id != "on");
         Control::main()
+            .filter(|control| !control.is_note())
             .chain(voice)
             .filter(|control| !LISTENING || matches!(control.spec.id, "mode" | "range"))
     }
 
-    /// `settings` with the flags laid over them.
-    pub fn apply(&self, mut settings: Settings) -> Result<Settings> {
+    pub fn has(&self, id: &str) -> bool {
+        self.main.iter().any(|(control, _)| control.spec.id == id) || self.list(id).is_some()
+    }
+
+    fn list(&self, id: &str) -> Option<&[f32]> {
+        self.per_voice.iter().find(|(spec, _)| spec.id == id).map(|(_, values)| values.as_slice())
+    }
+
+    /// Lays the main flags over `settings`, and switches on a voice for each interval, distance or source.
+    pub fn choose_voices(&self, settings: &mut Settings) -> Result<()> {
         for (control, value) in &self.main {
-            control.set(&mut settings, *value);
+            control.set(settings, *value);
         }
         for (spec, values) in &self.per_voice {
-            let name = flag(Control { spec, voice: Some(0) });
             ensure!(
                 values.len() <= HARMONY_VOICES,
-                "--{name} has {} values, but there are {HARMONY_VOICES} voices",
+                "--{} has {} values, but there are {HARMONY_VOICES} voices",
+                flag(Control { spec, voice: Some(0) }),
                 values.len()
             );
-            if spec.id == "interval" {
-                for (n, voice) in settings.voices.iter_mut().enumerate() {
-                    voice.on = n < values.len();
-                }
+        }
+        let unset = settings.singing_voices().next().is_none();
+        let chosen = self.list("interval").map(|list| (list, VoiceSource::Interval));
+        let chosen = chosen.or(self.list("semitones").map(|list| (list, VoiceSource::Semitones)));
+        if let Some((list, source)) = chosen
+            .or(self.list("source").filter(|_| unset).map(|list| (list, VoiceSource::Interval)))
+        {
+            for (n, voice) in settings.voices.iter_mut().enumerate() {
+                (voice.on, voice.source) = (n < list.len(), source);
             }
-            let singing: Vec<usize> =
-                (0..HARMONY_VOICES).filter(|&n| settings.voices[n].on).collect();
+        }
+        Ok(())
+    }
+
+    /// Hands out each list of values to the voices that sing.
+    pub fn shape_voices(&self, settings: &mut Settings) -> Result<()> {
+        let singing: Vec<usize> = settings.singing_voices().collect();
+        for (spec, values) in &self.per_voice {
+            let name = flag(Control { spec, voice: Some(0) });
             ensure!(
                 !singing.is_empty(),
                 "--{name} needs harmony voices: add --harmony, as in --harmony=+3"
@@ -60,22 +97,23 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
                 singing.len()
             );
             for (&voice, &value) in singing.iter().zip(values.iter().cycle()) {
-                Control { spec, voice: Some(voice) }.set(&mut settings, value);
+                Control { spec, voice: Some(voice) }.set(settings, value);
             }
         }
-        Ok(settings)
+        Ok(())
     }
 }
 
 fn arguments(control: Control) -> Vec<Arg> {
-    let (name, Spec { kind, help, .. }) = (flag(control), control.spec);
+    let (name, Spec { kind, help, id, .. }) = (flag(control), control.spec);
+    let heading = if control.voice.is_some() {
+        "Harmony voices (a value for each, or one for all)"
+    } else {
+        "Settings"
+    };
     let argument =
-        |name: &str| {
-            Arg::new(name.to_owned())
-                .long(name.to_owned())
-                .help_heading(if control.voice.is_some() { "Harmony voices" } else { "Settings" })
-        };
-    if *kind == Kind::Toggle {
+        |name: &str| Arg::new(name.to_owned()).long(name.to_owned()).help_heading(heading);
+    if *kind == Kind::Toggle && control.voice.is_none() {
         let (opposite, default) = (format!("no-{name}"), control.default_value() > 0.0);
         let switch = |name: &str, other: &str| {
             argument(name).action(ArgAction::SetTrue).overrides_with(other.to_owned())
@@ -86,17 +124,26 @@ fn arguments(control: Control) -> Vec<Arg> {
             switch(&opposite, &name).help(format!("Turns this off: {help}")).hide(!default),
         ];
     }
-    let valued =
-        argument(&name).allow_hyphen_values(true).value_parser(move |text: &str| kind.parse(text));
+    let parse = move |text: &str| {
+        if *id == "key" && text.eq_ignore_ascii_case("auto") {
+            Ok(AUTO_KEY)
+        } else {
+            kind.parse(text)
+        }
+    };
+    let valued = argument(&name).allow_hyphen_values(true).value_parser(parse);
     vec![match control.voice {
-        Some(_) if *kind == Kind::Interval => valued
-            .value_name("LIST")
-            .value_delimiter(',')
-            .help(format!("One voice for each interval, as in +3,-4 [{}]", kind.describe())),
-        Some(_) => valued
-            .value_name("LIST")
-            .value_delimiter(',')
-            .help(format!("{help} One value for each voice, or one for all [{}]", kind.describe())),
+        Some(_) => {
+            let help = if *kind == Kind::Interval {
+                "One voice for each interval, as in +3,-4."
+            } else {
+                help
+            };
+            valued
+                .value_name("LIST")
+                .value_delimiter(',')
+                .help(format!("{help} [{}]", kind.describe()))
+        }
         None => valued.value_name(if let Kind::Choice(_) = kind { "NAME" } else { "NUMBER" }).help(
             format!(
                 "{help} [{}; default {}]",
@@ -109,7 +156,17 @@ fn arguments(control: Control) -> Vec<Arg> {
 
 impl<const LISTENING: bool> Args for SettingFlags<LISTENING> {
     fn augment_args(command: Command) -> Command {
-        command.args(Self::controls().flat_map(arguments))
+        let notes = NOTE_FLAGS.iter().filter(|_| !LISTENING).map(|&(name, _, help)| {
+            let parse = |text: &str| Kind::Choice(Key::NAMES).parse(text);
+            Arg::new(name)
+                .long(name)
+                .help(help)
+                .help_heading("Settings")
+                .value_name("NOTES")
+                .value_delimiter(',')
+                .value_parser(parse)
+        });
+        command.args(Self::controls().flat_map(arguments)).args(notes)
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -122,7 +179,7 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
         let mut flags = Self::default();
         for control in Self::controls() {
             let name = flag(control);
-            if control.spec.kind == Kind::Toggle {
+            if control.spec.kind == Kind::Toggle && control.voice.is_none() {
                 let switches = [(format!("no-{name}"), 0.0), (name, 1.0)];
                 flags.main.extend(
                     switches
@@ -131,11 +188,22 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
                         .map(|(_, value)| (control, value)),
                 );
             } else if let Some(values) = matches.get_many::<f32>(&name) {
+                let values: Vec<f32> = values.copied().collect();
                 match control.voice {
-                    Some(_) => flags.per_voice.push((control.spec, values.copied().collect())),
-                    None => flags.main.extend(values.map(|&value| (control, value))),
+                    Some(_) => flags.per_voice.push((control.spec, values)),
+                    None if name == "key" => flags.main.extend([
+                        (control, values[0]),
+                        (Control::named("auto_key"), (values[0] == AUTO_KEY).into()),
+                    ]),
+                    None => flags.main.push((control, values[0])),
                 }
             }
+        }
+        for (name, rule, _) in NOTE_FLAGS.iter().filter(|_| !LISTENING) {
+            let notes = matches.get_many::<f32>(name).into_iter().flatten();
+            flags.main.extend(
+                notes.map(|&note| (Control::of_note(Key::from_number(note)), rule.to_number())),
+            );
         }
         Ok(flags)
     }
@@ -150,10 +218,16 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
 mod tests {
     use super::*;
 
-    fn settings(flags: &[String]) -> Settings {
+    fn settings(words: &[String]) -> Settings {
         let matches = <SettingFlags>::augment_args(Command::new("test").no_binary_name(true))
-            .get_matches_from(flags);
-        <SettingFlags>::from_arg_matches(&matches).unwrap().apply(Settings::default()).unwrap()
+            .get_matches_from(words);
+        let (flags, mut settings) =
+            (<SettingFlags>::from_arg_matches(&matches).unwrap(), Settings::default());
+        flags
+            .choose_voices(&mut settings)
+            .and_then(|()| flags.shape_voices(&mut settings))
+            .unwrap();
+        settings
     }
 
     #[test]
@@ -165,20 +239,21 @@ mod tests {
             } else {
                 kind.range().1
             };
-            let flags = match (control.voice, kind) {
+            let words = match (control.voice, kind) {
+                _ if control.is_note() => {
+                    vec![format!("--leave={}", control.spec.name.trim_start_matches("Note "))]
+                }
                 (None, Kind::Toggle) => {
                     vec![format!("--{}{name}", if wanted > 0.0 { "" } else { "no-" })]
                 }
                 (None, _) => vec![format!("--{name}={}", kind.spell(wanted))],
-                (Some(_), Kind::Toggle | Kind::Interval) => {
-                    vec![format!("--harmony={}", ["+15"; 8].join(","))]
-                }
-                (Some(_), _) => vec![
+                _ if name == "harmony" => vec![format!("--harmony={}", ["+15"; 8].join(","))],
+                _ => vec![
                     "--harmony=1,2,3,4,5,6,7,8".into(),
                     format!("--{name}={}", kind.spell(wanted)),
                 ],
             };
-            assert_eq!(control.get(&settings(&flags)), wanted, "{flags:?}");
+            assert_eq!(control.get(&settings(&words)), wanted, "{words:?}");
         }
     }
 }

@@ -2,9 +2,13 @@
 
 mod demo;
 mod flags;
+mod key;
+mod patch;
 mod pitch;
+mod presets;
 mod progress;
 mod render;
+mod stems;
 mod stream;
 
 use std::io::{self, Write};
@@ -27,6 +31,8 @@ enum Command {
     Demo(demo::Demo),
     Render(Box<render::Render>),
     Pitch(pitch::PitchTrack),
+    Key(key::FindKey),
+    Presets(presets::Presets),
 }
 
 impl Command {
@@ -35,6 +41,8 @@ impl Command {
             Self::Demo(command) => command.run(),
             Self::Render(command) => command.run(),
             Self::Pitch(command) => command.run(),
+            Self::Key(command) => command.run(),
+            Self::Presets(command) => command.run(),
         }
     }
 }

@@ -7,58 +7,69 @@ use anyhow::Result;
 use clap::Args;
 
 use super::flags::SettingFlags;
-use super::stream::{Sink, Stream};
+use super::stream::{Sink, Source, Stream};
 use crate::analysis::tracker::Pitch;
 use crate::engine::processor::Hop;
-use crate::engine::settings::Settings;
-use crate::files::audio::AudioReader;
-use crate::files::pitch_track;
+use crate::files::output::{Output, ensure_distinct};
+use crate::files::{midi, pitch_track};
+use crate::offline::score::Score;
 
 /// Print the pitch of a recording as CSV: time,hz,confidence
 #[derive(Args)]
 pub struct PitchTrack {
-    /// The recording of one voice
-    #[arg(value_name = "IN")]
-    source: PathBuf,
+    #[command(flatten)]
+    source: Source,
+    /// Also write the sung notes as a Standard MIDI File
+    #[arg(long, value_name = "OUT.mid")]
+    notes: Option<PathBuf>,
     #[command(flatten)]
     flags: SettingFlags<true>,
 }
 
 struct Printer<W> {
     out: W,
-    rate_hz: f64,
-    rows: Vec<(i64, Pitch)>,
+
+    rows: Vec<(f64, Pitch)>,
 }
 
 impl<W: Write> Sink for Printer<W> {
     fn hop(&mut self, hop: &Hop) {
-        self.rows.push((hop.centre, hop.pitch));
+        self.rows.push((hop.time_s(), hop.pitch));
     }
 
     fn block(&mut self, _: &[Vec<f32>; 2]) -> Result<()> {
-        for (centre, pitch) in self.rows.drain(..).filter(|(centre, _)| *centre >= 0) {
-            pitch_track::write_row(
-                &mut self.out,
-                centre as f64 / self.rate_hz,
-                pitch.hz,
-                pitch.confidence,
-            )?;
+        for (time_s, pitch) in self.rows.drain(..).filter(|(time_s, _)| *time_s >= 0.0) {
+            pitch_track::write_row(&mut self.out, time_s, pitch.hz, pitch.confidence)?;
         }
         Ok(())
     }
 }
 
+impl Sink for Score {
+    fn hop(&mut self, hop: &Hop) {
+        self.hear(hop.time_s(), hop.pitch);
+    }
+}
+
 impl PitchTrack {
     pub fn run(self) -> Result<()> {
-        let settings = self.flags.apply(Settings { bypass: true, ..Settings::default() })?;
-        let stream = Stream::new(AudioReader::open(&self.source, None)?, &settings)?;
-        let mut printer = Printer {
-            out: BufWriter::new(io::stdout().lock()),
-            rate_hz: stream.reader.spec.rate_hz.into(),
-            rows: Vec::new(),
-        };
+        let stream = Stream::listening(self.source.open()?, &self.flags)?;
+        ensure_distinct(&[&self.source.path], self.notes.iter().chain([&PathBuf::from("-")]))?;
+        let mut notes = self
+            .notes
+            .as_deref()
+            .map(Output::create)
+            .transpose()?
+            .map(|output| (output, Score::default()));
+        let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), rows: Vec::new() };
         writeln!(printer.out, "{}", pitch_track::HEADER)?;
-        stream.run(&mut printer)?;
+
+        let mut sinks: Vec<&mut dyn Sink> = vec![&mut printer];
+        sinks.extend(notes.as_mut().map(|(_, score)| score as &mut dyn Sink));
+        stream.run(&mut sinks)?;
+        if let Some((output, score)) = notes {
+            midi::write(output, &score.finish())?;
+        }
         Ok(printer.out.flush()?)
     }
 }

@@ -1,38 +1,91 @@
 //! Feeds an audio file through the engine, a block at a time.
 
-use anyhow::{Context, Result};
+use std::path::PathBuf;
 
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::flags::SettingFlags;
 use super::{progress, warn};
+use crate::engine::patch::Patch;
 use crate::engine::processor::{Hop, Layout};
 use crate::engine::settings::Settings;
-use crate::files::audio::AudioReader;
+use crate::files::audio::{AudioReader, AudioWriter};
 use crate::offline::aligned::Aligned;
+
+/// The one recording that a command reads.
+#[derive(Args)]
+pub struct Source {
+    /// The recording of one voice, or - for standard input
+    #[arg(value_name = "IN")]
+    pub path: PathBuf,
+    #[command(flatten)]
+    pub channel: ChannelFlag,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct ChannelFlag {
+    /// Use only this channel of the input, counted from 1
+    #[arg(long = "channel", value_name = "N")]
+    pub number: Option<usize>,
+}
+
+impl Source {
+    pub fn open(&self) -> Result<AudioReader> {
+        AudioReader::open(&self.path, self.channel.number)
+    }
+}
 
 /// What is done with the engine's work.
 pub trait Sink {
     fn hop(&mut self, _hop: &Hop) {}
 
     /// Called after the hops that made `block`.
-    fn block(&mut self, block: &[Vec<f32>; 2]) -> Result<()>;
+    fn block(&mut self, _block: &[Vec<f32>; 2]) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Sink for AudioWriter {
+    fn block(&mut self, block: &[Vec<f32>; 2]) -> Result<()> {
+        self.write(block)
+    }
+}
+
+impl Sink for Vec<&mut dyn Sink> {
+    fn hop(&mut self, hop: &Hop) {
+        self.iter_mut().for_each(|sink| sink.hop(hop));
+    }
+
+    fn block(&mut self, block: &[Vec<f32>; 2]) -> Result<()> {
+        self.iter_mut().try_for_each(|sink| sink.block(block))
+    }
 }
 
 pub struct Stream {
     pub reader: AudioReader,
     pub layout: Layout,
-    aligned: Aligned,
+    pub aligned: Aligned,
 }
 
 impl Stream {
     /// The output is stereo when the input is, or when harmony voices sing.
-    pub fn new(reader: AudioReader, settings: &Settings) -> Result<Self> {
+    pub fn new(reader: AudioReader, patch: &Patch) -> Result<Self> {
         let layout = match reader.spec.channels {
             2 => Layout::Stereo,
-            _ if settings.voices.iter().any(|voice| voice.on) => Layout::MonoToStereo,
+            _ if patch.settings.singing_voices().next().is_some() => Layout::MonoToStereo,
             _ => Layout::Mono,
         };
-        let aligned = Aligned::new(reader.spec.rate_hz as f32, layout, settings)
+        let aligned = Aligned::new(reader.spec.rate_hz as f32, layout, patch)
             .with_context(|| format!("cannot use {}", reader.name))?;
         Ok(Self { reader, layout, aligned })
+    }
+
+    /// Tracks the voice, and passes the sound through.
+    pub fn listening(reader: AudioReader, flags: &SettingFlags<true>) -> Result<Self> {
+        let mut settings = Settings { bypass: true, ..Settings::default() };
+        flags.choose_voices(&mut settings)?;
+        Self::new(reader, &settings.into())
     }
 
     pub fn run(mut self, sink: &mut impl Sink) -> Result<()> {

@@ -118,6 +118,13 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     dot_inline(a, b)
 }
 
+/// The largest magnitude.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn peak(samples: &[f32]) -> f32 {
+    // Non-negative floats sort as their bits do, and an integer maximum vectorises.
+    f32::from_bits(samples.iter().fold(0, |top, sample| sample.abs().to_bits().max(top)))
+}
+
 pub fn mean_square(samples: &[f32]) -> f32 {
     dot(samples, samples) / samples.len().max(1) as f32
 }

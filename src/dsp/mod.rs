@@ -2,6 +2,7 @@
 
 pub mod correlation;
 pub mod decimator;
+pub mod delay;
 pub mod fft;
 pub mod history;
 pub mod interpolate;

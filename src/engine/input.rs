@@ -1,5 +1,6 @@
 //! The recent input: each channel, and the one signal that is analysed.
 
+use crate::analysis::Timing;
 use crate::dsp::history::History;
 use crate::dsp::math::{approach, dot, lerp, slew};
 
@@ -83,6 +84,17 @@ impl Input {
 
     pub fn mid(&self) -> &[f32] {
         self.mid.all()
+    }
+
+    /// The last `count` samples of [`Self::mid`].
+    pub fn newest(&self, count: usize) -> &[f32] {
+        self.mid.latest(count)
+    }
+
+    /// The two hops about the frame's centre, of a channel or else of the middle.
+    pub fn delayed(&self, channel: Option<usize>, timing: Timing) -> &[f32] {
+        let samples = channel.map_or(self.mid(), |channel| self.channel(channel));
+        &samples[samples.len() - timing.latency_samples()..][..2 * timing.hop]
     }
 
     /// Mono input has the same in both channels.

@@ -1,78 +1,115 @@
-//! Which note the singer means, and how far to move the lead towards it.
+//! Where the lead goes: correction, and what is done to its vibrato.
 
-use super::centre::Centre;
+use std::f32::consts::TAU;
+
+use super::melody::Sung;
 use super::settings::Settings;
-use super::smooth::Smooth;
-use crate::dsp::math::{approach, lerp};
-use crate::music::grid::Grid;
+use super::smooth::{Glide, Pace, Smooth};
+use crate::dsp::math::{approach, lerp, smoothstep};
 
-/// How far past halfway a settled voice must go to change note, in semitones.
-const HYSTERESIS: f32 = 0.22;
-/// The same just after an onset or a slide, when the last choice was only a guess.
-const ARRIVING_HYSTERESIS: f32 = 0.06;
-const ARRIVING_S: f32 = 0.15;
-/// The centre is sliding when it is this far from where it lately was.
-const SLIDE: f32 = 0.16;
-const SLIDE_HALF_LIFE_S: f32 = 0.04;
+/// At full Humanize a note that has been held this long is retuned this much more slowly.
+const HELD_S: (f32, f32) = (0.15, 0.4);
+const HUMANIZE_S: f32 = 0.6;
+/// Semitones from a note within which the least and the most Flex still correct.
+const FLEX_REACH: (f32, f32) = (1.0, 0.15);
+/// With no correction to make, the voice is let go this quickly whatever the retune time.
+const LET_GO_S: f32 = 0.01;
+const VIBRATO_SWELL_S: f32 = 0.25;
 
-/// What the singer is doing, in semitones.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sung {
-    pub pitch: f32,
-    /// The pitch without its vibrato.
-    pub centre: f32,
+/// What the lead is tuned to.
+#[derive(Clone, Copy)]
+pub enum Aim {
     /// The note of the scale that is meant.
+    Scale,
+    /// Nothing: this note is left as it was sung.
+    Nothing,
+    Midi {
+        note: f32,
+        bend: f32,
+    },
+}
+
+/// The lead's pitch in parts, in semitones, before it is transposed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Line {
+    pub sung: Sung,
+    /// The note that it is tuned to.
     pub note: f32,
+    /// Added to the sung centre.
+    pub correction: f32,
+    /// The share of the singer's vibrato that is kept.
+    pub kept: f32,
+    pub added_vibrato: f32,
+}
+
+impl Line {
+    pub fn centre(&self) -> f32 {
+        self.sung.centre + self.correction
+    }
+
+    /// Added to the sung pitch, it gives `share` of the lead's vibrato about the sung centre.
+    pub fn vibrato_change(&self, share: f32) -> f32 {
+        (self.kept * share - 1.0) * (self.sung.pitch - self.sung.centre)
+            + self.added_vibrato * share
+    }
 }
 
 #[derive(Default)]
 pub struct Lead {
-    centre: Centre,
-    note: Option<f32>,
-    recent_centre: f32,
-    settled_s: f32,
-    correction: Smooth,
+    transition: Glide,
+    /// `None` between notes.
+    correction: Option<Smooth>,
+    kept: Smooth,
+    vibrato_depth: Smooth,
+    vibrato_phase: f32,
 }
 
 impl Lead {
     pub fn rest(&mut self) {
-        self.centre.rest();
-        self.note = None;
+        *self = Self::default();
     }
 
-    pub fn hear(&mut self, pitch: f32, likeness: f32, grid: Grid, hop_s: f32) -> Sung {
-        let centre = self.centre.follow(pitch, likeness, hop_s);
-        if self.note.is_none() {
-            (self.recent_centre, self.settled_s, self.correction) =
-                (centre, 0.0, Smooth::starting_at(0.0));
+    pub fn follow(&mut self, sung: Sung, aim: Aim, settings: &Settings, pace: Pace) -> Line {
+        let (note, bend, grip) = match aim {
+            Aim::Scale => (sung.note, 0.0, flex_grip(sung, settings.flex_percent / 100.0)),
+            Aim::Nothing => (sung.note, 0.0, 0.0),
+            Aim::Midi { note, bend } => (note, bend, 1.0),
+        };
+        let target =
+            self.transition.follow(note, settings.transition_ms / 1000.0, pace.hop_s) + bend;
+        let amount = grip * settings.correction_percent / 100.0;
+        let humanized_s = HUMANIZE_S * settings.humanize_percent / 100.0
+            * smoothstep(HELD_S.0, HELD_S.1, sung.held_s);
+        let retune_s = settings.retune_ms / 1000.0 + humanized_s;
+        let share =
+            approach(pace.hop_s, if amount == 0.0 { retune_s.min(LET_GO_S) } else { retune_s });
+        Line {
+            sung,
+            note: note + bend,
+            correction: self
+                .correction
+                .get_or_insert(Smooth::starting_at(0.0))
+                .close((target - sung.centre) * amount, share),
+            kept: self.kept.follow(lerp(1.0, settings.vibrato_percent / 100.0, grip), pace),
+            added_vibrato: self.added_vibrato(sung.held_s, settings, pace),
         }
-        self.recent_centre = lerp(self.recent_centre, centre, approach(hop_s, SLIDE_HALF_LIFE_S));
-        self.settled_s =
-            if (centre - self.recent_centre).abs() > SLIDE { 0.0 } else { self.settled_s + hop_s };
-
-        let nearest = grid.snap(centre);
-        // Snapped again, in case the scale has changed under it.
-        let held = self.note.map_or(nearest, |note| grid.snap(note));
-        let past_halfway = 0.5 * ((centre - held).abs() - (centre - nearest).abs());
-        let hysteresis = if self.settled_s < ARRIVING_S { ARRIVING_HYSTERESIS } else { HYSTERESIS };
-        let note = if past_halfway > hysteresis * (nearest - held).abs().min(1.0) {
-            nearest
-        } else {
-            held
-        };
-        self.note = Some(note);
-        Sung { pitch, centre, note }
     }
 
-    /// Semitones by which to move the note's centre.
-    pub fn correct(&mut self, sung: Sung, settings: &Settings, hop_s: f32) -> f32 {
-        let wanted = (sung.note - sung.centre) * settings.correction_percent / 100.0;
-        // With correction off there is no error to remove slowly: the voice is let go.
-        let retune_ms = if settings.correction_percent == 0.0 {
-            settings.retune_ms.min(10.0)
+    fn added_vibrato(&mut self, held_s: f32, settings: &Settings, pace: Pace) -> f32 {
+        let swell = smoothstep(0.0, VIBRATO_SWELL_S, held_s - settings.vibrato_delay_ms / 1000.0);
+        let depth = self.vibrato_depth.follow(swell * settings.vibrato_depth_cents / 100.0, pace);
+        self.vibrato_phase = if depth > 0.0 {
+            (self.vibrato_phase + TAU * settings.vibrato_rate_hz * pace.hop_s) % TAU
         } else {
-            settings.retune_ms
+            0.0
         };
-        self.correction.close(wanted, approach(hop_s, retune_ms / 1000.0))
+        depth * self.vibrato_phase.sin()
     }
+}
+
+/// 1 near a note, and 0 too far from it for this much Flex.
+fn flex_grip(sung: Sung, flex: f32) -> f32 {
+    let reach = FLEX_REACH.0 * (FLEX_REACH.1 / FLEX_REACH.0).powf(flex);
+    1.0 - smoothstep(0.6 * reach, 1.2 * reach, (sung.centre - sung.note).abs())
+        * (10.0 * flex).min(1.0)
 }

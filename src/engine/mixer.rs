@@ -2,79 +2,170 @@
 
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
-use multiversion::multiversion;
-
+use super::headroom::Headroom;
 use super::input::Input;
 use super::settings::{HARMONY_VOICES, Settings};
 use super::smooth::{Pace, Ramp, Smooth};
 use super::voices::Voices;
+use crate::analysis::Timing;
 use crate::dsp::math::db_to_gain;
 
 #[derive(Clone, Copy, Default)]
-pub struct Gains<T> {
+struct Gains<T> {
+    /// What the others would be, with everything at unity.
+    output: T,
     dry: T,
     lead: T,
     harmony: [[T; 2]; HARMONY_VOICES],
 }
 
-impl Gains<f32> {
-    pub fn wanted(settings: &Settings, stereo_output: bool) -> Self {
-        if settings.bypass {
-            return Self { dry: 1.0, ..Self::default() };
+/// One of the things that add up to the mix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stem {
+    /// With any of the untouched voice that is mixed in.
+    Lead,
+    Voice(usize),
+}
+
+pub struct Mixer {
+    channels: usize,
+    wanted: Gains<f32>,
+
+    smooth: Gains<Smooth>,
+    ramps: Gains<Ramp>,
+    backing: [Vec<f32>; 2],
+    headroom: Headroom,
+}
+
+/// One hop of everything that can be heard.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub input: &'a Input,
+    pub voices: &'a Voices,
+    pub timing: Timing,
+}
+
+impl Mixer {
+    pub fn new(channels: usize, longest_hop: usize) -> Self {
+        let (wanted, smooth, ramps) = Default::default();
+        Self {
+            channels,
+            wanted,
+
+            smooth,
+            ramps,
+            backing: [(); 2].map(|()| vec![0.0; longest_hop]),
+            headroom: Headroom::new(longest_hop),
         }
+    }
+
+    pub fn reset(&mut self) {
+        self.smooth = Gains::default();
+        self.headroom.reset();
+    }
+
+    pub fn set(&mut self, settings: &Settings) {
         let output = db_to_gain(settings.output_db);
         let wet = output * settings.mix_percent / 100.0;
+        let soloing =
+            (0..HARMONY_VOICES).any(|n| settings.voices[n].solo && settings.source_of(n).is_some());
         let harmony = settings.voices.map(|voice| {
             // Constant power, and unity in the middle, as the lead is.
             let (right, left) = ((voice.pan_percent / 100.0 + 1.0) * FRAC_PI_4).sin_cos();
-            let pan =
-                if stereo_output { [left.max(0.0) * SQRT_2, right * SQRT_2] } else { [1.0; 2] };
-            pan.map(|pan| if voice.on { wet * pan * db_to_gain(voice.level_db) } else { 0.0 })
+            let pan = if self.channels == 2 {
+                [left.max(0.0) * SQRT_2, right * SQRT_2]
+            } else {
+                [1.0; 2]
+            };
+            let heard = !voice.mute && voice.solo >= soloing;
+            pan.map(|pan| if heard { wet * pan * db_to_gain(voice.level_db) } else { 0.0 })
         });
-        Self { dry: output - wet, lead: if settings.lead { wet } else { 0.0 }, harmony }
+        self.wanted = match (settings.bypass, soloing) {
+            (true, _) => Gains { output: 1.0, dry: 1.0, ..Gains::default() },
+            (_, true) => Gains { output, harmony, ..Gains::default() },
+            _ => Gains {
+                output,
+                dry: output - wet,
+                lead: if settings.lead { wet } else { 0.0 },
+                harmony,
+            },
+        };
     }
-}
 
-impl Gains<Smooth> {
-    pub fn follow(&mut self, wanted: &Gains<f32>, pace: Pace) -> Gains<Ramp> {
-        Gains {
-            dry: self.dry.ramp(wanted.dry, pace),
-            lead: self.lead.ramp(wanted.lead, pace),
+    /// Moves every gain on by a hop: towards its setting, or towards silence.
+    pub fn advance(&mut self, fade_out: bool, pace: Pace) {
+        let (wanted, smooth) =
+            (if fade_out { Gains::default() } else { self.wanted }, &mut self.smooth);
+        self.ramps = Gains {
+            output: smooth.output.ramp(wanted.output, pace),
+            dry: smooth.dry.ramp(wanted.dry, pace),
+            lead: smooth.lead.ramp(wanted.lead, pace),
             harmony: std::array::from_fn(|n| {
-                [0, 1].map(|side| self.harmony[n][side].ramp(wanted.harmony[n][side], pace))
+                [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], pace))
             }),
+        };
+    }
+
+    pub fn hears(&self, stem: Stem) -> bool {
+        match stem {
+            Stem::Lead => !self.ramps.lead.is_silent(),
+            Stem::Voice(n) => !self.ramps.harmony[n].into_iter().all(Ramp::is_silent),
         }
-    }
-}
-
-impl Gains<Ramp> {
-    pub fn lead_is_heard(&self) -> bool {
-        !self.lead.is_silent()
-    }
-
-    pub fn harmony_heard(&self) -> [bool; HARMONY_VOICES] {
-        self.harmony.map(|sides| !sides.into_iter().all(Ramp::is_silent))
     }
 
     pub fn is_silent(&self) -> bool {
-        self.dry.is_silent() && !self.lead_is_heard() && !self.harmony_heard().contains(&true)
+        self.ramps.dry.is_silent()
+            && !self.hears(Stem::Lead)
+            && !(0..HARMONY_VOICES).any(|n| self.hears(Stem::Voice(n)))
     }
-}
 
-#[multiversion(targets("x86_64+avx2"))]
-pub fn mix(
-    gains: &Gains<Ramp>,
-    input: &Input,
-    voices: &Voices,
-    latency_samples: usize,
-    channel: usize,
-    out: &mut [f32],
-) {
-    let dry = input.channel(channel);
-    out.fill(0.0);
-    gains.dry.add(&dry[dry.len() - latency_samples..], out);
-    gains.lead.add(&voices.lead[if input.is_stereo() { channel } else { 0 }].samples, out);
-    for (sides, part) in gains.harmony.iter().zip(&voices.harmony) {
-        sides[channel].add(&part.samples, out);
+    pub fn mix(&mut self, sources: Sources, out: &mut [Vec<f32>; 2]) {
+        let (hop, channels) = (sources.timing.hop, self.channels);
+        for (channel, out) in out.iter_mut().enumerate().take(channels) {
+            self.stem(Stem::Lead, sources, channel, &mut out[..hop]);
+        }
+        if (0..HARMONY_VOICES).all(|n| sources.voices.harmony(n).is_none()) {
+            return self.headroom.reset();
+        }
+        for (channel, backing) in self.backing.iter_mut().enumerate().take(channels) {
+            backing.fill(0.0);
+            for (n, sides) in self.ramps.harmony.iter().enumerate() {
+                sides[channel].add(sources.voices.harmony(n).unwrap_or(&[]), &mut backing[..hop]);
+            }
+        }
+        let [lead, backing] =
+            [&*out, &self.backing].map(|pair| pair.each_ref().map(|channel| &channel[..hop]));
+        self.headroom.guard(
+            sources.input.newest(hop),
+            &lead[..channels],
+            &backing[..channels],
+            self.ramps.output.from.max(self.ramps.output.to),
+            sources.timing.rate_hz,
+        );
+        for (out, backing) in out.iter_mut().zip(&self.backing).take(channels) {
+            for ((out, backing), gain) in
+                out[..hop].iter_mut().zip(backing).zip(&self.headroom.curve)
+            {
+                *out += backing * gain;
+            }
+        }
+    }
+
+    /// Writes one stem's share of the last hop's mix.
+    pub fn stem(&self, stem: Stem, sources: Sources, channel: usize, out: &mut [f32]) {
+        out.fill(0.0);
+        match stem {
+            Stem::Lead => {
+                self.ramps.dry.add(sources.input.delayed(Some(channel), sources.timing), out);
+                self.ramps.lead.add(
+                    sources.voices.lead(if sources.input.is_stereo() { channel } else { 0 }),
+                    out,
+                );
+            }
+            Stem::Voice(n) => {
+                self.ramps.harmony[n][channel].add(sources.voices.harmony(n).unwrap_or(&[]), out);
+                out.iter_mut().zip(&self.headroom.curve).for_each(|(sample, gain)| *sample *= gain);
+            }
+        }
     }
 }

@@ -1,12 +1,19 @@
 //! The streaming processor that the plugin and the program share.
 
+mod allocation;
+mod auto_key;
 mod centre;
 pub mod controls;
+mod harmony;
+mod headroom;
 mod input;
 mod lead;
-mod mixer;
+mod melody;
+pub mod mixer;
 pub mod notes;
+pub mod patch;
 pub mod processor;
 pub mod settings;
 mod smooth;
+mod targets;
 mod voices;

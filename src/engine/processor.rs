@@ -1,15 +1,17 @@
 //! The engine: gathers blocks of any size into hops, and runs each hop.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::input::{Input, tame};
-use super::mixer::{Gains, mix};
-use super::notes::Notes;
+use super::mixer::{Mixer, Sources, Stem};
+use super::notes::{Choice, Notes};
 use super::settings::{Mode, Settings};
-use super::smooth::{Pace, Smooth};
-use super::voices::Voices;
+use super::smooth::Pace;
+use super::voices::{Order, Voices};
 use crate::analysis::Timing;
 use crate::analysis::tracker::{Pitch, Tracker};
+use crate::music::tuning::Tuning;
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
 
@@ -45,10 +47,22 @@ pub enum BuildError {
 }
 
 /// What happened in one hop.
-pub(crate) struct Hop {
+pub(crate) struct Hop<'a> {
     /// Of the frame's centre, in samples of input since the last reset. Negative at first.
     pub centre: i64,
+    /// How many samples of the present block had been taken.
+    pub offset: usize,
     pub pitch: Pitch,
+    pub choice: &'a Choice,
+    pub notes: &'a Notes,
+    pub sources: Sources<'a>,
+    pub mixer: &'a Mixer,
+}
+
+impl Hop<'_> {
+    pub fn time_s(&self) -> f64 {
+        self.centre as f64 / f64::from(self.sources.timing.rate_hz)
+    }
 }
 
 /// Tunes and harmonises a stream of singing.
@@ -69,8 +83,7 @@ pub struct Engine {
     tracker: Tracker,
     notes: Notes,
     voices: Voices,
-    wanted_gains: Gains<f32>,
-    gains: Gains<Smooth>,
+    mixer: Mixer,
 }
 
 impl Engine {
@@ -99,9 +112,9 @@ impl Engine {
             tracker: Tracker::new(sample_rate_hz),
             notes: Notes::default(),
             voices: Voices::new(sample_rate_hz, longest.hop),
-            wanted_gains: Gains::wanted(&settings, layout != Layout::Mono),
-            gains: Gains::default(),
+            mixer: Mixer::new(layout.outputs(), longest.hop),
         };
+        engine.mixer.set(&settings);
         engine.reset();
         Ok(engine)
     }
@@ -112,18 +125,30 @@ impl Engine {
     pub fn set(&mut self, settings: &Settings) {
         if *settings != self.settings {
             self.settings = settings.in_range();
-            self.wanted_gains = Gains::wanted(&self.settings, self.layout != Layout::Mono);
+            self.mixer.set(&self.settings);
         }
     }
 
-    /// Forgets all sound, as if newly built with the present settings.
+    /// Takes one whole MIDI message, which acts from the next hop on. Split blocks to place it exactly.
+    ///
+    /// It knows notes, the sustain pedal, pitch bend and its range, all-notes-off, and octave tuning.
+    pub fn midi(&mut self, message: &[u8]) {
+        self.notes.keyboard.play(message);
+    }
+
+    /// Returns the tuning that it had, so that the caller can drop it off the audio thread.
+    pub(crate) fn swap_tuning(&mut self, tuning: Option<Arc<Tuning>>) -> Option<Arc<Tuning>> {
+        std::mem::replace(&mut self.notes.tuning, tuning)
+    }
+
+    /// Forgets all sound and MIDI, as if newly built with the present settings.
     pub fn reset(&mut self) {
         self.enter_mode();
         (self.clock, self.waiting) = (0, 0);
         self.input.reset();
         self.tracker.reset();
-        self.notes = Notes::default();
-        self.gains = Gains::default();
+        self.notes.reset();
+        self.mixer.reset();
     }
 
     /// By exactly how much the output follows the input.
@@ -164,41 +189,41 @@ impl Engine {
             (done, self.waiting) = (block.end, hop.end % self.timing.hop);
             self.clock += count as i64;
             if self.waiting == 0 {
-                self.run_hop(&mut report);
+                self.run_hop(done, &mut report);
             }
         }
     }
 
-    fn run_hop(&mut self, report: &mut impl FnMut(&Hop)) {
+    fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
         let (timing, hop_s) = (self.timing, self.timing.hop_s());
         let leaving = self.settings.mode != self.mode;
-        let gains = self
-            .gains
-            .follow(&if leaving { Gains::default() } else { self.wanted_gains }, Pace::new(hop_s));
+        self.mixer.advance(leaving, Pace::new(hop_s));
 
         self.input.push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), hop_s);
         let pitch = self.tracker.track(self.input.mid(), timing, &self.settings.range.hz());
         let choice = self.notes.choose(pitch, &self.settings, hop_s);
-        self.voices.render(
-            &self.input,
-            pitch.hz.zip(choice),
-            gains.lead_is_heard(),
-            gains.harmony_heard(),
+        self.voices.render(&Order {
+            input: &self.input,
             timing,
-        );
-        for (channel, ready) in self.ready.iter_mut().enumerate().take(self.layout.outputs()) {
-            mix(
-                &gains,
-                &self.input,
-                &self.voices,
-                timing.latency_samples(),
-                channel,
-                &mut ready[..timing.hop],
-            );
-        }
-        report(&Hop { centre: self.clock - timing.ahead as i64, pitch });
+            hz: pitch.hz,
+            choice: &choice,
+            lead_heard: self.mixer.hears(Stem::Lead),
+            harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
+            consonant_gain: self.settings.consonants_percent / 100.0,
+        });
+        let sources = Sources { input: &self.input, voices: &self.voices, timing };
+        self.mixer.mix(sources, &mut self.ready);
+        report(&Hop {
+            centre: self.clock - timing.ahead as i64,
+            offset,
+            pitch,
+            choice: &choice,
+            notes: &self.notes,
+            sources,
+            mixer: &self.mixer,
+        });
 
-        if leaving && gains.is_silent() {
+        if leaving && self.mixer.is_silent() {
             self.enter_mode();
         }
     }

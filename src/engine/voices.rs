@@ -1,23 +1,42 @@
 //! Renders one hop of the lead and of each harmony voice.
 
 use super::input::Input;
-use super::notes::Choice;
-use super::settings::HARMONY_VOICES;
+use super::notes::{Backing, Choice};
+use super::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
 use crate::analysis::Timing;
 use crate::analysis::frame::{Shape, Spectrum};
 use crate::analysis::source::Source;
+use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
 use crate::synthesis::overlap::{Overlap, fill_rise};
-use crate::synthesis::recipe::{Recipe, Track};
+use crate::synthesis::recipe::{Recipe, Shift, Track};
 use crate::synthesis::shifter::Shifter;
 
-/// The backing's consonants, all together, against one voice's. Louder, they would smear the lead's.
-const CONSONANT_GAIN: f32 = 0.5;
-
-/// The rendered hop of one channel of one voice.
-pub struct Part {
+/// One channel of one voice.
+struct Channel {
     overlap: Overlap,
-    pub samples: Vec<f32>,
+    samples: Vec<f32>,
+}
+
+struct Singer {
+    track: Track,
+    channel: Channel,
+    delay: Delay,
+    /// Samples until its delay has run dry. At 0 it costs nothing.
+    ringing: usize,
+}
+
+/// What one hop is made from.
+pub struct Order<'a> {
+    pub input: &'a Input,
+    pub timing: Timing,
+    pub hz: Option<f32>,
+    pub choice: &'a Choice,
+    /// A voice that the mixer does not hear is not rendered.
+    pub lead_heard: bool,
+    pub harmony_heard: [bool; HARMONY_VOICES],
+    /// The backing's consonants, all together, against one voice's.
+    pub consonant_gain: f32,
 }
 
 pub struct Voices {
@@ -28,16 +47,18 @@ pub struct Voices {
     shifter: Shifter,
     segment: Vec<f32>,
     rise: Vec<f32>,
+    longest_delay: usize,
     lead_track: Track,
-    harmony_tracks: Vec<Track>,
-    pub lead: [Part; 2],
-    pub harmony: [Part; HARMONY_VOICES],
+    lead: [Channel; 2],
+    singers: [Singer; HARMONY_VOICES],
 }
 
 impl Voices {
     pub fn new(rate_hz: f32, longest_hop: usize) -> Self {
         let fft = Shape::transforms(rate_hz);
-        let part = |_| Part { overlap: Overlap::new(longest_hop), samples: vec![0.0; longest_hop] };
+        let longest_delay = (MAX_TIME_DRIFT_MS / 1000.0 * rate_hz) as usize + 1;
+        let channel =
+            || Channel { overlap: Overlap::new(longest_hop), samples: vec![0.0; longest_hop] };
         Self {
             source: Source::new(&fft),
             channel_spectrum: Spectrum::new(fft.largest_size()),
@@ -45,10 +66,15 @@ impl Voices {
             shifter: Shifter::new(&fft),
             segment: vec![0.0; 2 * longest_hop],
             rise: vec![0.0; longest_hop],
+            longest_delay,
             lead_track: Track::default(),
-            harmony_tracks: (0..HARMONY_VOICES).map(|_| Track::default()).collect(),
-            lead: std::array::from_fn(part),
-            harmony: std::array::from_fn(part),
+            lead: [channel(), channel()],
+            singers: std::array::from_fn(|_| Singer {
+                track: Track::default(),
+                channel: channel(),
+                delay: Delay::new(longest_delay, longest_hop),
+                ringing: 0,
+            }),
             fft,
         }
     }
@@ -56,51 +82,62 @@ impl Voices {
     /// Also sets the hop, which is no longer than the one given to [`Self::new`].
     pub fn reset(&mut self, hop: usize) {
         self.source.pulse.lose();
-        self.harmony_tracks.iter_mut().chain([&mut self.lead_track]).for_each(Track::rest);
-        for part in self.lead.iter_mut().chain(&mut self.harmony) {
-            part.overlap.reset();
-            part.samples.resize(hop, 0.0);
+        self.lead_track.rest();
+        self.singers.iter_mut().for_each(Singer::silence);
+        for channel in
+            self.lead.iter_mut().chain(self.singers.iter_mut().map(|singer| &mut singer.channel))
+        {
+            channel.overlap.reset();
+            channel.samples.resize(hop, 0.0);
         }
         self.segment.resize(2 * hop, 0.0);
         self.rise.resize(hop, 0.0);
         fill_rise(&mut self.rise);
     }
 
-    /// `heard` says which harmony voices are worth the work.
-    pub fn render(
-        &mut self,
-        input: &Input,
-        sung: Option<(f32, Choice)>,
-        lead_heard: bool,
-        heard: [bool; HARMONY_VOICES],
-        timing: Timing,
-    ) {
-        let lead = sung
-            .map(|(_, choice)| choice.lead)
-            .filter(|shift| lead_heard && !self.lead_track.is_transparent(shift));
-        match sung.filter(|_| lead.is_some() || heard.contains(&true)) {
-            Some((hz, _)) => self.source.analyse(input.mid(), hz, timing, &mut self.fft),
+    pub fn lead(&self, channel: usize) -> &[f32] {
+        &self.lead[channel].samples
+    }
+
+    /// `None` for a voice that is silent.
+    pub fn harmony(&self, n: usize) -> Option<&[f32]> {
+        let singer = &self.singers[n];
+        (singer.ringing > 0).then_some(&singer.channel.samples)
+    }
+
+    pub fn render(&mut self, order: &Order) {
+        let lead = order
+            .choice
+            .lead
+            .filter(|shift| order.lead_heard && !self.lead_track.is_transparent(shift));
+        let backing: [Option<Backing>; HARMONY_VOICES] = std::array::from_fn(|n| {
+            Some(order.choice.harmony[n])
+                .filter(|backing| order.harmony_heard[n] && backing.gain > 0.0)
+        });
+        let singing = backing.iter().flatten().count();
+        match order.hz.filter(|_| lead.is_some() || singing > 0) {
+            Some(hz) => self.source.analyse(order.input.mid(), hz, order.timing, &mut self.fft),
             None => self.source.pulse.lose(),
         }
-        let dry = |samples: &'_ [f32], segment: &mut [f32], gain: f32| {
-            for (out, sample) in
-                segment.iter_mut().zip(&samples[samples.len() - timing.latency_samples()..])
-            {
-                *out = sample * gain;
-            }
-        };
+        self.render_lead(lead, order);
+        for (n, backing) in backing.into_iter().enumerate() {
+            self.render_singer(n, backing, order.consonant_gain / singing.max(1) as f32, order);
+        }
+    }
 
-        match &lead {
+    fn render_lead(&mut self, shift: Option<Shift>, &Order { input, timing, .. }: &Order) {
+        match &shift {
             Some(shift) => self.recipe.plan(&self.source, shift, &mut self.lead_track, timing),
             None => self.lead_track.rest(),
         }
-        for (channel, part) in
+        for (side, channel) in
             self.lead.iter_mut().enumerate().take(if input.is_stereo() { 2 } else { 1 })
         {
-            if lead.is_some() {
+            if shift.is_some() {
+                // Both channels take the same recipe, so the image holds.
                 let spectrum = if input.is_stereo() {
                     self.source.frame_channel(
-                        input.channel(channel),
+                        input.channel(side),
                         timing,
                         &mut self.fft,
                         &mut self.channel_spectrum,
@@ -118,38 +155,58 @@ impl Voices {
                     &mut self.segment,
                 );
             } else {
-                dry(input.channel(channel), &mut self.segment, 1.0);
+                self.segment.copy_from_slice(input.delayed(Some(side), timing));
             }
-            part.overlap.add(&self.segment, &self.rise, &mut part.samples);
+            channel.overlap.add(&self.segment, &self.rise, &mut channel.samples);
         }
+    }
 
-        let consonant_gain =
-            CONSONANT_GAIN / heard.iter().filter(|&&heard| heard).count().max(1) as f32;
-        for (n, (part, track)) in self.harmony.iter_mut().zip(&mut self.harmony_tracks).enumerate()
-        {
-            match sung {
-                _ if !heard[n] => {
-                    track.rest();
-                    part.overlap.reset();
-                    continue;
-                }
-                Some((_, choice)) => {
-                    self.recipe.plan(&self.source, &choice.harmony[n], track, timing);
-                    self.shifter.render(
-                        &self.recipe,
-                        &self.source.spectrum,
-                        &self.source.shape,
-                        consonant_gain,
-                        &mut self.fft,
-                        &mut self.segment,
-                    );
-                }
-                None => {
-                    track.rest();
-                    dry(input.mid(), &mut self.segment, consonant_gain);
-                }
-            }
-            part.overlap.add(&self.segment, &self.rise, &mut part.samples);
+    fn render_singer(
+        &mut self,
+        n: usize,
+        backing: Option<Backing>,
+        consonant_gain: f32,
+        order: &Order,
+    ) {
+        let (singer, timing) = (&mut self.singers[n], order.timing);
+        match backing {
+            Some(_) => singer.ringing = self.longest_delay + 3 * timing.hop,
+            None if singer.ringing > timing.hop => singer.ringing -= timing.hop,
+            None if singer.ringing > 0 => return singer.silence(),
+            None => return,
         }
+        let gain = match backing {
+            Some(Backing { shift: Some(shift), gain, .. }) => {
+                self.recipe.plan(&self.source, &shift, &mut singer.track, timing);
+                self.shifter.render(
+                    &self.recipe,
+                    &self.source.spectrum,
+                    &self.source.shape,
+                    consonant_gain,
+                    &mut self.fft,
+                    &mut self.segment,
+                );
+                gain
+            }
+            _ => {
+                singer.track.rest();
+                self.segment.copy_from_slice(order.input.delayed(None, timing));
+                backing.map_or(0.0, |backing| backing.gain * consonant_gain)
+            }
+        };
+        self.segment.iter_mut().for_each(|sample| *sample *= gain);
+        singer.channel.overlap.add(&self.segment, &self.rise, &mut singer.channel.samples);
+        singer
+            .delay
+            .process(&mut singer.channel.samples, order.choice.harmony[n].delay_s * timing.rate_hz);
+    }
+}
+
+impl Singer {
+    fn silence(&mut self) {
+        self.track.rest();
+        self.channel.overlap.reset();
+        self.delay.reset();
+        self.ringing = 0;
     }
 }

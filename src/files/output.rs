@@ -1,5 +1,6 @@
 //! Writing a file so that it appears whole or not at all.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -62,8 +63,7 @@ impl Output {
         );
         // A link is written through, not replaced.
         let path = if path.is_symlink() { fs::canonicalize(path)? } else { path.into() };
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(&path);
         ensure!(folder.is_dir(), "there is no folder {}", folder.display());
         let (file, draft) = tempfile::Builder::new()
             .prefix(".descant-")
@@ -116,13 +116,58 @@ fn cannot_write(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }
 
-/// Refuses an `output` that is `input` under any name.
-pub fn ensure_distinct(input: &Path, output: &Path) -> Result<()> {
-    let files = [input, output].iter().all(|path| !is_standard_stream(path) && path.is_file());
-    ensure!(
-        !(files && same_file::is_same_file(input, output).unwrap_or(false)),
-        "{} is also an input: choose another name for the output",
-        output.display()
-    );
+/// Refuses an output that is one of the `inputs` under any name, or that is named twice.
+pub fn ensure_distinct(
+    inputs: &[&Path],
+    outputs: impl IntoIterator<Item = impl AsRef<Path>>,
+) -> Result<()> {
+    let mut seen = HashSet::new();
+    for output in outputs {
+        let output = output.as_ref();
+        let is_file = |path: &Path| !is_standard_stream(path) && path.is_file();
+        let is_input = is_file(output)
+            && inputs.iter().any(|input| {
+                is_file(input) && same_file::is_same_file(input, output).unwrap_or(false)
+            });
+        ensure!(
+            !is_input,
+            "{} is also an input: choose another name for the output",
+            output.display()
+        );
+        let place = fs::canonicalize(output).unwrap_or_else(|_| {
+            let folder = folder_of(output);
+            fs::canonicalize(folder)
+                .unwrap_or(folder.into())
+                .join(output.file_name().unwrap_or_default())
+        });
+        ensure!(seen.insert(place), "two outputs would both be written to {}", output.display());
+    }
     Ok(())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// A folder for outputs. Those that had to be made are removed again if nothing is put in them.
+pub struct NewFolder(Vec<PathBuf>);
+
+impl NewFolder {
+    pub fn create(path: &Path) -> Result<Self> {
+        let made = Self(
+            path.ancestors().take_while(|folder| !folder.exists()).map(PathBuf::from).collect(),
+        );
+        fs::create_dir_all(path)
+            .with_context(|| format!("cannot make the folder {}", path.display()))?;
+        Ok(made)
+    }
+}
+
+impl Drop for NewFolder {
+    fn drop(&mut self) {
+        for folder in &self.0 {
+            // This fails, as it should, on a folder that holds something.
+            let _ = fs::remove_dir(folder);
+        }
+    }
 }

@@ -74,3 +74,26 @@ impl AsNumber for Interval {
         Self { steps: i8::from_number(number).clamp(-Self::MAX_STEPS, Self::MAX_STEPS) }
     }
 }
+
+/// The pure interval near `semitones`, or `semitones` itself if none is within a third of a semitone.
+pub fn just(semitones: f32) -> f32 {
+    const RATIOS: [(u8, u8); 12] = [
+        (1, 1),
+        (16, 15),
+        (9, 8),
+        (6, 5),
+        (5, 4),
+        (4, 3),
+        (45, 32),
+        (3, 2),
+        (8, 5),
+        (5, 3),
+        (9, 5),
+        (15, 8),
+    ];
+    let whole = semitones.abs().round() as usize;
+    let (over, under) = RATIOS[whole % 12];
+    let pure = (12.0 * ((whole / 12) as f32 + (f32::from(over) / f32::from(under)).log2()))
+        .copysign(semitones);
+    if (pure - semitones).abs() < 1.0 / 3.0 { pure } else { semitones }
+}

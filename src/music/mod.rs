@@ -2,9 +2,14 @@
 //!
 //! A pitch is in semitones on the MIDI scale, where 69 is 440 Hz.
 
+pub mod chord;
 pub mod grid;
 pub mod interval;
+pub mod key_finder;
+pub mod keyboard;
 pub mod scale;
+pub mod transcriber;
+pub mod tuning;
 
 pub fn hz_to_pitch(hz: f32) -> f32 {
     69.0 + 12.0 * (hz / 440.0).log2()

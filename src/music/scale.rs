@@ -51,18 +51,108 @@ pub enum Scale {
     Major,
     /// Natural minor, also called Aeolian.
     Minor,
+    /// Minor with a raised sixth.
+    Dorian,
+    /// Minor with a lowered second.
+    Phrygian,
+    /// Major with a raised fourth.
+    Lydian,
+    /// Major with a lowered seventh.
+    Mixolydian,
+    /// Minor with a lowered second and fifth.
+    Locrian,
+    /// Minor with a raised seventh.
+    HarmonicMinor,
+    /// Minor with a raised sixth and seventh.
+    MelodicMinor,
+    /// Major without its fourth and seventh.
+    MajorPentatonic,
+    /// Minor without its second and sixth.
+    MinorPentatonic,
+    /// Minor pentatonic and a lowered fifth.
+    Blues,
+    /// Six equal steps.
+    WholeTone,
+    /// No notes but those that are allowed one by one.
+    Custom,
 }
 
-choices!(Scale: Chromatic "Chromatic", Major "Major", Minor "Minor");
+choices!(Scale: Chromatic "Chromatic", Major "Major", Minor "Minor", Dorian "Dorian", Phrygian "Phrygian", Lydian "Lydian", Mixolydian "Mixolydian", Locrian "Locrian", HarmonicMinor "Harmonic minor", MelodicMinor "Melodic minor", MajorPentatonic "Major pentatonic", MinorPentatonic "Minor pentatonic", Blues "Blues", WholeTone "Whole tone", Custom "Custom");
 
 impl Scale {
-    /// Semitones above the key.
-    pub(crate) fn steps(self) -> &'static [u8] {
-        match self {
-            Self::Chromatic => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
+    pub(crate) fn notes(self, key: Key) -> NoteSet {
+        let steps: &[u8] = match self {
+            Self::Chromatic => return NoteSet::ALL,
             Self::Major => &[0, 2, 4, 5, 7, 9, 11],
             Self::Minor => &[0, 2, 3, 5, 7, 8, 10],
+            Self::Dorian => &[0, 2, 3, 5, 7, 9, 10],
+            Self::Phrygian => &[0, 1, 3, 5, 7, 8, 10],
+            Self::Lydian => &[0, 2, 4, 6, 7, 9, 11],
+            Self::Mixolydian => &[0, 2, 4, 5, 7, 9, 10],
+            Self::Locrian => &[0, 1, 3, 5, 6, 8, 10],
+            Self::HarmonicMinor => &[0, 2, 3, 5, 7, 8, 11],
+            Self::MelodicMinor => &[0, 2, 3, 5, 7, 9, 11],
+            Self::MajorPentatonic => &[0, 2, 4, 7, 9],
+            Self::MinorPentatonic => &[0, 3, 5, 7, 10],
+            Self::Blues => &[0, 3, 5, 6, 7, 10],
+            Self::WholeTone => &[0, 2, 4, 6, 8, 10],
+            Self::Custom => &[],
+        };
+        NoteSet::on(key, steps)
+    }
+
+    /// Semitones from the tonic of a major key to the note from which this scale best fits that key.
+    pub(crate) fn place_in_major(self) -> Option<i32> {
+        match self {
+            Self::Major | Self::MajorPentatonic => Some(0),
+            Self::Dorian => Some(2),
+            Self::Phrygian => Some(4),
+            Self::Lydian => Some(5),
+            Self::Mixolydian => Some(7),
+            Self::Minor
+            | Self::HarmonicMinor
+            | Self::MelodicMinor
+            | Self::MinorPentatonic
+            | Self::Blues => Some(9),
+            Self::Locrian => Some(11),
+            Self::Chromatic | Self::WholeTone | Self::Custom => None,
         }
+    }
+}
+
+/// Some of the twelve notes, in every octave.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoteSet(u16);
+
+impl NoteSet {
+    pub const ALL: Self = Self(0xfff);
+
+    /// The notes that lie `steps` semitones above `root`.
+    pub fn on(root: Key, steps: &[u8]) -> Self {
+        steps.iter().map(|&step| root as i32 + i32::from(step)).collect()
+    }
+
+    pub fn contains(self, note: i32) -> bool {
+        self.0 >> note.rem_euclid(12) & 1 == 1
+    }
+
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Rising from C, which is 0.
+    pub fn iter(self) -> impl Iterator<Item = i32> {
+        (0..12).filter(move |&note| self.contains(note))
+    }
+}
+
+impl FromIterator<i32> for NoteSet {
+    fn from_iter<I: IntoIterator<Item = i32>>(notes: I) -> Self {
+        Self(notes.into_iter().fold(0, |set, note| set | 1 << note.rem_euclid(12)))
     }
 }
 

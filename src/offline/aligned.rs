@@ -1,29 +1,55 @@
 //! Runs the engine over a recording with its latency taken out.
 
+use std::collections::VecDeque;
+
+use crate::engine::patch::Patch;
 use crate::engine::processor::{BuildError, Engine, Hop, Layout};
-use crate::engine::settings::Settings;
+use crate::files::midi::TimedMessage;
 
 pub struct Aligned {
-    pub engine: Engine,
-    /// Output samples still to be dropped.
-    early: usize,
+    engine: Engine,
+    rate_hz: f64,
+    score: VecDeque<TimedMessage>,
+    /// Input samples so far.
+    clock: u64,
 }
 
 impl Aligned {
-    pub fn new(rate_hz: f32, layout: Layout, settings: &Settings) -> Result<Self, BuildError> {
-        let engine = Engine::new(rate_hz, layout, settings)?;
-        Ok(Self { early: engine.latency_samples(), engine })
+    pub fn new(rate_hz: f32, layout: Layout, patch: &Patch) -> Result<Self, BuildError> {
+        let mut engine = Engine::new(rate_hz, layout, &patch.settings)?;
+        engine.swap_tuning(patch.tuning.clone());
+        Ok(Self { engine, rate_hz: rate_hz.into(), score: VecDeque::new(), clock: 0 })
+    }
+
+    /// Plays `score` along with the input, as a host would.
+    pub fn play(&mut self, score: &[TimedMessage]) {
+        self.score = score.iter().cloned().collect();
     }
 
     /// Replaces a block of input with the output that is ready, which is shorter at the start.
-    pub fn process(&mut self, block: &mut [Vec<f32>; 2], report: impl FnMut(&Hop)) {
+    pub fn process(&mut self, block: &mut [Vec<f32>; 2], mut report: impl FnMut(&Hop)) {
         let [left, right] = block;
         right.resize(left.len(), 0.0);
-        self.engine.process_and_report(&mut [left, right], report);
-        let dropped = self.early.min(block[0].len());
-        self.early -= dropped;
+        let mut done = 0;
+        while done < left.len() {
+            let due = self.score.front().map(|message| {
+                ((message.time_s * self.rate_hz).round() as u64).saturating_sub(self.clock)
+            });
+            let end = due.unwrap_or(u64::MAX).clamp(done as u64, left.len() as u64) as usize;
+            self.engine.process_and_report(
+                &mut [&mut left[done..end], &mut right[done..end]],
+                &mut report,
+            );
+            if let Some(message) = self.score.pop_front_if(|_| end < left.len()) {
+                self.engine.midi(&message.bytes);
+            }
+            done = end;
+        }
+        let early =
+            (self.engine.latency_samples() as u64).saturating_sub(self.clock).min(done as u64);
+        self.clock += done as u64;
         for channel in block {
-            channel.drain(..dropped);
+            channel.drain(..early as usize);
         }
     }
 

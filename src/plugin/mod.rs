@@ -1,11 +1,14 @@
 //! The engine as a VST3 and CLAP plugin.
 
+mod events;
+mod remote;
 mod state;
 
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use self::events::{NoteOutput, SysEx};
 use crate::engine::processor::{Engine, Layout};
 use crate::engine::settings::Mode;
 use crate::parameters::Parameters;
@@ -14,6 +17,7 @@ use crate::parameters::Parameters;
 pub struct Descant {
     parameters: Arc<Parameters>,
     active: Option<Active>,
+    note_output: NoteOutput,
 }
 
 struct Active {
@@ -41,10 +45,12 @@ impl Plugin for Descant {
     // No sidechain and no extra outputs: the framework fails when a VST3 host disables them.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =
         &[layout("Stereo", 2, 2), layout("Mono", 1, 1), layout("Mono to stereo", 1, 2)];
+    const MIDI_INPUT: MidiConfig = MidiConfig::MidiCCs;
+    const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
     type Editor = ();
-    type SysExMessage = ();
+    type SysExMessage = SysEx;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
@@ -69,7 +75,8 @@ impl Plugin for Descant {
             _ => Layout::Stereo,
         };
         let settings = self.parameters.settings();
-        self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|engine| {
+        self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|mut engine| {
+            engine.swap_tuning(self.parameters.tuning.get());
             context.set_latency_samples(engine.latency_samples() as u32);
             Active { engine, mode: settings.mode, restart_requested: false }
         });
@@ -77,6 +84,7 @@ impl Plugin for Descant {
     }
 
     fn reset(&mut self) {
+        self.note_output.orphaned = true;
         if let Some(active) = &mut self.active {
             active.engine.reset();
         }
@@ -99,8 +107,31 @@ impl Plugin for Descant {
             active.restart_requested = changed;
         }
         active.engine.set(&settings);
-        active.engine.process(buffer.as_slice());
-        ProcessStatus::Tail(active.engine.latency_samples() as u32)
+        self.parameters.tuning.receive(|tuning| active.engine.swap_tuning(tuning));
+
+        // The block is cut at each event, so that notes act at the same sample whatever its size.
+        let (length, mut done) = (buffer.samples(), 0);
+        loop {
+            let event = context.next_event();
+            let end = event
+                .as_ref()
+                .map_or(length, |event| (event.timing() as usize).clamp(done, length));
+            let mut channels: [&mut [f32]; 2] = Default::default();
+            for (part, channel) in channels.iter_mut().zip(buffer.as_slice()) {
+                *part = &mut channel[done..end];
+            }
+            active.engine.process_and_report(&mut channels, |hop| {
+                let timing = (done + hop.offset - 1) as u32;
+                self.note_output.update(hop.choice.note_change, timing, |event| {
+                    context.try_send_event(event).is_ok()
+                });
+            });
+            let Some(event) = event else { break };
+            events::to_midi(&event, |message| active.engine.midi(message));
+            done = end;
+        }
+        let drift = settings.time_drift_ms / 1000.0 * context.transport().sample_rate;
+        ProcessStatus::Tail(active.engine.latency_samples() as u32 + drift as u32)
     }
 }
 
@@ -116,6 +147,10 @@ impl ClapPlugin for Descant {
         ClapFeature::Mono,
         ClapFeature::Stereo,
     ];
+
+    fn remote_controls(&self, context: &mut impl RemoteControlsContext) {
+        remote::add_pages(&self.parameters, context);
+    }
 }
 
 impl Vst3Plugin for Descant {

@@ -4,7 +4,7 @@ use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
 
 use crate::engine::controls::{Control, Kind};
-use crate::parameters::{STATE_VERSION, VERSION_FIELD};
+use crate::parameters::stored::Stored;
 
 /// Gives missing parameters their defaults. Empties state that is damaged, or from a newer format.
 pub fn vet(state: &mut PluginState) {
@@ -15,8 +15,7 @@ pub fn vet(state: &mut PluginState) {
 }
 
 fn complete(state: &mut PluginState) -> Option<()> {
-    let version = state.fields.entry(VERSION_FIELD.into()).or_insert_with(|| "1".into());
-    version.parse().ok().filter(|version| (1..=STATE_VERSION).contains(version))?;
+    Stored::from_fields(&state.fields)?;
     for control in Control::all() {
         let stored = match state.params.get(&control.id()) {
             Some(ParamValue::F32(value)) => *value,

@@ -3,3 +3,4 @@
 pub mod overlap;
 pub mod recipe;
 pub mod shifter;
+pub mod warp;

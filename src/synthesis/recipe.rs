@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use multiversion::multiversion;
 
+use super::warp::Warp;
 use crate::analysis::Timing;
 use crate::analysis::envelope::MAX_HARMONICS;
 use crate::analysis::frame::TOP_HZ;
@@ -35,12 +36,14 @@ pub struct Shift {
     pub ratio: f32,
     /// Target formant frequencies over the source's.
     pub formant: f32,
+    /// From -1 (towards a man's formants) to 1 (a woman's).
+    pub gender: f32,
     /// How much of the source's quick pitch movement the target shares: 0 for a fixed note, 1 for a transposition.
     pub follow: f32,
 }
 
 impl Shift {
-    pub const NONE: Self = Self { ratio: 1.0, formant: 1.0, follow: 1.0 };
+    pub const NONE: Self = Self { ratio: 1.0, formant: 1.0, gender: 0.0, follow: 1.0 };
 }
 
 /// What a shifted voice carries from frame to frame.
@@ -141,19 +144,21 @@ fn choose_bands(recipe: &mut Recipe, source: &Source, shift: &Shift, lead: f32) 
     let outputs = (recipe.harmonics + 1).next_multiple_of(LANES);
     fill_phasors(-source.pulse.phase, &mut recipe.undo_re[..inputs], &mut recipe.undo_im[..inputs]);
     fill_phasors(source.pulse.phase + lead, &mut recipe.re[..outputs], &mut recipe.im[..outputs]);
-    let (step, last_input, last_output) =
-        (recipe.ratio / shift.formant, source.shape.harmonics as f32, recipe.harmonics as f32);
+    let warp = Warp::new(shift.formant, shift.gender, source.shape.hz);
+    let (ratio, last_input, last_output) =
+        (recipe.ratio, source.shape.harmonics as f32, recipe.harmonics as f32);
     let envelope = &source.envelope;
     let mut energies = [0.0; LANES];
     let groups = recipe.source[..outputs].as_chunks_mut::<LANES>().0.iter_mut();
     let turns =
         recipe.re.as_chunks_mut::<LANES>().0.iter_mut().zip(recipe.im.as_chunks_mut::<LANES>().0);
     // Noise where two bands meet partly cancels when they are turned against each other.
-    let twist = lerp((0.5 * lead).sin().powi(2), 0.5, ((step - 1.0).abs() / 0.06).min(1.0));
+    let twist =
+        lerp((0.5 * lead).sin().powi(2), 0.5, ((warp.source(ratio) - 1.0).abs() / 0.06).min(1.0));
     for (group, (bands, (re, im))) in groups.zip(turns).enumerate() {
         let numbers: [f32; LANES] =
             std::array::from_fn(|lane| (group * LANES + lane) as i32 as f32);
-        let places = numbers.map(|m| m * step);
+        let places = numbers.map(|m| warp.source(m * ratio));
         *bands = places.map(|place| round_split(lesser(greater(place, 1.0), last_input)).0);
         let mut wanted = envelope.at(places);
         // A voice that is nearly a sine would vanish in the gap above its fundamental.

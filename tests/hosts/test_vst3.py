@@ -4,6 +4,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import dawdreamer
 import numpy as np
 import pedalboard
 import pytest
@@ -13,6 +14,7 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "ta
 BUNDLE = str(TARGET / "bundled/Descant.vst3")
 PROGRAM = TARGET / "release/descant"
 RATE = 48000
+MIDI_TO = ["Voices", "Lead", "Harmony", "Chords"]
 
 
 def buzz(pitch, seconds=1.0):
@@ -49,3 +51,19 @@ def test_the_audio_equals_render_also_from_saved_state(mode, tmp_path):
     reopened.raw_state = plugin.raw_state
     for instance in (plugin, reopened):
         np.testing.assert_array_equal(instance(audio, RATE), rendered)
+
+
+@pytest.mark.parametrize("midi_to", MIDI_TO[1:])
+def test_midi_notes_change_the_pitch_that_comes_out(midi_to):
+    engine = dawdreamer.RenderEngine(RATE, 256)
+    voice = engine.make_playback_processor("voice", np.tile(buzz(57), (2, 1)))
+    plugin = engine.make_plugin_processor("descant", BUNDLE)
+    index = {found["name"]: found["index"] for found in plugin.get_parameters_description()}
+    plugin.set_parameter(index["MIDI To"], MIDI_TO.index(midi_to) / (len(MIDI_TO) - 1))
+    plugin.set_parameter(index["Lead"], float(midi_to == "Lead"))
+    plugin.set_parameter(index["Voice 1 On"], float(midi_to == "Chords"))
+    for key in (50, 54, 57) if midi_to == "Chords" else (62,):
+        plugin.add_midi_note(key, 100, 0.1, 0.9)
+    engine.load_graph([(voice, []), (plugin, ["voice"])])
+    engine.render(1.0)
+    assert pitch_of(engine.get_audio()[0], 0.4, 0.9) == pytest.approx(62, abs=0.01)

@@ -1,6 +1,6 @@
 //! The kinds of value that a control holds, and how each is written and read.
 
-use crate::choices::AsNumber;
+use crate::choices::{AsNumber, suggestion};
 use crate::music::interval::Interval;
 use crate::music::scale::Key;
 
@@ -9,6 +9,8 @@ pub enum Unit {
     Percent,
     Ms,
     Semitones,
+    Cents,
+    Hz,
     Db,
     Pan,
 }
@@ -28,6 +30,8 @@ impl Unit {
             Self::Percent => " %",
             Self::Ms => " ms",
             Self::Semitones => " st",
+            Self::Cents => " cents",
+            Self::Hz => " Hz",
             Self::Db => " dB",
             Self::Pan => "",
         }
@@ -36,8 +40,8 @@ impl Unit {
     /// The digits after the point that a host or a knob can set.
     pub fn decimals(self) -> usize {
         match self {
-            Self::Percent | Self::Pan | Self::Ms => 0,
-            Self::Db => 1,
+            Self::Percent | Self::Pan | Self::Ms | Self::Cents => 0,
+            Self::Db | Self::Hz => 1,
             Self::Semitones => 2,
         }
     }
@@ -132,10 +136,21 @@ impl Kind {
             },
             Self::Choice(names) => {
                 let plain = |name: &str| name.to_lowercase().replace([' ', '-', '_'], "");
-                let wanted = plain(&Key::parse(text).map_or(text.into(), |key| key.to_string()));
+                let wanted = match plain(text).as_str() {
+                    "ionian" => "major".into(),
+                    "aeolian" | "naturalminor" => "minor".into(),
+                    other => Key::parse(text).map_or(other.into(), |key| plain(&key.to_string())),
+                };
                 names.iter().position(|name| plain(name) == wanted).map(|index| index as f32)
             }
         };
-        value.ok_or_else(|| format!("expected {}", self.describe()))
+        value.ok_or_else(|| {
+            let hint = if let Self::Choice(_) = self {
+                suggestion(text, self.spellings())
+            } else {
+                String::new()
+            };
+            format!("expected {}{hint}", self.describe())
+        })
     }
 }

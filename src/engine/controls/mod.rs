@@ -7,6 +7,7 @@ pub use kind::{Kind, Unit};
 pub use table::{MAIN, PER_VOICE};
 
 use super::settings::{HARMONY_VOICES, Settings};
+use crate::music::scale::Key;
 
 pub struct Spec {
     /// Stored in projects and presets, so it never changes.
@@ -37,6 +38,39 @@ impl Control {
 
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         Self::main().chain((0..HARMONY_VOICES).flat_map(Self::of_voice))
+    }
+
+    /// A main control, by an `id` that the table has.
+    pub fn named(id: &str) -> Self {
+        Self::main()
+            .find(|control| control.spec.id == id)
+            .unwrap_or_else(|| unreachable!("no control {id}"))
+    }
+
+    pub fn of_note(note: Key) -> Self {
+        Self::named(&format!("note_{}", note.to_string().to_lowercase().replace('#', "_sharp")))
+    }
+
+    pub fn is_note(self) -> bool {
+        self.spec.id.starts_with("note_")
+    }
+
+    /// Whether it describes the song and the session, and not the sound. Presets leave these alone unless they list them.
+    pub fn belongs_to_song(self) -> bool {
+        self.is_note()
+            || matches!(
+                self.spec.id,
+                "mode"
+                    | "range"
+                    | "key"
+                    | "scale"
+                    | "auto_key"
+                    | "reference"
+                    | "chord"
+                    | "chord_root"
+                    | "midi_channel"
+                    | "bypass"
+            )
     }
 
     /// The parameter's id, such as `retune` or `voice1_level`.
@@ -70,6 +104,12 @@ impl Control {
     }
 }
 
+impl PartialEq for Control {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.spec, other.spec) && self.voice == other.voice
+    }
+}
+
 impl Settings {
     /// With every number held to its range.
     pub(crate) fn in_range(mut self) -> Self {
@@ -90,7 +130,11 @@ mod tests {
     #[test]
     fn every_field_of_the_settings_has_exactly_one_control() {
         let lines = |settings: &Settings| -> Vec<String> {
-            format!("{settings:#?}").lines().map(String::from).collect()
+            format!("{settings:#?}")
+                .replace("Some(\n        16,\n    )", "Some(16)")
+                .lines()
+                .map(String::from)
+                .collect()
         };
         let defaults = lines(&Settings::default());
         let mut reached = BTreeSet::new();

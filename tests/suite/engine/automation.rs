@@ -1,6 +1,8 @@
 //! Settings change while the voice sings.
 
-use descant::{Interval, Key, Mode, Scale, Settings, VoiceRange};
+use descant::{
+    Chord, Interval, Key, MidiTo, Mode, NoteRule, Scale, Settings, VoiceRange, VoiceSource,
+};
 
 use crate::support::measure::*;
 use crate::support::signals::*;
@@ -23,6 +25,38 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("mix", |s, x| s.mix_percent = 100.0 * x),
     ("output", |s, x| s.output_db = -36.0 * x),
     ("bypass", |s, x| s.bypass = x > 0.5),
+    ("auto key", |s, x| s.auto_key = x > 0.5),
+    ("reference", |s, x| s.reference_hz = 400.0 + 80.0 * x),
+    ("note", |s, x| s.notes[9] = if x > 0.5 { NoteRule::Remove } else { NoteRule::Leave }),
+    ("transition", |s, x| s.transition_ms = 400.0 * x),
+    ("humanize", |s, x| s.humanize_percent = 100.0 * x),
+    ("flex", |s, x| s.flex_percent = 100.0 * x),
+    ("added vibrato", |s, x| {
+        (s.vibrato_depth_cents, s.vibrato_rate_hz, s.vibrato_delay_ms) =
+            (100.0 * x, 10.0 - 9.0 * x, 0.0)
+    }),
+    ("formant follow", |s, x| s.formant_follow_percent = 100.0 * x),
+    ("gender", |s, x| s.gender_percent = -100.0 * x),
+    ("envelope", |s, x| {
+        (s.attack_ms, s.release_ms, s.glide_ms, s.voices[1].on) = (0.0, 0.0, 0.0, x > 0.5)
+    }),
+    ("pitch drift", |s, x| s.pitch_drift_cents = 50.0 * x),
+    ("time drift", |s, x| s.time_drift_ms = 50.0 * x),
+    ("consonants", |s, x| s.consonants_percent = 100.0 * x),
+    ("just intonation", |s, x| s.just_intonation = x > 0.5),
+    ("chord", |s, x| {
+        (s.midi_to, s.chord) =
+            (MidiTo::Chords, if x > 0.5 { Chord::Major } else { Chord::Augmented })
+    }),
+    ("midi to", |s, x| s.midi_to = if x > 0.5 { MidiTo::Harmony } else { MidiTo::Lead }),
+    ("voice source", |s, x| {
+        s.voices[0].source = if x > 0.5 { VoiceSource::Semitones } else { VoiceSource::Interval }
+    }),
+    ("voice vibrato", |s, x| {
+        (s.voices[0].vibrato_percent, s.voices[0].scoop_percent) = (100.0 * x, 100.0 * x)
+    }),
+    ("voice mute", |s, x| s.voices[0].mute = x > 0.5),
+    ("voice solo", |s, x| s.voices[0].solo = x > 0.5),
     ("voice on", |s, x| s.voices[1].on = x > 0.5),
     ("voice interval", |s, x| {
         s.voices[0].interval = Interval::new(if x > 0.5 { -8 } else { 5 }).unwrap()

@@ -32,7 +32,7 @@ fn eight_voices_sing_at_once() {
         &backing(&[2, 3, 4, 5, 6, 7, -2, -3]),
     );
     for pitch in [62.0, 64.0, 65.0, 67.0, 69.0, 71.0, 59.0, 57.0] {
-        assert_near(db(amplitude(span(&output, 0.1, 0.5), hz(pitch)) / 0.1), -6.0, 1.0);
+        assert_near(db(amplitude(span(&output, 0.1, 0.5), hz(pitch)) / 0.1), -9.0, 1.0);
     }
 }
 

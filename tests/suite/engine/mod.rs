@@ -1,6 +1,9 @@
 mod automation;
+mod backing;
 mod correction;
+mod expression;
 mod harmony;
+mod midi;
 mod robustness;
 mod shifting;
 mod streaming;

@@ -136,6 +136,7 @@ fn processing_resetting_and_changing_settings_never_allocate() {
             {
                 KNOBS[n % KNOBS.len()].1(&mut settings, dice.unit());
                 engine.set(&settings);
+                engine.midi(&[0x90, 40 + n as u8 % 40, 99]);
                 engine.process(&mut [left, right]);
                 if n % 70 == 69 {
                     engine.reset();

@@ -1,6 +1,7 @@
 //! Saving and reopening a project.
 
 use crate::support::host::Host;
+use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
 
@@ -51,5 +52,20 @@ fn a_project_saved_in_format_1_opens_whole_with_its_latency() {
         for (id, value) in saved[part].as_object().unwrap() {
             assert_eq!(now[part][id], *value, "{id}");
         }
+    }
+}
+
+/// Field fault 10.
+#[test]
+fn a_tuning_is_kept_in_the_state_and_leaves_with_it() {
+    let (mut first, mut second, voice) = (Host::new(), Host::new(), buzz(0.4, |_| 62.4));
+    let plain = first.save();
+    let fields =
+        serde_json::json!({ "format_version": "1", "tuning_scl": "Five equal steps\n1\n240.0\n" });
+    assert!(first.load_json(&serde_json::json!({ "params": {}, "fields": fields }).to_string()));
+    second.activate(RATE);
+    for (state, wanted) in [(first.save(), 62.4), (plain, 62.0)] {
+        assert!(second.load(&state));
+        assert_near(pitch_near(&second.render(&voice)[0], 0.3), wanted, 0.01);
     }
 }

@@ -1,2 +1,6 @@
+mod key;
+mod midi;
 mod pitch;
+mod presets;
 mod render;
+mod tunings;

@@ -1,16 +1,18 @@
-//! The host's parameters: one for each control.
+//! The host's parameters, one for each control, and what else a project keeps.
+
+mod handoff;
+pub mod stored;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
+use self::handoff::Handoff;
+use self::stored::Stored;
 use crate::engine::controls::{Control, Kind, Unit};
 use crate::engine::settings::Settings;
-
-/// The version of the saved state's format, and the field that holds it.
-pub const STATE_VERSION: u32 = 1;
-pub const VERSION_FIELD: &str = "format_version";
+use crate::music::tuning::Tuning;
 
 pub enum HostParam {
     Float(FloatParam, Unit),
@@ -79,15 +81,24 @@ impl HostParam {
 
 pub struct Parameters {
     params: Box<[(Control, HostParam)]>,
+    pub tuning: Handoff<Tuning>,
 }
 
 impl Default for Parameters {
     fn default() -> Self {
-        Self { params: Control::all().map(|control| (control, HostParam::new(control))).collect() }
+        Self {
+            params: Control::all().map(|control| (control, HostParam::new(control))).collect(),
+            tuning: Handoff::default(),
+        }
     }
 }
 
 impl Parameters {
+    pub fn param(&self, control: Control) -> &HostParam {
+        let found = self.params.iter().find(|(known, _)| *known == control);
+        found.map_or_else(|| unreachable!("every control has a parameter"), |(_, param)| param)
+    }
+
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         for (control, param) in &self.params {
@@ -110,6 +121,12 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        BTreeMap::from([(VERSION_FIELD.into(), STATE_VERSION.to_string())])
+        Stored { tuning: self.tuning.get() }.to_fields()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Some(stored) = Stored::from_fields(fields) {
+            self.tuning.set(stored.tuning);
+        }
     }
 }

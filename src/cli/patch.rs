@@ -1,0 +1,65 @@
+//! The flags that make a whole patch: a preset, a tuning, and the settings laid over them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::flags::SettingFlags;
+use crate::engine::patch::Patch;
+use crate::engine::settings::{MidiTo, VoiceSource};
+use crate::files::preset::Preset;
+use crate::files::scala;
+
+#[derive(Args)]
+pub struct PatchFlags {
+    /// A built-in preset (see 'descant presets') or a preset file. Other flags override it
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<PathBuf>,
+    /// A Scala tuning, in place of the scale. It starts on the key above middle C
+    #[arg(long, value_name = "FILE")]
+    scl: Option<PathBuf>,
+    /// A Scala keyboard map, which sets the tuning's pitch and its MIDI keys
+    #[arg(long, value_name = "FILE")]
+    kbm: Option<PathBuf>,
+    #[command(flatten)]
+    settings: SettingFlags,
+}
+
+impl PatchFlags {
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.preset, &self.scl, &self.kbm].into_iter().flatten().map(PathBuf::as_path)
+    }
+
+    /// With `has_midi`, the notes are given something to play if no setting has done so.
+    pub fn build(&self, has_midi: bool) -> Result<Patch> {
+        let preset = self.preset.as_deref().map(Preset::find).transpose()?;
+        let mut patch = preset.unwrap_or_default().apply(&Patch::default());
+        if self.scl.is_some() || self.kbm.is_some() {
+            patch.tuning = Some(Arc::new(scala::read(
+                self.scl.as_deref(),
+                self.kbm.as_deref(),
+                patch.tuning.as_deref(),
+            )?));
+        } else if self.settings.has("scale") {
+            patch.tuning = None;
+        }
+        let settings = &mut patch.settings;
+        self.settings.choose_voices(settings)?;
+        let listens = settings.singing_voices().any(|voice| {
+            matches!(settings.source_of(voice), Some(VoiceSource::Midi | VoiceSource::Chord))
+        });
+        match settings.midi_to {
+            MidiTo::Voices if has_midi && !listens && !self.settings.has("source") => {
+                settings.midi_to = MidiTo::Harmony
+            }
+            MidiTo::Chords if !listens => {
+                settings.voices[..2].iter_mut().for_each(|voice| voice.on = true)
+            }
+            _ => {}
+        }
+        self.settings.shape_voices(settings)?;
+        Ok(patch)
+    }
+}

@@ -1,0 +1,54 @@
+//! Writes the lead and each harmony voice to a file of its own.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::stream::Sink;
+use crate::engine::mixer::Stem;
+use crate::engine::processor::Hop;
+use crate::engine::settings::Settings;
+use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
+
+pub struct StemFile {
+    stem: Stem,
+    pub writer: AudioWriter,
+    /// The engine runs up to a hop ahead of its output.
+    pending: Vec<Vec<f32>>,
+}
+
+pub fn paths(folder: &Path, settings: &Settings) -> Vec<(Stem, PathBuf)> {
+    let voices = settings
+        .singing_voices()
+        .map(|voice| (Stem::Voice(voice), folder.join(format!("voice{}.wav", voice + 1))));
+    [(Stem::Lead, folder.join("lead.wav"))].into_iter().chain(voices).collect()
+}
+
+impl StemFile {
+    /// Stems are float, so that they sum to the mix exactly.
+    pub fn create(stem: Stem, path: &Path, mix: &AudioSpec) -> Result<Self> {
+        let writer =
+            AudioWriter::create(path, &AudioSpec { format: SampleFormat::Float32, ..mix.clone() })?;
+        Ok(Self { stem, writer, pending: vec![Vec::new(); mix.channels] })
+    }
+}
+
+impl Sink for StemFile {
+    fn hop(&mut self, hop: &Hop) {
+        // A hop ends at its frame's centre.
+        for (channel, pending) in self.pending.iter_mut().enumerate().filter(|_| hop.centre > 0) {
+            let start = pending.len();
+            pending.resize(start + hop.sources.timing.hop, 0.0);
+            hop.mixer.stem(self.stem, hop.sources, channel, &mut pending[start..]);
+        }
+    }
+
+    fn block(&mut self, block: &[Vec<f32>; 2]) -> Result<()> {
+        let ready: Vec<Vec<f32>> = self
+            .pending
+            .iter_mut()
+            .map(|pending| pending.drain(..block[0].len()).collect())
+            .collect();
+        self.writer.write(&ready)
+    }
+}

@@ -1,0 +1,46 @@
+//! The part of the saved state that is not parameters.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::files::scala;
+use crate::music::tuning::{Tuning, TuningText};
+
+const VERSION: u32 = 1;
+const VERSION_FIELD: &str = "format_version";
+const SCL_FIELD: &str = "tuning_scl";
+const KBM_FIELD: &str = "tuning_kbm";
+/// Twice the limit on files, because Latin-1 grows as UTF-8.
+const MAX_FIELD_BYTES: usize = 2 * scala::MAX_BYTES as usize;
+
+type Fields = BTreeMap<String, String>;
+
+pub struct Stored {
+    pub tuning: Option<Arc<Tuning>>,
+}
+
+impl Stored {
+    pub fn to_fields(&self) -> Fields {
+        let text = self.tuning.as_ref().map(|tuning| &tuning.text);
+        let fields = [
+            (VERSION_FIELD, Some(VERSION.to_string())),
+            (SCL_FIELD, text.map(|text| text.scl.clone())),
+            (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
+        ];
+        fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
+    }
+
+    /// `None` if they are damaged, have no version, or are of a newer format.
+    pub fn from_fields(fields: &Fields) -> Option<Self> {
+        let version: u32 = fields.get(VERSION_FIELD)?.parse().ok()?;
+        if !(1..=VERSION).contains(&version)
+            || fields.values().any(|value| value.len() > MAX_FIELD_BYTES)
+        {
+            return None;
+        }
+        let tuning = fields.get(SCL_FIELD).map(|scl| {
+            scala::parse(TuningText { scl: scl.clone(), kbm: fields.get(KBM_FIELD).cloned() })
+        });
+        Some(Self { tuning: tuning.transpose().ok()?.map(Arc::new) })
+    }
+}
