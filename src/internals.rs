@@ -6,6 +6,7 @@ pub use crate::analysis::frame::Shape;
 pub use crate::analysis::source::Source;
 pub use crate::analysis::tracker::{Pitch, Tracker};
 pub use crate::dsp::lulu::Lulu;
+pub use crate::editor::rig::Rig;
 pub use crate::engine::notes::Notes;
 pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::recipe::{Recipe, Shift, Track};

@@ -25,6 +25,7 @@ mod choices;
 mod analysis;
 mod cli;
 mod dsp;
+mod editor;
 mod engine;
 mod files;
 #[cfg(feature = "internals")]
@@ -47,3 +48,6 @@ pub use engine::settings::{
 pub use music::chord::Chord;
 pub use music::interval::Interval;
 pub use music::scale::{Key, Scale};
+#[cfg(feature = "standalone")]
+#[doc(hidden)]
+pub use plugin::run_standalone;

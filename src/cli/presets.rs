@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use anyhow::Result;
 use clap::Args;
 
-use crate::files::preset::{BUILT_IN, Preset, built_in_text};
+use crate::files::preset::{BUILT_IN, Preset, built_in_text, files_in, name_of, user_folder};
 
-/// List the built-in presets, or print one as a start for your own
+/// List the presets, or print a built-in one as a start for your own
 #[derive(Args)]
 pub struct Presets {
     /// The preset to print
@@ -22,6 +22,9 @@ impl Presets {
         }
         for (name, text) in BUILT_IN {
             writeln!(out, "{name:16}{}", Preset::parse(text)?.description)?;
+        }
+        for path in user_folder().iter().flat_map(|folder| files_in(folder)) {
+            writeln!(out, "{:15} {}", name_of(&path), path.display())?;
         }
         Ok(())
     }

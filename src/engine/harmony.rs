@@ -154,7 +154,7 @@ impl Harmony {
                 singer.velocity = seats[n].map_or(1.0, |held| held.velocity);
             }
             if goal.zip(singer.goal).is_some_and(|(new, old)| new.source != old.source) {
-                singer.glide = Glide::default();
+                (singer.glide, singer.ease) = Default::default();
             }
             singer.goal = goal.or(singer.goal);
             singer.sing(n, wanted, self.swell, cue)
@@ -206,10 +206,18 @@ impl Singer {
         centre += line.sung.scoop * voice.scoop_percent / 100.0;
         centre +=
             settings.pitch_drift_cents / 100.0 * self.pitch_drift.next(PITCH_DRIFT_HZ * pace.hop_s);
-        let share = self.kept.follow(voice.vibrato_percent / 100.0, pace);
-        let change =
-            self.ease.close(centre - line.sung.centre, approach(pace.hop_s, EASE_HALF_LIFE_S))
-                + line.vibrato_change(share);
+        let mut share = self.kept.follow(voice.vibrato_percent / 100.0, pace);
+        let eased = if goal.source == VoiceSource::Midi {
+            // It holds its key whatever the singer does.
+            share *= 1.0 - line.sung.sliding;
+            self.ease.close(centre, approach(pace.hop_s, EASE_HALF_LIFE_S)) - line.sung.centre
+        } else {
+            self.ease.close(
+                centre - line.sung.centre,
+                approach(pace.hop_s, line.sung.patience_s(EASE_HALF_LIFE_S)),
+            )
+        };
+        let change = eased + line.vibrato_change(share);
         Part {
             change: Some(change),
             kept: line.kept * share,

@@ -80,7 +80,9 @@ impl Lead {
         let amount = grip * settings.correction_percent / 100.0;
         let humanized_s = HUMANIZE_S * settings.humanize_percent / 100.0
             * smoothstep(HELD_S.0, HELD_S.1, sung.held_s);
-        let retune_s = settings.retune_ms / 1000.0 + humanized_s;
+        let retune_s = settings.retune_ms / 1000.0;
+        let retune_s =
+            if let Aim::Scale = aim { sung.patience_s(retune_s) } else { retune_s } + humanized_s;
         let share =
             approach(pace.hop_s, if amount == 0.0 { retune_s.min(LET_GO_S) } else { retune_s });
         Line {

@@ -1,7 +1,7 @@
 //! Which note the singer means.
 
 use super::centre::Centre;
-use crate::dsp::math::{approach, lerp};
+use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::music::grid::Grid;
 
 /// How far past halfway a settled voice must go to change note, in semitones.
@@ -12,6 +12,9 @@ const ARRIVING_S: f32 = 0.15;
 /// The centre is sliding when it is this far from where it lately was.
 const SLIDE: f32 = 0.16;
 const SLIDE_HALF_LIFE_S: f32 = 0.04;
+/// The same over a shorter time, for a move that is brisk enough to be from note to note.
+const BRISK: (f32, f32) = (0.1, 0.3);
+const BRISK_HALF_LIFE_S: f32 = 0.01;
 /// A miss that lasts is being out of tune. One that passes this quickly is a scoop.
 const SCOOP_HALF_LIFE_S: f32 = 0.12;
 
@@ -29,6 +32,15 @@ pub struct Sung {
     pub held_s: f32,
     /// Whether the centre has stopped sliding.
     pub settled: bool,
+    /// From 0 to 1: how surely the centre is on its way to another note.
+    pub sliding: f32,
+}
+
+impl Sung {
+    /// A correction time, lengthened during a slide. Pulling at each note on the way would put a kink in it.
+    pub fn patience_s(&self, time_s: f32) -> f32 {
+        time_s * (1.0 + 5.0 * self.sliding)
+    }
 }
 
 #[derive(Default)]
@@ -36,6 +48,7 @@ pub struct Melody {
     centre: Centre,
     last: Option<Sung>,
     recent_centre: f32,
+    latest_centre: f32,
     lasting_miss: f32,
     settled_s: f32,
 }
@@ -49,8 +62,10 @@ impl Melody {
     pub fn hear(&mut self, pitch: f32, likeness: f32, grid: Grid, hop_s: f32) -> Sung {
         let centre = self.centre.follow(pitch, likeness, hop_s);
         if self.last.is_none() {
-            (self.recent_centre, self.settled_s, self.lasting_miss) = (centre, 0.0, 0.0);
+            (self.recent_centre, self.latest_centre, self.settled_s, self.lasting_miss) =
+                (centre, centre, 0.0, 0.0);
         }
+        self.latest_centre = lerp(self.latest_centre, centre, approach(hop_s, BRISK_HALF_LIFE_S));
         self.recent_centre = lerp(self.recent_centre, centre, approach(hop_s, SLIDE_HALF_LIFE_S));
         self.settled_s =
             if (centre - self.recent_centre).abs() > SLIDE { 0.0 } else { self.settled_s + hop_s };
@@ -77,6 +92,7 @@ impl Melody {
             scoop: centre - note - self.lasting_miss,
             held_s,
             settled: self.settled_s > SLIDE_HALF_LIFE_S,
+            sliding: smoothstep(BRISK.0, BRISK.1, (centre - self.latest_centre).abs()),
         })
     }
 }

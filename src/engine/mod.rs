@@ -15,5 +15,6 @@ pub mod patch;
 pub mod processor;
 pub mod settings;
 mod smooth;
-mod targets;
+pub mod targets;
+pub mod telemetry;
 mod voices;

@@ -31,8 +31,7 @@ pub struct Choice {
     /// Its pitches are against the reference pitch.
     pub line: Option<Line>,
     pub lead: Option<Shift>,
-    /// The note that the lead comes out on.
-    pub note: Option<f32>,
+
     pub harmony: [Backing; HARMONY_VOICES],
     pub note_change: Option<NoteChange>,
 }
@@ -126,7 +125,6 @@ impl Notes {
         Choice {
             line,
             lead,
-            note,
             harmony,
             note_change: self.transcriber.hear(note, pitch.level_db, hop_s),
         }

@@ -8,9 +8,12 @@ use super::mixer::{Mixer, Sources, Stem};
 use super::notes::{Choice, Notes};
 use super::settings::{Mode, Settings};
 use super::smooth::Pace;
+use super::telemetry::{Monitor, Telemetry};
 use super::voices::{Order, Voices};
 use crate::analysis::Timing;
+use crate::analysis::frame::Shape;
 use crate::analysis::tracker::{Pitch, Tracker};
+use crate::dsp::fft::Fft;
 use crate::music::tuning::Tuning;
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
@@ -84,6 +87,8 @@ pub struct Engine {
     notes: Notes,
     voices: Voices,
     mixer: Mixer,
+    fft: Fft,
+    telemetry: Option<Telemetry>,
 }
 
 impl Engine {
@@ -99,6 +104,7 @@ impl Engine {
         let longest = Mode::Studio.timing(sample_rate_hz);
         let hops = || [vec![0.0; longest.hop], vec![0.0; longest.hop]];
         let settings = settings.in_range();
+        let fft = Shape::transforms(sample_rate_hz);
         let mut engine = Self {
             layout,
             settings,
@@ -111,8 +117,10 @@ impl Engine {
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
             tracker: Tracker::new(sample_rate_hz),
             notes: Notes::default(),
-            voices: Voices::new(sample_rate_hz, longest.hop),
+            voices: Voices::new(sample_rate_hz, longest.hop, &fft),
             mixer: Mixer::new(layout.outputs(), longest.hop),
+            fft,
+            telemetry: None,
         };
         engine.mixer.set(&settings);
         engine.reset();
@@ -134,6 +142,11 @@ impl Engine {
     /// It knows notes, the sustain pedal, pitch bend and its range, all-notes-off, and octave tuning.
     pub fn midi(&mut self, message: &[u8]) {
         self.notes.keyboard.play(message);
+    }
+
+    /// Allocates, so call it off the audio thread.
+    pub(crate) fn show_to(&mut self, monitor: Arc<Monitor>) {
+        self.telemetry = Some(Telemetry::new(monitor, self.timing, &self.fft));
     }
 
     /// Returns the tuning that it had, so that the caller can drop it off the audio thread.
@@ -202,18 +215,21 @@ impl Engine {
         self.input.push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), hop_s);
         let pitch = self.tracker.track(self.input.mid(), timing, &self.settings.range.hz());
         let choice = self.notes.choose(pitch, &self.settings, hop_s);
-        self.voices.render(&Order {
-            input: &self.input,
-            timing,
-            hz: pitch.hz,
-            choice: &choice,
-            lead_heard: self.mixer.hears(Stem::Lead),
-            harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
-            consonant_gain: self.settings.consonants_percent / 100.0,
-        });
+        self.voices.render(
+            &Order {
+                input: &self.input,
+                timing,
+                hz: pitch.hz,
+                choice: &choice,
+                lead_heard: self.mixer.hears(Stem::Lead),
+                harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
+                consonant_gain: self.settings.consonants_percent / 100.0,
+            },
+            &mut self.fft,
+        );
         let sources = Sources { input: &self.input, voices: &self.voices, timing };
         self.mixer.mix(sources, &mut self.ready);
-        report(&Hop {
+        let hop = Hop {
             centre: self.clock - timing.ahead as i64,
             offset,
             pitch,
@@ -221,7 +237,16 @@ impl Engine {
             notes: &self.notes,
             sources,
             mixer: &self.mixer,
-        });
+        };
+        report(&hop);
+        if let Some(telemetry) = &mut self.telemetry {
+            telemetry.record(
+                &hop,
+                &self.ready[..self.layout.outputs()],
+                &self.settings,
+                &mut self.fft,
+            );
+        }
 
         if leaving && self.mixer.is_silent() {
             self.enter_mode();

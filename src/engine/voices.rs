@@ -4,7 +4,7 @@ use super::input::Input;
 use super::notes::{Backing, Choice};
 use super::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
 use crate::analysis::Timing;
-use crate::analysis::frame::{Shape, Spectrum};
+use crate::analysis::frame::Spectrum;
 use crate::analysis::source::Source;
 use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
@@ -40,7 +40,6 @@ pub struct Order<'a> {
 }
 
 pub struct Voices {
-    fft: Fft,
     source: Source,
     channel_spectrum: Spectrum,
     recipe: Recipe,
@@ -54,16 +53,15 @@ pub struct Voices {
 }
 
 impl Voices {
-    pub fn new(rate_hz: f32, longest_hop: usize) -> Self {
-        let fft = Shape::transforms(rate_hz);
+    pub fn new(rate_hz: f32, longest_hop: usize, fft: &Fft) -> Self {
         let longest_delay = (MAX_TIME_DRIFT_MS / 1000.0 * rate_hz) as usize + 1;
         let channel =
             || Channel { overlap: Overlap::new(longest_hop), samples: vec![0.0; longest_hop] };
         Self {
-            source: Source::new(&fft),
+            source: Source::new(fft),
             channel_spectrum: Spectrum::new(fft.largest_size()),
             recipe: Recipe::default(),
-            shifter: Shifter::new(&fft),
+            shifter: Shifter::new(fft),
             segment: vec![0.0; 2 * longest_hop],
             rise: vec![0.0; longest_hop],
             longest_delay,
@@ -75,7 +73,6 @@ impl Voices {
                 delay: Delay::new(longest_delay, longest_hop),
                 ringing: 0,
             }),
-            fft,
         }
     }
 
@@ -105,7 +102,7 @@ impl Voices {
         (singer.ringing > 0).then_some(&singer.channel.samples)
     }
 
-    pub fn render(&mut self, order: &Order) {
+    pub fn render(&mut self, order: &Order, fft: &mut Fft) {
         let lead = order
             .choice
             .lead
@@ -116,16 +113,27 @@ impl Voices {
         });
         let singing = backing.iter().flatten().count();
         match order.hz.filter(|_| lead.is_some() || singing > 0) {
-            Some(hz) => self.source.analyse(order.input.mid(), hz, order.timing, &mut self.fft),
+            Some(hz) => self.source.analyse(order.input.mid(), hz, order.timing, fft),
             None => self.source.pulse.lose(),
         }
-        self.render_lead(lead, order);
+        self.render_lead(lead, order, fft);
         for (n, backing) in backing.into_iter().enumerate() {
-            self.render_singer(n, backing, order.consonant_gain / singing.max(1) as f32, order);
+            self.render_singer(
+                n,
+                backing,
+                order.consonant_gain / singing.max(1) as f32,
+                order,
+                fft,
+            );
         }
     }
 
-    fn render_lead(&mut self, shift: Option<Shift>, &Order { input, timing, .. }: &Order) {
+    fn render_lead(
+        &mut self,
+        shift: Option<Shift>,
+        &Order { input, timing, .. }: &Order,
+        fft: &mut Fft,
+    ) {
         match &shift {
             Some(shift) => self.recipe.plan(&self.source, shift, &mut self.lead_track, timing),
             None => self.lead_track.rest(),
@@ -139,7 +147,7 @@ impl Voices {
                     self.source.frame_channel(
                         input.channel(side),
                         timing,
-                        &mut self.fft,
+                        fft,
                         &mut self.channel_spectrum,
                     );
                     &self.channel_spectrum
@@ -151,7 +159,7 @@ impl Voices {
                     spectrum,
                     &self.source.shape,
                     1.0,
-                    &mut self.fft,
+                    fft,
                     &mut self.segment,
                 );
             } else {
@@ -167,6 +175,7 @@ impl Voices {
         backing: Option<Backing>,
         consonant_gain: f32,
         order: &Order,
+        fft: &mut Fft,
     ) {
         let (singer, timing) = (&mut self.singers[n], order.timing);
         match backing {
@@ -183,7 +192,7 @@ impl Voices {
                     &self.source.spectrum,
                     &self.source.shape,
                     consonant_gain,
-                    &mut self.fft,
+                    fft,
                     &mut self.segment,
                 );
                 gain

@@ -88,7 +88,13 @@ impl KeyFinder {
 
     /// `None` until something has been sung.
     pub fn estimate(&self) -> Option<KeyEstimate> {
-        let offset = self.offset()?;
+        // A singer who misses widely on both sides can look like one who is a quarter tone off, so try both.
+        let (shifted, plain) = (self.estimate_at(self.offset()?), self.estimate_at(0.0));
+        Some(if shifted.0.offset.abs() > 0.25 && plain.1 > shifted.1 { plain.0 } else { shifted.0 })
+    }
+
+    /// Also gives the logarithm of its likelihood.
+    fn estimate_at(&self, offset: f32) -> (KeyEstimate, f32) {
         let [notes, opening] = [&self.seconds, &self.opening].map(|bins| by_note(bins, offset));
         let profiles = [MAJOR, MINOR].map(|profile| {
             let total: f32 = profile.iter().sum();
@@ -110,12 +116,14 @@ impl KeyFinder {
                 .filter(|(key, _)| (key.major_key() == best.major_key()) == same_notes);
             keys.map(|(_, log_likelihood)| (log_likelihood - top).max(-30.0).exp()).sum()
         };
-        Some(KeyEstimate {
+        let unsure_s = self.seconds.iter().sum::<f32>() - notes.iter().sum::<f32>();
+        let estimate = KeyEstimate {
             best,
             runner_up,
             confidence: odds(true) / (odds(true) + odds(false)),
             offset,
-        })
+        };
+        (estimate, top - unsure_s * NOTES_PER_S * 12f32.ln())
     }
 
     /// The circular mean of where pitches fall within a semitone.

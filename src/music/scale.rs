@@ -41,6 +41,12 @@ impl Key {
     }
 }
 
+/// Of the nearest note, as in `C4` for middle C.
+pub fn note_name(pitch: f32) -> String {
+    let note = pitch.round() as i32;
+    format!("{}{}", Key::of(note), note.div_euclid(12) - 1)
+}
+
 /// Which of the twelve notes are sung.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -10,12 +10,23 @@ const VERSION: u32 = 1;
 const VERSION_FIELD: &str = "format_version";
 const SCL_FIELD: &str = "tuning_scl";
 const KBM_FIELD: &str = "tuning_kbm";
+const SIZE_FIELD: &str = "editor_size";
+const PRESET_FIELD: &str = "preset_name";
 /// Twice the limit on files, because Latin-1 grows as UTF-8.
 const MAX_FIELD_BYTES: usize = 2 * scala::MAX_BYTES as usize;
 
 type Fields = BTreeMap<String, String>;
 
+/// How the editor was left.
+#[derive(Clone, Default)]
+pub struct Look {
+    /// In points.
+    pub size: Option<[f32; 2]>,
+    pub preset: String,
+}
+
 pub struct Stored {
+    pub look: Look,
     pub tuning: Option<Arc<Tuning>>,
 }
 
@@ -26,6 +37,8 @@ impl Stored {
             (VERSION_FIELD, Some(VERSION.to_string())),
             (SCL_FIELD, text.map(|text| text.scl.clone())),
             (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
+            (SIZE_FIELD, self.look.size.map(|[width, height]| format!("{width}x{height}"))),
+            (PRESET_FIELD, Some(self.look.preset.clone()).filter(|name| !name.is_empty())),
         ];
         fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
     }
@@ -41,6 +54,11 @@ impl Stored {
         let tuning = fields.get(SCL_FIELD).map(|scl| {
             scala::parse(TuningText { scl: scl.clone(), kbm: fields.get(KBM_FIELD).cloned() })
         });
-        Some(Self { tuning: tuning.transpose().ok()?.map(Arc::new) })
+        let size = fields.get(SIZE_FIELD).and_then(|size| {
+            let (width, height) = size.split_once('x')?;
+            Some([width.parse::<u16>().ok()?, height.parse().ok()?].map(f32::from))
+        });
+        let look = Look { size, preset: fields.get(PRESET_FIELD).cloned().unwrap_or_default() };
+        Some(Self { look, tuning: tuning.transpose().ok()?.map(Arc::new) })
     }
 }

@@ -5,12 +5,16 @@ mod remote;
 mod state;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
+use nice_plug_egui::RepaintNotifier;
 
 use self::events::{NoteOutput, SysEx};
+use crate::editor::Window;
 use crate::engine::processor::{Engine, Layout};
 use crate::engine::settings::Mode;
+use crate::engine::telemetry::Monitor;
 use crate::parameters::Parameters;
 
 #[derive(Default)]
@@ -18,6 +22,8 @@ pub struct Descant {
     parameters: Arc<Parameters>,
     active: Option<Active>,
     note_output: NoteOutput,
+    monitor: Arc<Monitor>,
+    repaint: RepaintNotifier,
 }
 
 struct Active {
@@ -49,12 +55,16 @@ impl Plugin for Descant {
     const MIDI_OUTPUT: MidiConfig = MidiConfig::Basic;
     const SAMPLE_ACCURATE_AUTOMATION: bool = true;
 
-    type Editor = ();
+    type Editor = Window;
     type SysExMessage = SysEx;
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(self.parameters.clone(), self.monitor.clone(), self.repaint.clone()))
     }
 
     fn filter_state(state: &mut PluginState) {
@@ -77,6 +87,8 @@ impl Plugin for Descant {
         let settings = self.parameters.settings();
         self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|mut engine| {
             engine.swap_tuning(self.parameters.tuning.get());
+            engine.show_to(self.monitor.clone());
+            self.repaint.request_repaint();
             context.set_latency_samples(engine.latency_samples() as u32);
             Active { engine, mode: settings.mode, restart_requested: false }
         });
@@ -130,6 +142,7 @@ impl Plugin for Descant {
             events::to_midi(&event, |message| active.engine.midi(message));
             done = end;
         }
+        self.repaint.request_repaint_with(self.monitor.changed.swap(false, Relaxed));
         let drift = settings.time_drift_ms / 1000.0 * context.transport().sample_rate;
         ProcessStatus::Tail(active.engine.latency_samples() as u32 + drift as u32)
     }
@@ -157,6 +170,12 @@ impl Vst3Plugin for Descant {
     const VST3_CLASS_ID: [u8; 16] = *b"DescantVocalTune";
     const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
         &[Vst3SubCategory::Fx, Vst3SubCategory::PitchShift];
+}
+
+/// The body of the standalone's `main`. It is not part of the library's interface.
+#[cfg(feature = "standalone")]
+pub fn run_standalone() -> std::process::ExitCode {
+    u8::from(!nice_export_standalone::<Descant>()).into()
 }
 
 nice_export_clap!(Descant);

@@ -2,8 +2,9 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 pub const BUNDLES: [&str; 2] = ["Descant.vst3", "Descant.clap"];
 
@@ -13,6 +14,14 @@ pub fn root() -> PathBuf {
 
 pub fn target() -> Result<PathBuf> {
     Ok(cargo_metadata::MetadataCommand::new().no_deps().exec()?.target_directory.into())
+}
+
+pub fn run(command: &mut Command) -> Result<()> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let status =
+        command.status().with_context(|| format!("cannot run {name}; is it installed?"))?;
+    ensure!(status.success(), "{name} failed ({status})");
+    Ok(())
 }
 
 /// Builds both plugins, and returns the folder that holds them.

@@ -38,12 +38,16 @@ impl Unit {
     }
 
     /// The digits after the point that a host or a knob can set.
-    pub fn decimals(self) -> usize {
+    fn decimals(self) -> usize {
         match self {
             Self::Percent | Self::Pan | Self::Ms | Self::Cents => 0,
             Self::Db | Self::Hz => 1,
             Self::Semitones => 2,
         }
+    }
+
+    pub fn step(self) -> f32 {
+        0.1f32.powi(self.decimals() as i32)
     }
 
     pub fn round(self, value: f32) -> f32 {

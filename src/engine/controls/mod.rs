@@ -47,6 +47,13 @@ impl Control {
             .unwrap_or_else(|| unreachable!("no control {id}"))
     }
 
+    /// A voice's control, by an `id` that the table has.
+    pub fn of(voice: usize, id: &str) -> Self {
+        Self::of_voice(voice)
+            .find(|control| control.spec.id == id)
+            .unwrap_or_else(|| unreachable!("no control {id}"))
+    }
+
     pub fn of_note(note: Key) -> Self {
         Self::named(&format!("note_{}", note.to_string().to_lowercase().replace('#', "_sharp")))
     }

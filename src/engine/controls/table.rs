@@ -22,7 +22,7 @@ macro_rules! note {
             $name,
             notes[$index],
             Kind::Choice(NoteRule::NAMES),
-            "Allows this note, removes it, or leaves it as it was sung."
+            "Click to allow this note, to remove it (x), or to leave it as it was sung (~)."
         )
     };
 }

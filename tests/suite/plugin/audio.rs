@@ -42,7 +42,7 @@ fn the_plugin_equals_render_also_after_a_change_of_rate() {
 }
 
 fn measured_latency(host: &mut Host) -> usize {
-    host.reset();
+    host.player().reset();
     let mut click = [0.0; 4096];
     click[0] = 0.5;
     host.block(&click)[0].iter().position(|&x| x > 0.49).unwrap()

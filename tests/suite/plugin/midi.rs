@@ -18,11 +18,11 @@ fn notes_and_bends_change_the_pitch_that_comes_out() {
         let mut host = Host::new();
         host.set(values);
         host.activate(RATE);
-        host.events_in.push(&NoteOnEvent::new(0, Pckn::new(0u16, 0u16, 64u16, 7u32), 0.8));
+        host.player().events_in.push(&NoteOnEvent::new(0, Pckn::new(0u16, 0u16, 64u16, 7u32), 0.8));
         assert_near(pitch_near(&host.render(&voice)[0], 0.3), 64.0, 0.01);
         host.midi([0xe0, 0, 0x20]);
         assert_near(pitch_near(&host.render(&voice)[0], 0.3), 63.0, 0.01);
-        host.events_in.push(&NoteOffEvent::new(0, Pckn::match_all(), 0.0));
+        host.player().events_in.push(&NoteOffEvent::new(0, Pckn::match_all(), 0.0));
         let after = pitch_near(&host.render(&voice)[0], 0.3);
         assert!(after.is_nan() || (after - 57.0).abs() < 0.01, "a wildcard ends the note");
     }
@@ -37,7 +37,7 @@ fn a_note_acts_at_the_same_sample_whatever_the_block_size() {
         host.activate(RATE);
         let blocks = voice.chunks(size).enumerate().flat_map(|(n, block)| {
             if n == 6050 / size {
-                host.events_in.push(&NoteOnEvent::new(
+                host.player().events_in.push(&NoteOnEvent::new(
                     (6050 % size) as u32,
                     Pckn::new(0u16, 0u16, 64u16, 7u32),
                     0.8,
@@ -55,7 +55,7 @@ fn notes_out(host: &mut Host, input: &[f32]) -> Vec<(f32, u16, bool)> {
     let mut events = Vec::new();
     for (n, block) in input.chunks(480).enumerate() {
         host.block(block);
-        for event in &host.events_out {
+        for event in &host.player().events_out {
             let time_s = (480 * n as u32 + event.header().time()) as f32 / RATE;
             match event.as_core_event() {
                 Some(CoreEventSpace::NoteOn(note)) => {
@@ -90,7 +90,7 @@ fn the_notes_of_the_lead_go_out_paired_and_in_time_with_the_sound() {
     }
 
     assert_eq!(notes_out(&mut host, &buzz(0.2, |_| 57.0)).len(), 1);
-    host.reset();
+    host.player().reset();
     assert!(
         matches!(notes_out(&mut host, &silence(0.1))[..], [(_, 57, false)]),
         "a reset ends the note"

@@ -1,3 +1,5 @@
 mod audio;
 mod midi;
 mod state;
+#[cfg(target_os = "linux")]
+mod window;

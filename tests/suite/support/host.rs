@@ -5,6 +5,7 @@ use std::ffi::CString;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
@@ -31,6 +32,24 @@ impl SharedHandler<'_> for Requests {
     fn request_callback(&self) {}
 }
 
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
+}
+
 pub struct MainThread<'a>(&'a Requests);
 
 impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
@@ -49,7 +68,7 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostLatency>();
+        builder.register::<HostLatency>().register::<HostGui>();
     }
 }
 
@@ -60,17 +79,59 @@ pub struct Param {
     pub stepped: bool,
 }
 
-pub struct Host {
-    processor: Option<StartedPluginAudioProcessor<Handlers>>,
-    pub instance: PluginInstance<Handlers>,
-    pub params: Vec<Param>,
+/// The audio thread's side of the plugin.
+pub struct Player {
+    processor: StartedPluginAudioProcessor<Handlers>,
     channels: (usize, usize),
     /// Go in with the next block.
     pub events_in: EventBuffer,
     /// What the last block gave.
     pub events_out: EventBuffer,
-    /// By the plugin, in its last block. Only [`Host::linked`] can see them.
+    /// By the plugin, in its last call. Only [`Host::linked`] can see them.
     pub allocations: usize,
+}
+
+impl Player {
+    /// One block, with the same input in every channel.
+    pub fn block(&mut self, input: &[f32]) -> Vec<Vec<f32>> {
+        let (mut inputs, mut outputs) =
+            (vec![input.to_vec(); self.channels.0], vec![vec![0.0; input.len()]; self.channels.1]);
+        let (mut input_ports, mut output_ports) =
+            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
+        let channels =
+            AudioPortBufferType::f32_input_only(inputs.iter_mut().map(InputChannel::variable));
+        let audio_in = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let channels =
+            AudioPortBufferType::f32_output_only(outputs.iter_mut().map(Vec::as_mut_slice));
+        let mut audio_out =
+            output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        self.events_out.clear();
+        self.allocations = super::allocator::calls(|| {
+            self.processor
+                .process(
+                    &audio_in,
+                    &mut audio_out,
+                    &self.events_in.as_input(),
+                    &mut self.events_out.as_output(),
+                    None,
+                    None,
+                )
+                .unwrap();
+        });
+        self.events_in.clear();
+        outputs
+    }
+
+    pub fn reset(&mut self) {
+        self.allocations = super::allocator::calls(|| self.processor.reset());
+    }
+}
+
+pub struct Host {
+    player: Option<Player>,
+    pub instance: PluginInstance<Handlers>,
+    pub params: Vec<Param>,
+    channels: (usize, usize),
 }
 
 impl Host {
@@ -102,15 +163,7 @@ impl Host {
             &info,
         )
         .unwrap();
-        let mut host = Self {
-            processor: None,
-            instance,
-            params: Vec::new(),
-            channels: (2, 2),
-            events_in: EventBuffer::new(),
-            events_out: EventBuffer::with_capacity(1024),
-            allocations: 0,
-        };
+        let mut host = Self { player: None, instance, params: Vec::new(), channels: (2, 2) };
         let params: PluginParams = host.extension();
         let (handle, mut buffer) = (host.instance.plugin_handle(), ParamInfoBuffer::new());
         for index in 0..params.count(&handle) {
@@ -159,19 +212,34 @@ impl Host {
             min_frames_count: 1,
             max_frames_count: MAX_BLOCK as u32,
         };
-        self.processor =
-            Some(self.instance.activate(|_, _| (), config).unwrap().start_processing().unwrap());
+        let processor =
+            self.instance.activate(|_, _| (), config).unwrap().start_processing().unwrap();
+        self.player = Some(Player {
+            processor,
+            channels: self.channels,
+            events_in: EventBuffer::new(),
+            events_out: EventBuffer::with_capacity(1024),
+            allocations: 0,
+        });
         self.instance.call_on_main_thread_callback();
     }
 
     pub fn deactivate(&mut self) {
-        if let Some(processor) = self.processor.take() {
-            self.instance.deactivate(processor.stop_processing());
+        if let Some(player) = self.player.take() {
+            self.instance.deactivate(player.processor.stop_processing());
         }
     }
 
-    pub fn reset(&mut self) {
-        self.allocations = super::allocator::calls(|| self.processor.as_mut().unwrap().reset());
+    pub fn player(&mut self) -> &mut Player {
+        self.player.as_mut().unwrap()
+    }
+
+    pub fn lend_player(&mut self) -> Player {
+        self.player.take().unwrap()
+    }
+
+    pub fn return_player(&mut self, player: Player) {
+        self.player = Some(player);
     }
 
     pub fn latency(&mut self) -> usize {
@@ -232,11 +300,26 @@ impl Host {
 
     /// At once if the plugin is inactive, and else with the next block.
     pub fn set_value(&mut self, id: ClapId, value: f64) {
-        self.events_in.push(&ParamValueEvent::new(0, id, Pckn::match_all(), value));
+        let event = ParamValueEvent::new(0, id, Pckn::match_all(), value);
+        match &mut self.player {
+            Some(player) => player.events_in.push(&event),
+            None => self.flush_with(&[event]),
+        }
+    }
+
+    /// Lets an inactive plugin take up what its editor changed.
+    pub fn flush(&mut self) {
+        self.flush_with(&[]);
+    }
+
+    fn flush_with(&mut self, events: &[ParamValueEvent]) {
         let params: PluginParams = self.extension();
         if let Some(mut handle) = self.instance.inactive_plugin_handle() {
-            params.flush(&mut handle, &self.events_in.as_input(), &mut self.events_out.as_output());
-            self.events_in.clear();
+            params.flush(
+                &mut handle,
+                &InputEvents::from_buffer(&events),
+                &mut EventBuffer::new().as_output(),
+            );
         }
     }
 
@@ -248,7 +331,7 @@ impl Host {
 
     /// Arrives with the next block.
     pub fn midi(&mut self, message: [u8; 3]) {
-        self.events_in.push(&MidiEvent::new(0, 0, message));
+        self.player().events_in.push(&MidiEvent::new(0, 0, message));
     }
 
     pub fn save(&mut self) -> Vec<u8> {
@@ -266,35 +349,8 @@ impl Host {
         self.load(&[&(json.len() as u64).to_le_bytes(), json.as_bytes()].concat())
     }
 
-    /// One block, with the same input in every channel.
     pub fn block(&mut self, input: &[f32]) -> Vec<Vec<f32>> {
-        let (mut inputs, mut outputs) =
-            (vec![input.to_vec(); self.channels.0], vec![vec![0.0; input.len()]; self.channels.1]);
-        let (mut input_ports, mut output_ports) =
-            (AudioPorts::with_capacity(2, 1), AudioPorts::with_capacity(2, 1));
-        let channels =
-            AudioPortBufferType::f32_input_only(inputs.iter_mut().map(InputChannel::variable));
-        let audio_in = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
-        let channels =
-            AudioPortBufferType::f32_output_only(outputs.iter_mut().map(Vec::as_mut_slice));
-        let mut audio_out =
-            output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
-        self.events_out.clear();
-        self.allocations = super::allocator::calls(|| {
-            let processor = self.processor.as_mut().unwrap();
-            processor
-                .process(
-                    &audio_in,
-                    &mut audio_out,
-                    &self.events_in.as_input(),
-                    &mut self.events_out.as_output(),
-                    None,
-                    None,
-                )
-                .unwrap();
-        });
-        self.events_in.clear();
-        outputs
+        self.player().block(input)
     }
 
     /// All of `input`, with the reported latency taken out.

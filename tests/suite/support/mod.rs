@@ -2,6 +2,8 @@ pub mod allocator;
 pub mod host;
 pub mod measure;
 pub mod program;
+#[cfg(target_os = "linux")]
+pub mod screen;
 pub mod signals;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,62 @@
+//! Undo and redo.
+
+use crate::engine::controls::Control;
+use crate::engine::patch::Patch;
+
+const MAX_STEPS: usize = 200;
+
+struct Step {
+    before: Patch,
+    after: Patch,
+}
+
+#[derive(Default)]
+pub struct History {
+    done: Vec<Step>,
+    undone: Vec<Step>,
+}
+
+impl History {
+    /// With `continues`, the change joins the last step.
+    pub fn record(&mut self, before: Patch, after: Patch, continues: bool) {
+        if before == after {
+            return;
+        }
+        self.undone.clear();
+        let before = self.done.pop_if(|_| continues).map_or(before, |last| last.before);
+        self.done.drain(..(self.done.len() + 1).saturating_sub(MAX_STEPS));
+        self.done.push(Step { before, after });
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.done.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    pub fn undo(&mut self, now: &Patch) -> Option<Patch> {
+        let step = self.undone.push_mut(self.done.pop()?);
+        Some(carry_over(now, &step.after, &step.before))
+    }
+
+    pub fn redo(&mut self, now: &Patch) -> Option<Patch> {
+        let step = self.done.push_mut(self.undone.pop()?);
+        Some(carry_over(now, &step.before, &step.after))
+    }
+}
+
+/// `now`, changed where `to` differs from `from`. What the host has automated since is left alone.
+fn carry_over(now: &Patch, from: &Patch, to: &Patch) -> Patch {
+    let mut patch = now.clone();
+    for control in
+        Control::all().filter(|control| control.get(&from.settings) != control.get(&to.settings))
+    {
+        control.set(&mut patch.settings, control.get(&to.settings));
+    }
+    if from.tuning != to.tuning {
+        patch.tuning = to.tuning.clone();
+    }
+    patch
+}

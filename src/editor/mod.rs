@@ -1,0 +1,16 @@
+//! The plugin's window.
+
+mod desk;
+mod history;
+mod library;
+mod panels;
+#[cfg(any(test, feature = "internals"))]
+pub mod rig;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod view;
+mod widgets;
+mod window;
+
+pub use window::Window;

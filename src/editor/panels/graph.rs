@@ -1,0 +1,238 @@
+//! The pitch graph: the last few seconds over a piano roll.
+
+use egui::{
+    Align2, Color32, Id, Painter, Pos2, Rect, Role, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
+};
+
+use super::tuner;
+use crate::dsp::math::{approach, lerp};
+use crate::editor::theme::*;
+use crate::editor::widgets::button::{Button, PAUSE, PLAY};
+use crate::engine::targets::Targets;
+use crate::engine::telemetry::{MOMENT_S, MOMENTS, Moment, Picture};
+use crate::music::scale::note_name;
+
+/// Semitones: the least that is shown, and the room kept above and below the voices.
+const LEAST_SPAN: f32 = 14.0;
+const MARGIN: f32 = 2.0;
+const FOLLOW_HALF_LIFE_S: f32 = 0.15;
+/// A line is broken at a step of more semitones than this.
+const LEAP: f32 = 5.0;
+const NAMES_WIDTH: f32 = 38.0;
+/// Room on the right for the tags at the ends of the lines.
+const TAGS_WIDTH: f32 = 26.0;
+const HEADER: f32 = 44.0;
+const LANE: Color32 = Color32::from_rgb(0x1c, 0x21, 0x2e);
+
+pub struct Graph {
+    /// The pitches at the bottom and the top.
+    range: [f32; 2],
+    paused: Option<Box<Picture>>,
+}
+
+impl Default for Graph {
+    fn default() -> Self {
+        Self { range: [53.0, 73.0], paused: None }
+    }
+}
+
+struct Plot {
+    rect: Rect,
+    range: [f32; 2],
+}
+
+impl Plot {
+    fn y(&self, pitch: f32) -> f32 {
+        lerp(
+            self.rect.max.y,
+            self.rect.min.y,
+            (pitch - self.range[0]) / (self.range[1] - self.range[0]),
+        )
+    }
+
+    fn x(&self, moment: usize) -> f32 {
+        lerp(
+            self.rect.min.x + NAMES_WIDTH,
+            self.rect.max.x - TAGS_WIDTH,
+            moment as f32 / (MOMENTS - 1) as f32,
+        )
+    }
+}
+
+impl Graph {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        live: &Picture,
+        targets: &Targets,
+        has_signal: bool,
+    ) {
+        panel(ui, rect);
+        let (header, rect) = (
+            rect.with_max_y(rect.min.y + HEADER),
+            rect.with_min_y(rect.min.y + HEADER).shrink(4.0),
+        );
+        let mut row = Rect::from_center_size(
+            header.center() + Vec2::Y * 2.0,
+            vec2(header.width() - 2.0 * PADDING, ROW),
+        );
+        let (face, tip) = if self.paused.is_some() {
+            (PLAY, "Let the graph run again")
+        } else {
+            (PAUSE, "Hold the graph still")
+        };
+        if Button::new(face, "Pause graph", tip).show(ui, row.cut_right(ROW + 4.0)).clicked() {
+            self.paused = self.paused.is_none().then(|| Box::new(live.clone()));
+        }
+        legend(ui.painter(), row.cut_right(150.0));
+        tuner::show(ui, row, live.now(), has_signal);
+
+        let picture = self.paused.as_deref().unwrap_or(live);
+        if follow(&mut self.range, picture, ui.input(|input| input.stable_dt.min(0.1))) {
+            ui.ctx().request_repaint();
+        }
+        let (plot, painter) = (Plot { rect, range: self.range }, ui.painter().with_clip_rect(rect));
+        painter.rect_filled(rect, ROUNDING, SCREEN);
+        piano_roll(&painter, &plot, targets, picture.now().note.filter(|_| has_signal));
+        for (n, colour) in VOICES.into_iter().enumerate() {
+            trace(
+                &painter,
+                &plot,
+                picture,
+                |moment| moment.harmony[n],
+                &[Stroke::new(1.6, colour)],
+                Some(&(n + 1).to_string()),
+            );
+        }
+        trace(&painter, &plot, picture, |moment| moment.sung, &[Stroke::new(1.0, DIM)], None);
+        trace(
+            &painter,
+            &plot,
+            picture,
+            |moment| moment.lead,
+            &[Stroke::new(7.0, LEAD.gamma_multiply(0.1)), Stroke::new(2.4, LEAD)],
+            Some("L"),
+        );
+
+        let notice = if self.paused.is_some() {
+            "Paused"
+        } else if has_signal {
+            ""
+        } else {
+            "No signal: play the track, or sing into its input"
+        };
+        ui.interact(rect, Id::unique("graph"), Sense::hover()).widget_info(|| {
+            WidgetInfo::labeled(Role::Image, true, format!("Pitch graph. {notice}"))
+        });
+        if !notice.is_empty() {
+            let backing = painter.add(Shape::Noop);
+            let words = text(
+                &painter,
+                pos2(rect.center().x, rect.min.y + 24.0),
+                Align2::CENTER_CENTER,
+                notice,
+                NORMAL + 1.0,
+                TEXT,
+            );
+            painter.set(backing, Shape::rect_filled(words.expand2(vec2(14.0, 6.0)), 14.0, RAISED));
+        }
+    }
+}
+
+/// Eases `range` towards what the voices cover. Returns whether it is still moving.
+fn follow(range: &mut [f32; 2], picture: &Picture, step_s: f32) -> bool {
+    let mut ends: Option<[f32; 2]> = None;
+    for (before, moment) in picture.track().zip(picture.track().skip(5)) {
+        // A stray reading at the edge of a note must not throw the view.
+        if before.sung.zip(moment.sung).is_some_and(|(before, now)| (now - before).abs() > 1.5)
+            || before.sung.is_some() != moment.sung.is_some()
+        {
+            continue;
+        }
+        for pitch in [moment.sung, moment.lead].into_iter().chain(moment.harmony).flatten() {
+            ends = Some(ends.map_or([pitch; 2], |[low, high]| [low.min(pitch), high.max(pitch)]));
+        }
+    }
+    let Some([low, high]) = ends else { return false };
+    let margin = MARGIN.max((LEAST_SPAN - (high - low)) / 2.0);
+    let wanted = [(low - margin).floor(), (high + margin).ceil()];
+    *range = [0, 1].map(|end| lerp(range[end], wanted[end], approach(step_s, FOLLOW_HALF_LIFE_S)));
+    range.iter().zip(wanted).any(|(end, wanted)| (end - wanted).abs() > 0.02)
+}
+
+fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<f32>) {
+    let (grid, rect) = (targets.grid(), plot.rect);
+    let (first, last) = (grid.nearest(plot.range[0]), grid.nearest(plot.range[1]));
+    let semitone = plot.y(0.0) - plot.y(1.0);
+    let half_height =
+        (0.5 * semitone * (grid.period / grid.degrees.len() as f32).min(1.0) - 0.5).max(0.25);
+    let mut named_y = f32::MAX;
+    for pitch in
+        (first..=last).step_by(1 + (last - first) as usize / 200).map(|note| grid.pitch(note))
+    {
+        let (y, is_target) =
+            (plot.y(pitch), target.is_some_and(|target| (target - pitch).abs() < 0.01));
+        let lane = Rect::from_x_y_ranges(rect.x_range(), y - half_height..=y + half_height);
+        painter.rect_filled(lane, 0.0, if is_target { LEAD.gamma_multiply(0.16) } else { LANE });
+
+        let crowds_target =
+            !is_target && target.is_some_and(|target| (plot.y(target) - y).abs() < SMALL);
+        if named_y - y >= SMALL && !crowds_target && rect.shrink(6.0).y_range().contains(y) {
+            named_y = y;
+            text(
+                painter,
+                pos2(rect.min.x + 7.0, y),
+                Align2::LEFT_CENTER,
+                note_name(pitch),
+                SMALL - 0.5,
+                if is_target { LEAD } else { FAINT },
+            );
+        }
+    }
+    for moment in (0..MOMENTS).rev().step_by((1.0 / MOMENT_S) as usize) {
+        painter.vline(
+            plot.x(moment),
+            rect.y_range(),
+            Stroke::new(1.0, Color32::from_white_alpha(7)),
+        );
+    }
+}
+
+/// Draws one voice, and tags its end if it is sounding.
+fn trace(
+    painter: &Painter,
+    plot: &Plot,
+    picture: &Picture,
+    pitch: impl Fn(&Moment) -> Option<f32>,
+    strokes: &[Stroke],
+    tag: Option<&str>,
+) {
+    let (mut run, mut last): (Vec<Pos2>, Option<f32>) = (Vec::new(), None);
+    for (n, pitch) in picture.track().map(&pitch).chain([None]).enumerate() {
+        if pitch.zip(last).is_none_or(|(pitch, last)| (pitch - last).abs() > LEAP) {
+            for stroke in strokes.iter().filter(|_| run.len() > 2) {
+                painter.line(run.clone(), *stroke);
+            }
+            run.clear();
+        }
+        run.extend(pitch.map(|pitch| pos2(plot.x(n), plot.y(pitch))));
+        last = pitch;
+    }
+    if let Some((tag, pitch)) = tag.zip(pitch(picture.now())) {
+        let at = pos2(plot.x(MOMENTS - 1) + 11.0, plot.y(pitch));
+        painter.circle_filled(at, 8.0, strokes[strokes.len() - 1].color);
+        text(painter, at, Align2::CENTER_CENTER, tag, SMALL, BACKDROP);
+    }
+}
+
+fn legend(painter: &Painter, row: Rect) {
+    for (n, (name, stroke)) in
+        [("Sung", Stroke::new(1.0, DIM)), ("Tuned", Stroke::new(2.4, LEAD))].into_iter().enumerate()
+    {
+        let start = row.column(n, 2, 0.0).left_center();
+        painter.hline(start.x..=start.x + 18.0, start.y, stroke);
+        text(painter, start + Vec2::X * 24.0, Align2::LEFT_CENTER, name, SMALL, DIM);
+    }
+}

@@ -1,0 +1,220 @@
+//! Key and scale, the key that is heard, and the keyboard of twelve notes.
+
+use egui::{Align2, Color32, Rect, Role, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
+
+use crate::choices::AsNumber;
+use crate::editor::desk::Desk;
+use crate::editor::library::{FileKind, Library};
+use crate::editor::theme::*;
+use crate::editor::widgets::behaviour::{describe, interact, operate};
+use crate::editor::widgets::button::{Button, CLOSE, Face, switch};
+use crate::editor::widgets::selector::selector;
+use crate::engine::controls::Control;
+use crate::engine::patch::Patch;
+use crate::engine::settings::NoteRule;
+use crate::engine::telemetry::Picture;
+use crate::music::scale::{Key, Scale};
+
+pub const HEIGHT: f32 = 2.0 * ROW + GAP + 2.0 * PADDING;
+/// Where each key's middle is, in widths of a white key. Black keys lie on whole numbers.
+const PLACES: [f32; 12] = [0.5, 1.0, 1.5, 2.0, 2.5, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 6.5];
+const IVORY: Color32 = Color32::from_rgb(0xc9, 0xd0, 0xde);
+
+pub fn show(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk, library: &mut Library) {
+    let mut inside = panel(ui, rect);
+    let mut left = inside.cut_left((0.42 * inside.width()).max(316.0).round());
+    inside.min.x += PADDING - GAP;
+    choose_scale(ui, left.cut_top(ROW), desk, library);
+    heard_key(ui, left, picture, desk);
+    keyboard(ui, inside.expand2(Vec2::Y * 3.0), picture, desk);
+}
+
+fn choose_scale(ui: &Ui, mut row: Rect, desk: &mut Desk, library: &mut Library) {
+    let before = desk.patch.settings;
+    selector(ui, row.cut_left(86.0), Control::named("key"), "Key", desk);
+    if desk.patch.settings.key != before.key {
+        // All twelve notes are the same in every key, so someone who picks a key wants a scale.
+        desk.set(Control::named("auto_key"), 0.0);
+        if before.scale == Scale::Chromatic && desk.patch.tuning.is_none() {
+            desk.set(Control::named("scale"), Scale::Major.to_number());
+        }
+    }
+    let scala = Button::new(
+        Face::Words("Scala…"),
+        "Load Scala file",
+        "Load a Scala tuning (.scl), or a keyboard map (.kbm) for it",
+    );
+    if scala.enabled(!library.is_busy()).show(ui, row.cut_right(60.0)).clicked() {
+        library.ask(FileKind::Tuning, desk);
+    }
+    let Some(tuning) = desk.patch.tuning.clone() else {
+        return selector(ui, row, Control::named("scale"), "", desk);
+    };
+    if Button::new(CLOSE, "Remove tuning", "Go back to the scale")
+        .show(ui, row.cut_right(ROW))
+        .clicked()
+    {
+        desk.load(Patch { tuning: None, ..desk.patch.clone() });
+    }
+    text_within(ui.painter(), row, Align2::LEFT_CENTER, &tuning.name, NORMAL, LEAD);
+}
+
+fn heard_key(ui: &Ui, mut row: Rect, picture: &Picture, desk: &mut Desk) {
+    switch(ui, row.cut_left(86.0), Control::named("auto_key"), "Auto key", LEAD, desk);
+    let take = Button::new(
+        Face::Words("Use"),
+        "Use detected key",
+        "Set the key and the scale to what was heard",
+    );
+    let taken = take.enabled(picture.estimate.is_some()).show(ui, row.cut_right(60.0)).clicked();
+    let Some(estimate) = picture.estimate else {
+        return text_within(
+            ui.painter(),
+            row,
+            Align2::LEFT_CENTER,
+            "No key heard yet",
+            NORMAL,
+            FAINT,
+        );
+    };
+    text_within(
+        ui.painter(),
+        row,
+        Align2::LEFT_CENTER,
+        &format!("Heard {}, {:.0} %", estimate.best, 100.0 * estimate.confidence),
+        NORMAL,
+        DIM,
+    );
+    if taken {
+        for (id, value) in [
+            ("key", estimate.best.key.to_number()),
+            ("scale", estimate.best.scale().to_number()),
+            ("auto_key", 0.0),
+        ] {
+            desk.set(Control::named(id), value);
+        }
+    }
+}
+
+fn keyboard(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk) {
+    if desk.patch.tuning.is_some() {
+        ui.painter().rect_filled(rect, ROUNDING, SCREEN);
+        return text_within(
+            ui.painter(),
+            rect,
+            Align2::CENTER_CENTER,
+            "The tuning chooses the notes",
+            NORMAL,
+            FAINT,
+        );
+    }
+    let (key, scale) = desk.patch.settings.key_and_scale(picture.followed);
+    let width = rect.width() / 7.0;
+    // White keys first, so that the black ones lie on top and take the click.
+    for black in [false, true] {
+        for (&note, place) in
+            Key::ALL.iter().zip(PLACES).filter(|(_, place)| (place.fract() == 0.0) == black)
+        {
+            let size = if black {
+                vec2(0.7 * width, 0.55 * rect.height())
+            } else {
+                vec2(width - 2.0, rect.height())
+            };
+            let face = Rect::from_min_size(
+                pos2(rect.min.x + place * width - size.x / 2.0, rect.min.y),
+                size,
+            );
+            let in_scale = scale.notes(key).contains(note as i32);
+            let lamp = Lamp {
+                target: picture
+                    .now()
+                    .note
+                    .is_some_and(|target| Key::of(target.round() as i32) == note),
+                held: picture.held.contains(note as i32),
+            };
+            piano_key(ui, face, PianoKey { note, black, in_scale, lamp }, desk);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Lamp {
+    target: bool,
+    held: bool,
+}
+
+struct PianoKey {
+    note: Key,
+    black: bool,
+    in_scale: bool,
+    lamp: Lamp,
+}
+
+fn piano_key(
+    ui: &Ui,
+    rect: Rect,
+    PianoKey { note, black, in_scale, lamp }: PianoKey,
+    desk: &mut Desk,
+) {
+    let control = Control::of_note(note);
+    let by_scale = if in_scale { NoteRule::Allow } else { NoteRule::Remove };
+    let state = |desk: &Desk| {
+        Some(NoteRule::from_number(desk.get(control)))
+            .filter(|&rule| rule != NoteRule::Scale)
+            .unwrap_or(by_scale)
+    };
+    let response = interact(ui, rect, control);
+    if response.clicked() {
+        let next = match (state(desk), in_scale) {
+            (NoteRule::Leave, _) => NoteRule::Scale,
+            (NoteRule::Allow, true) => NoteRule::Remove,
+            (NoteRule::Remove, false) => NoteRule::Allow,
+            _ => NoteRule::Leave,
+        };
+        desk.set(control, next.to_number());
+    }
+    operate(ui, &response, control, desk);
+    describe(ui, &response, control, &control.name(), Role::Button, desk);
+
+    let (painter, state) = (ui.painter(), state(desk));
+    let (fill, ink) = match (state == NoteRule::Remove, black) {
+        _ if lamp.target => (LEAD, BACKDROP),
+        (true, true) => (BACKDROP, FAINT),
+        (true, false) => (RAISED, FAINT),
+        (false, true) => (Color32::from_rgb(0x4a, 0x54, 0x6b), TEXT),
+        (false, false) => (IVORY, BACKDROP),
+    };
+    let fill = if response.hovered() { fill.lerp_to_gamma(LEAD, 0.25) } else { fill };
+    painter.rect(
+        rect,
+        4.0,
+        fill,
+        Stroke::new(if black { 2.0 } else { 0.0 }, PANEL),
+        StrokeKind::Outside,
+    );
+    let name = text(
+        painter,
+        rect.center_bottom() - Vec2::Y * 2.0,
+        Align2::CENTER_BOTTOM,
+        note,
+        SMALL,
+        ink,
+    );
+    let mark = Rect::from_center_size(
+        name.center_top() - Vec2::Y * if black { 9.0 } else { 6.0 },
+        Vec2::ZERO,
+    );
+    match state {
+        NoteRule::Remove => Face::Icon(&[&[(-0.5, -0.5), (0.5, 0.5)], &[(-0.5, 0.5), (0.5, -0.5)]])
+            .paint(painter, mark, ink),
+        NoteRule::Leave => {
+            Face::Icon(&[&[(-1.0, 0.3), (-0.5, -0.35), (0.0, 0.0), (0.5, 0.35), (1.0, -0.3)]])
+                .paint(painter, mark, ink)
+        }
+        _ if lamp.target => drop(painter.circle_filled(mark.center(), 2.5, ink)),
+        _ => {}
+    }
+    if lamp.held {
+        painter.rect_stroke(rect, 4.0, Stroke::new(2.5, VOICES[0]), StrokeKind::Inside);
+    }
+}

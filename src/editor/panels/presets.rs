@@ -1,0 +1,152 @@
+//! Browsing and saving presets.
+
+use anyhow::Result;
+use egui::{Id, Key, Modal, Popup, Rect, ScrollArea, TextEdit, Ui};
+
+use crate::editor::desk::Desk;
+use crate::editor::library::{FileKind, Library};
+use crate::editor::theme::*;
+use crate::editor::widgets::button::{Button, Face, NEXT, OPEN, PREVIOUS};
+use crate::files::preset::{BUILT_IN, Preset};
+
+struct Saving {
+    name: String,
+    /// The name is taken, and the user has been asked.
+    taken: bool,
+    problem: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Presets {
+    /// Read when the menu opens.
+    list: Vec<(String, Result<Preset>)>,
+    saving: Option<Saving>,
+}
+
+impl Presets {
+    pub fn show(&mut self, ui: &Ui, mut row: Rect, desk: &mut Desk, library: &mut Library) {
+        if Button::new(
+            Face::Words("Save"),
+            "Save preset",
+            "Keep these settings as a preset of your own",
+        )
+        .show(ui, row.cut_right(52.0))
+        .clicked()
+        {
+            self.saving = Some(Saving { name: library.name.clone(), taken: false, problem: None });
+        }
+        let previous = Button::new(PREVIOUS, "Previous preset", "The preset before this one")
+            .show(ui, row.cut_left(ROW))
+            .clicked();
+        let next = Button::new(NEXT, "Next preset", "The preset after this one")
+            .show(ui, row.cut_right(ROW))
+            .clicked();
+        let row = row.expand2(egui::Vec2::X * GAP / 2.0);
+        let name = if library.name.is_empty() { "Presets" } else { &library.name };
+        let menu = Button::new(
+            Face::Words(name),
+            "Presets",
+            "Choose a preset. Your key and scale stay as they are.",
+        )
+        .show(ui, row);
+        OPEN.paint(ui.painter(), row.with_min_x(row.max.x - ROW), DIM);
+        if previous || next || menu.clicked() {
+            self.list = library.presets();
+        }
+        if previous || next {
+            self.step(next, desk, library);
+        }
+        Popup::menu(&menu)
+            .accessible_name("Preset menu")
+            .width(row.width())
+            .show(|ui| self.menu(ui, desk, library));
+        self.save_dialog(ui, desk, library);
+    }
+
+    fn step(&self, forwards: bool, desk: &mut Desk, library: &mut Library) {
+        let usable: Vec<_> = self.list.iter().filter(|(_, preset)| preset.is_ok()).collect();
+        let index = match usable.iter().rposition(|(name, _)| *name == library.name) {
+            Some(now) if forwards => now + 1,
+            None if forwards => 0,
+            now => now.unwrap_or(0) + usable.len() - 1,
+        };
+        library.take(&usable[index % usable.len()].1, desk);
+    }
+
+    fn menu(&self, ui: &mut Ui, desk: &mut Desk, library: &mut Library) {
+        ScrollArea::vertical().max_height(480.0).show(ui, |ui| {
+            for (n, (name, preset)) in self.list.iter().enumerate() {
+                if n == BUILT_IN.len() {
+                    ui.separator();
+                }
+                let mut entry = ui.selectable_label(*name == library.name, name);
+                if let Some(description) = preset
+                    .as_ref()
+                    .ok()
+                    .map(|preset| &preset.description)
+                    .filter(|text| !text.is_empty())
+                {
+                    entry = entry.on_hover_text(description);
+                }
+                if entry.clicked() {
+                    library.take(preset, desk);
+                }
+            }
+        });
+        ui.separator();
+        if ui.add_enabled(!library.is_busy(), egui::Button::new("Open a preset file…")).clicked()
+        {
+            library.ask(FileKind::Preset, desk);
+        }
+    }
+
+    fn save_dialog(&mut self, ui: &Ui, desk: &Desk, library: &mut Library) {
+        let Some(saving) = &mut self.saving else { return };
+        let modal = Modal::new(Id::unique("save")).show(ui.ctx(), |ui| {
+            ui.spacing_mut().item_spacing = egui::Vec2::splat(GAP);
+            ui.set_width(300.0);
+            ui.label("Save as a preset");
+            let field = ui.add(
+                TextEdit::singleline(&mut saving.name)
+                    .hint_text("Preset name")
+                    .char_limit(60)
+                    .desired_width(300.0),
+            );
+            // Enter saves, but only the button replaces.
+            let entered = field.lost_focus()
+                && ui.input(|input| input.key_pressed(Key::Enter))
+                && !saving.taken;
+            if ui.memory(|memory| memory.focused().is_none()) {
+                field.request_focus();
+            }
+            saving.taken &= !field.changed();
+            if let Some(problem) = saving
+                .taken
+                .then_some("You already have a preset of this name.")
+                .or(saving.problem.as_deref())
+            {
+                ui.colored_label(ALERT, problem);
+            }
+            let (save, cancel) = ui
+                .horizontal(|ui| {
+                    (
+                        ui.button(if saving.taken { "Replace it" } else { "Save" }).clicked(),
+                        ui.button("Cancel").clicked(),
+                    )
+                })
+                .inner;
+            match (save || entered).then(|| library.save(&saving.name, &desk.patch, saving.taken)) {
+                Some(Ok(true)) => return true,
+                Some(Ok(false)) => (saving.taken, saving.problem) = (true, None),
+                Some(Err(error)) => {
+                    (saving.taken, saving.problem) = (false, Some(format!("{error:#}")))
+                }
+                None => {}
+            }
+            cancel
+        });
+        if modal.inner || modal.should_close() {
+            self.saving = None;
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The harmony voices: a chip for each, and a stage on which to place those that sing.
+
+use egui::{
+    Align2, Color32, CursorIcon, Id, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, pos2,
+};
+
+use crate::dsp::math::lerp;
+use crate::editor::desk::Desk;
+use crate::editor::theme::*;
+use crate::editor::widgets::behaviour::{describe, drag, interact, operate};
+use crate::editor::widgets::button::plate;
+use crate::engine::controls::Control;
+use crate::engine::settings::{HARMONY_VOICES, Settings, VoiceSource};
+use crate::engine::telemetry::Moment;
+
+const CHIPS_IN_A_ROW: usize = 4;
+const DOT: f32 = 12.0;
+
+pub fn show(ui: &Ui, rect: Rect, now: &Moment, selected: &mut usize, desk: &mut Desk) {
+    let mut inside = panel(ui, rect);
+    heading(ui, inside.cut_top(ROW - GAP), "HARMONY");
+    for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
+        let row = inside.cut_top(ROW);
+        inside.min.y -= GAP / 2.0;
+        for n in 0..CHIPS_IN_A_ROW {
+            chip(ui, row.column(n, CHIPS_IN_A_ROW, GAP / 2.0), first + n, selected, desk);
+        }
+    }
+    inside.min.y += GAP / 2.0;
+    let floor = inside.shrink2(Vec2::new(DOT + 18.0, DOT + 14.0));
+    backdrop(ui, inside, floor, desk);
+    let mut singing: Vec<usize> = desk.patch.settings.singing_voices().collect();
+    singing.sort_by_key(|voice| voice == selected);
+    if singing.is_empty() {
+        text(
+            ui.painter(),
+            floor.center(),
+            Align2::CENTER_CENTER,
+            "Click a voice above to add it",
+            NORMAL,
+            DIM,
+        );
+    }
+    for voice in singing {
+        dot(ui, floor, voice, now.harmony[voice].is_some(), selected, desk);
+    }
+}
+
+fn role_of(settings: &Settings, voice: usize) -> String {
+    let own = &settings.voices[voice];
+    match settings.source_of(voice).unwrap_or(own.source) {
+        VoiceSource::Interval => {
+            own.interval.to_string().replace("Octave", "8ve").replace("2 octaves", "15th")
+        }
+        VoiceSource::Semitones => format!("{:+} st", own.semitones),
+        source => source.to_string(),
+    }
+}
+
+/// A click switches a voice on and selects it. A click on the selected voice switches it off.
+fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, desk: &mut Desk) {
+    let (control, colour) = (Control::of(voice, "on"), VOICES[voice]);
+    let response = interact(ui, rect, control);
+    if response.clicked() {
+        let was_selected = std::mem::replace(selected, voice) == voice;
+        desk.set(control, if was_selected { 1.0 - desk.get(control) } else { 1.0 });
+    }
+    operate(ui, &response, control, desk);
+    describe(ui, &response, control, &control.name(), Role::CheckBox, desk);
+    plate(ui, &response);
+    let (painter, on) = (ui.painter(), desk.patch.settings.source_of(voice).is_some());
+    if *selected == voice {
+        painter.rect_stroke(rect, ROUNDING, Stroke::new(1.0, colour), StrokeKind::Inside);
+    }
+    let badge = pos2(rect.min.x + 13.0, rect.center().y);
+    painter.circle(
+        badge,
+        7.5,
+        if on { colour } else { Color32::TRANSPARENT },
+        Stroke::new(1.0, colour.gamma_multiply(if on { 1.0 } else { 0.55 })),
+    );
+    text(
+        painter,
+        badge,
+        Align2::CENTER_CENTER,
+        voice + 1,
+        SMALL - 0.5,
+        if on { BACKDROP } else { DIM },
+    );
+    text_within(
+        painter,
+        rect.with_min_x(badge.x + 12.0),
+        Align2::LEFT_CENTER,
+        &role_of(&desk.patch.settings, voice),
+        SMALL + 0.5,
+        if on { TEXT } else { DIM },
+    );
+}
+
+/// Height on the stage, from 0 to 1, for a position along the Level control. The useful levels get most of the room.
+fn height_of(position: f32) -> f32 {
+    position.powi(3)
+}
+
+fn place(floor: Rect, pan: f32, level: f32) -> Pos2 {
+    pos2(lerp(floor.min.x, floor.max.x, pan), lerp(floor.max.y, floor.min.y, height_of(level)))
+}
+
+fn backdrop(ui: &Ui, rect: Rect, floor: Rect, desk: &Desk) {
+    let painter = ui.painter();
+    painter.rect_filled(rect, ROUNDING, SCREEN);
+    for level_db in [0.0, -6.0, -12.0, -24.0] {
+        let y = place(floor, 0.0, desk.position_of(Control::of(0, "level"), level_db)).y;
+        painter.hline(floor.x_range(), y, Stroke::new(1.0, RULE));
+        text(
+            painter,
+            pos2(rect.max.x - 5.0, y),
+            Align2::RIGHT_CENTER,
+            level_db,
+            SMALL - 1.5,
+            FAINT,
+        );
+    }
+    for (pan, name) in [(0.0, "L"), (0.25, ""), (0.5, "C"), (0.75, ""), (1.0, "R")] {
+        let x = place(floor, pan, 0.0).x;
+        painter.vline(x, floor.y_range(), Stroke::new(1.0, RULE));
+        text(painter, pos2(x, rect.max.y - 4.0), Align2::CENTER_BOTTOM, name, SMALL, FAINT);
+    }
+    text(
+        painter,
+        pos2(rect.max.x - 5.0, floor.min.y),
+        Align2::RIGHT_CENTER,
+        "dB",
+        SMALL - 1.5,
+        FAINT,
+    );
+    if desk.patch.settings.lead {
+        let at = place(floor, 0.5, desk.position_of(Control::of(0, "level"), 0.0));
+        painter.circle(at, DOT - 2.0, SCREEN, Stroke::new(1.5, LEAD));
+        text(painter, at, Align2::CENTER_CENTER, "L", SMALL, LEAD);
+    }
+}
+
+fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize, desk: &mut Desk) {
+    let (pan, level) = (Control::of(voice, "pan"), Control::of(voice, "level"));
+    let at = |desk: &Desk| place(floor, desk.position(pan), desk.position(level));
+    let response = ui.interact(
+        Rect::from_center_size(at(desk), Vec2::splat(2.0 * DOT)),
+        Id::unique(("dot", voice)),
+        Sense::click_and_drag(),
+    );
+    let response = response.on_hover_cursor(CursorIcon::Grab);
+    if response.clicked() || response.dragged() {
+        *selected = voice;
+    }
+    let (moved, position) = (response.drag_delta() / floor.size(), desk.position(level));
+    drag(ui, &response, pan, moved.x, desk);
+    drag(ui, &response, level, (height_of(position) - moved.y).max(0.0).cbrt() - position, desk);
+    if response.double_clicked() {
+        desk.set(pan, pan.default_value());
+    }
+    operate(ui, &response, level, desk);
+    describe(
+        ui,
+        &response,
+        level,
+        &format!("Voice {} on the stage", voice + 1),
+        Role::Slider,
+        desk,
+    );
+
+    let (painter, at, colour, own) =
+        (ui.painter(), at(desk), VOICES[voice], desk.patch.settings.voices[voice]);
+    if sounding {
+        painter.circle_filled(at, DOT + 9.0, colour.gamma_multiply(0.08));
+        painter.circle_filled(at, DOT + 4.5, colour.gamma_multiply(0.2));
+    }
+    painter.circle(
+        at,
+        DOT,
+        if own.mute { SCREEN } else { colour },
+        Stroke::new(1.5, if *selected == voice { TEXT } else { colour }),
+    );
+    text(
+        painter,
+        at,
+        Align2::CENTER_CENTER,
+        voice + 1,
+        NORMAL,
+        if own.mute { colour } else { BACKDROP },
+    );
+    let caption = if own.mute {
+        "Muted".into()
+    } else if own.solo {
+        "Solo".into()
+    } else {
+        role_of(&desk.patch.settings, voice)
+    };
+    let below = Rect::from_center_size(
+        pos2(at.x.clamp(floor.min.x + 4.0, floor.max.x - 4.0), at.y + DOT + 9.0),
+        Vec2::new(60.0, SMALL),
+    );
+    text_within(painter, below, Align2::CENTER_CENTER, &caption, SMALL - 1.0, DIM);
+}

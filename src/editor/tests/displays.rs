@@ -1,0 +1,88 @@
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::*;
+use crate::engine::telemetry::Picture;
+use crate::music::scale::{Key, Scale};
+use crate::offline::singer::{demo_phrase, sing};
+
+fn phrase() -> Vec<f32> {
+    sing(&demo_phrase(), 48_000.0)
+}
+
+#[test]
+fn it_says_when_there_is_no_signal_and_reads_the_note_when_there_is() {
+    let mut user = User::new();
+    assert!(user.sees("No signal") && user.sees("Tuner: no note") && user.sees("Latency 21.3 ms"));
+    user.rig().sing(&phrase()[..96_000]);
+    user.0.run_steps(2);
+    assert!(!user.sees("No signal") && user.sees("Tuner: G4, -"));
+}
+
+#[test]
+fn the_detected_key_can_be_taken() {
+    let mut user = User::with(Settings { key: Key::B, ..Settings::default() });
+    user.rig().sing(&phrase());
+    user.0.run_steps(2);
+    user.click("Use detected key");
+    assert_eq!((user.settings().key, user.settings().scale), (Key::C, Scale::Major));
+}
+
+#[test]
+fn the_clip_light_stays_on_until_it_is_clicked() {
+    let mut user = User::new();
+    user.rig().sing(&[[1.5; 1].as_slice(), &[0.0; 4000]].concat());
+    user.0.run();
+    user.click("In meter, clipped");
+    assert!(!user.sees("In meter, clipped") && user.sees("Out meter, clipped"));
+}
+
+#[test]
+fn the_graph_can_be_paused() {
+    let mut user = User::new();
+    for paused in [true, false] {
+        user.click("Pause graph");
+        assert_eq!(user.sees("Paused"), paused);
+    }
+}
+
+#[test]
+fn nothing_is_repainted_while_nothing_moves() {
+    let mut user = User::new();
+    user.rig().sing(&phrase());
+    assert!(user.rig().monitor.changed.load(Relaxed));
+    user.rig().sing(&[0.0; 48_000]);
+    user.0.run_steps(200);
+    user.rig().monitor.changed.store(false, Relaxed);
+    user.rig().sing(&[0.0; 48_000]);
+    user.0.step();
+    assert!(!user.rig().monitor.changed.load(Relaxed));
+    assert!(
+        user.0
+            .output()
+            .viewport_output
+            .values()
+            .all(|viewport| viewport.repaint_delay == std::time::Duration::MAX)
+    );
+}
+
+#[test]
+fn a_slow_editor_draws_the_same_track_as_a_quick_one() {
+    let [quick, slow] = [480, 200_000].map(|block| {
+        let (mut rig, mut picture) = (Rig::new(Settings::default()), Picture::default());
+        for samples in phrase().chunks(block) {
+            rig.sing(samples);
+            rig.monitor.refresh(&mut picture);
+        }
+        picture.track().copied().collect::<Vec<_>>()
+    });
+    assert!(quick == slow && slow.iter().filter(|moment| moment.lead.is_some()).count() > 550);
+}
+
+#[test]
+fn a_closed_editor_is_sent_nothing() {
+    let (mut rig, mut picture) = (Rig::new(Settings::default()), Picture::default());
+    rig.monitor.watchers.store(0, Relaxed);
+    rig.sing(&phrase());
+    rig.monitor.refresh(&mut picture);
+    assert!(picture.timbre.is_none() && rig.monitor.input_peak.load(Relaxed) == 0.0);
+}

@@ -1,0 +1,78 @@
+use std::sync::mpsc;
+
+use super::*;
+use crate::editor::library::FileKind;
+use crate::music::scale::Key;
+
+#[test]
+fn presets_are_browsed_without_losing_the_key() {
+    let mut user = User::with(Settings { key: Key::E, ..Settings::default() });
+    user.choose("Presets", "Hard Tune");
+    assert_eq!((user.settings().vibrato_percent, user.settings().key), (0.0, Key::E));
+    user.click("Previous preset");
+    assert_eq!(user.settings().vibrato_percent, 50.0);
+    user.click("Undo");
+    assert_eq!(user.settings().vibrato_percent, 0.0);
+}
+
+#[test]
+fn saving_never_overwrites_unasked() {
+    let (mut user, folder) = (User::new(), tempfile::tempdir().unwrap());
+    let saved = || std::fs::read_to_string(folder.path().join("new/Mine.toml")).unwrap();
+    user.rig().view.library.folder = Some(folder.path().join("new"));
+    for retune in ["33", "44"] {
+        user.type_into("Retune", retune);
+        user.click("Save preset");
+        user.enter("Mine");
+        assert!(saved().contains("retune = 33\n"));
+    }
+    user.enter("Mine");
+    assert!(user.sees("already have") && saved().contains("retune = 33\n"));
+    user.click("Replace it");
+    assert!(saved().contains("retune = 44\n"));
+
+    user.type_into("Retune", "55");
+    user.choose("Presets", "Mine");
+    assert_eq!(user.settings().retune_ms, 44.0);
+    user.click("Save preset");
+    user.enter("../outside");
+    assert!(user.sees("a name cannot"));
+}
+
+/// The window goes on working while the dialog is open, and then gets a file holding `text`.
+fn open(user: &mut User, kind: FileKind, text: &str) {
+    let (file, (answer, dialog)) = (tempfile::NamedTempFile::new().unwrap(), mpsc::channel());
+    std::fs::write(&file, text).unwrap();
+    let view = &mut user.rig().view;
+    view.library.open(kind, &view.desk, move || Ok(dialog.recv().ok()));
+    user.click("Feel tab");
+    assert!(user.sees("Humanize") && user.rig().view.library.is_busy());
+    answer.send(file.path().into()).unwrap();
+    while user.rig().view.library.is_busy() {
+        user.0.step();
+    }
+    user.0.run_steps(3);
+}
+
+#[test]
+fn a_tuning_is_loaded_and_removed() {
+    let mut user = User::new();
+    open(&mut user, FileKind::Tuning, "Fifths\n1\n3/2\n");
+    assert_eq!(user.rig().parameters.tuning.get().unwrap().name, "Fifths");
+    user.click("Remove tuning");
+    assert!(user.rig().parameters.tuning.get().is_none());
+}
+
+#[test]
+fn a_bad_file_shows_its_message_and_changes_nothing() {
+    for (kind, text, cause) in [
+        (FileKind::Tuning, "Bad\n1\nfifth\n", "line 3"),
+        (FileKind::Preset, "version = 1\nmix = 5\nretune = -1", "'retune'"),
+    ] {
+        let mut user = User::new();
+        open(&mut user, kind, text);
+        assert!(user.sees(cause) && user.rig().parameters.patch() == Settings::default().into());
+        user.click("Close");
+        assert!(!user.sees(cause));
+    }
+}

@@ -1,0 +1,139 @@
+//! Colours, sizes and text.
+
+use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, Vec2, vec2};
+
+use crate::engine::settings::HARMONY_VOICES;
+
+const fn rgb(hex: u32) -> Color32 {
+    Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
+}
+
+pub const BACKDROP: Color32 = rgb(0x0b0d12);
+pub const PANEL: Color32 = rgb(0x171b24);
+/// Behind anything that is drawn from the sound.
+pub const SCREEN: Color32 = rgb(0x0e1118);
+pub const RAISED: Color32 = rgb(0x262c3a);
+pub const HOVERED: Color32 = rgb(0x333b4d);
+pub const RULE: Color32 = rgb(0x232938);
+pub const TEXT: Color32 = rgb(0xf0f3f9);
+pub const DIM: Color32 = rgb(0xa3adc2);
+pub const FAINT: Color32 = rgb(0x6b768c);
+pub const LEAD: Color32 = rgb(0xffb547);
+/// For what all the harmony voices share.
+pub const BACKING: Color32 = rgb(0xb4c4e8);
+pub const ALERT: Color32 = rgb(0xff5d5d);
+pub const VOICES: [Color32; HARMONY_VOICES] = [
+    rgb(0x3fd5e0),
+    rgb(0xff7eb6),
+    rgb(0x8be05f),
+    rgb(0xa58bff),
+    rgb(0x5aa2ff),
+    rgb(0xf2ea7a),
+    rgb(0xff8a70),
+    rgb(0x6ff0b8),
+];
+
+/// The grid: between panels, inside them, and the height of a button.
+pub const GAP: f32 = 8.0;
+pub const PADDING: f32 = 12.0;
+pub const ROW: f32 = 26.0;
+pub const ROUNDING: f32 = 6.0;
+
+pub const SMALL: f32 = 11.5;
+pub const NORMAL: f32 = 13.0;
+
+pub fn install(context: &Context) {
+    context.set_theme(Theme::Dark);
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    context.all_styles_mut(|style| {
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
+            (BACKDROP, PANEL, SCREEN);
+        (visuals.window_stroke, visuals.override_text_color) =
+            (Stroke::new(1.0, HOVERED), Some(TEXT));
+        (visuals.selection.bg_fill, visuals.selection.stroke) =
+            (LEAD.gamma_multiply(0.35), Stroke::new(1.0, LEAD));
+        visuals.widgets.inactive.weak_bg_fill = RAISED;
+        visuals.widgets.hovered.weak_bg_fill = HOVERED;
+        style.spacing.button_padding = vec2(10.0, 3.0);
+        style.spacing.tooltip_width = 280.0;
+    });
+}
+
+pub fn text(
+    painter: &Painter,
+    at: Pos2,
+    align: Align2,
+    text: impl ToString,
+    size: f32,
+    colour: Color32,
+) -> Rect {
+    painter.text(at, align, text, FontId::proportional(size), colour)
+}
+
+/// One line, cut with an ellipsis if it is wider than `rect`.
+pub fn text_within(
+    painter: &Painter,
+    rect: Rect,
+    align: Align2,
+    text: &str,
+    size: f32,
+    colour: Color32,
+) {
+    let mut job =
+        egui::text::LayoutJob::simple_singleline(text.into(), FontId::proportional(size), colour);
+    job.wrap = egui::text::TextWrapping::truncate_at_width(rect.width());
+    let galley = painter.layout_job(job);
+    painter.galley(align.align_size_within_rect(galley.size(), rect).min, galley, colour);
+}
+
+/// Draws a panel, and returns the room inside it.
+pub fn panel(ui: &Ui, rect: Rect) -> Rect {
+    ui.painter().rect_filled(rect, ROUNDING + 2.0, PANEL);
+    rect.shrink(PADDING)
+}
+
+pub fn heading(ui: &Ui, row: Rect, words: &str) {
+    text(ui.painter(), row.left_center(), Align2::LEFT_CENTER, words, SMALL, FAINT);
+}
+
+/// Lays a rectangle out by cutting pieces off it, each followed by a gap.
+pub trait Cut {
+    fn cut_top(&mut self, height: f32) -> Rect;
+    fn cut_bottom(&mut self, height: f32) -> Rect;
+    fn cut_left(&mut self, width: f32) -> Rect;
+    fn cut_right(&mut self, width: f32) -> Rect;
+    /// The `n`th of `count` equal columns, `gap` apart.
+    fn column(&self, n: usize, count: usize, gap: f32) -> Rect;
+}
+
+impl Cut for Rect {
+    fn cut_top(&mut self, height: f32) -> Rect {
+        let piece = self.with_max_y(self.min.y + height);
+        self.min.y = piece.max.y + GAP;
+        piece
+    }
+
+    fn cut_bottom(&mut self, height: f32) -> Rect {
+        let piece = self.with_min_y(self.max.y - height);
+        self.max.y = piece.min.y - GAP;
+        piece
+    }
+
+    fn cut_left(&mut self, width: f32) -> Rect {
+        let piece = self.with_max_x(self.min.x + width);
+        self.min.x = piece.max.x + GAP;
+        piece
+    }
+
+    fn cut_right(&mut self, width: f32) -> Rect {
+        let piece = self.with_min_x(self.max.x - width);
+        self.max.x = piece.min.x - GAP;
+        piece
+    }
+
+    fn column(&self, n: usize, count: usize, gap: f32) -> Rect {
+        let step = (self.width() + gap) / count as f32;
+        Rect::from_min_size(self.min + Vec2::X * step * n as f32, vec2(step - gap, self.height()))
+    }
+}

@@ -1,0 +1,19 @@
+//! Runs that are too long, or need too much, for `cargo test`.
+
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::project::{self, run};
+
+/// The built CLAP's editor in a real window, with the demo phrase going through it.
+pub fn screenshot() -> Result<()> {
+    let path = project::root().join("docs/editor.png");
+    run(Command::new("xvfb-run")
+        .args(["--auto-servernum", "--server-args=-screen 0 2400x1500x24"])
+        .args(["cargo", "test", "--test", "suite", "--", "--ignored", "the_demo_phrase_is_drawn"])
+        .env("DESCANT_SCREENSHOT_PATH", &path)
+        .env("DESCANT_SCREENSHOT_SCALE", "1.5"))?;
+    println!("Wrote docs/editor.png");
+    Ok(())
+}
