@@ -168,18 +168,28 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
     let semitone = plot.y(0.0) - plot.y(1.0);
     let half_height =
         (0.5 * semitone * (grid.period / grid.degrees.len() as f32).min(1.0) - 0.5).max(0.25);
+    let lanes = (first..=last).step_by(1 + (last - first) as usize / 200).map(|note| {
+        let pitch = grid.pitch(note);
+        (pitch, plot.y(pitch), target.is_some_and(|target| (target - pitch).abs() < 0.01))
+    });
+    for (pitch, y, is_target) in lanes.clone() {
+        let is_black_key = note_name(pitch).contains('#');
+        let colour = if is_target {
+            LEAD.gamma_multiply(0.16)
+        } else {
+            LANE.gamma_multiply(if is_black_key { 0.6 } else { 1.0 })
+        };
+        painter.rect_filled(
+            Rect::from_x_y_ranges(rect.x_range(), y - half_height..=y + half_height),
+            0.0,
+            colour,
+        );
+    }
     let mut named_y = f32::MAX;
-    for pitch in
-        (first..=last).step_by(1 + (last - first) as usize / 200).map(|note| grid.pitch(note))
-    {
-        let (y, is_target) =
-            (plot.y(pitch), target.is_some_and(|target| (target - pitch).abs() < 0.01));
-        let lane = Rect::from_x_y_ranges(rect.x_range(), y - half_height..=y + half_height);
-        painter.rect_filled(lane, 0.0, if is_target { LEAD.gamma_multiply(0.16) } else { LANE });
-
-        let crowds_target =
-            !is_target && target.is_some_and(|target| (plot.y(target) - y).abs() < SMALL);
-        if named_y - y >= SMALL && !crowds_target && rect.shrink(6.0).y_range().contains(y) {
+    for (pitch, y, is_target) in lanes {
+        let crowded =
+            named_y - y < SMALL || target.is_some_and(|target| (plot.y(target) - y).abs() < SMALL);
+        if (is_target || !crowded) && rect.shrink(6.0).y_range().contains(y) {
             named_y = y;
             text(
                 painter,

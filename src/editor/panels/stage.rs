@@ -106,6 +106,14 @@ fn place(floor: Rect, pan: f32, level: f32) -> Pos2 {
     pos2(lerp(floor.min.x, floor.max.x, pan), lerp(floor.max.y, floor.min.y, height_of(level)))
 }
 
+fn place_of(floor: Rect, voice: usize, desk: &Desk) -> Pos2 {
+    place(
+        floor,
+        desk.position(Control::of(voice, "pan")),
+        desk.position(Control::of(voice, "level")),
+    )
+}
+
 fn backdrop(ui: &Ui, rect: Rect, floor: Rect, desk: &Desk) {
     let painter = ui.painter();
     painter.rect_filled(rect, ROUNDING, SCREEN);
@@ -143,9 +151,9 @@ fn backdrop(ui: &Ui, rect: Rect, floor: Rect, desk: &Desk) {
 
 fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize, desk: &mut Desk) {
     let (pan, level) = (Control::of(voice, "pan"), Control::of(voice, "level"));
-    let at = |desk: &Desk| place(floor, desk.position(pan), desk.position(level));
+
     let response = ui.interact(
-        Rect::from_center_size(at(desk), Vec2::splat(2.0 * DOT)),
+        Rect::from_center_size(place_of(floor, voice, desk), Vec2::splat(2.0 * DOT)),
         Id::unique(("dot", voice)),
         Sense::click_and_drag(),
     );
@@ -169,8 +177,12 @@ fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize,
         desk,
     );
 
-    let (painter, at, colour, own) =
-        (ui.painter(), at(desk), VOICES[voice], desk.patch.settings.voices[voice]);
+    let (painter, at, colour, own) = (
+        ui.painter(),
+        place_of(floor, voice, desk),
+        VOICES[voice],
+        desk.patch.settings.voices[voice],
+    );
     if sounding {
         painter.circle_filled(at, DOT + 9.0, colour.gamma_multiply(0.08));
         painter.circle_filled(at, DOT + 4.5, colour.gamma_multiply(0.2));
@@ -189,6 +201,11 @@ fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize,
         NORMAL,
         if own.mute { colour } else { BACKDROP },
     );
+    let room = Rect::from_center_size(at + Vec2::Y * DOT, Vec2::new(104.0, 5.0 * DOT));
+    let mut others = desk.patch.settings.singing_voices().filter(|&other| other != voice);
+    if !response.hovered() && others.any(|other| room.contains(place_of(floor, other, desk))) {
+        return;
+    }
     let caption = if own.mute {
         "Muted".into()
     } else if own.solo {

@@ -19,7 +19,7 @@ pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, desk: &mut D
     let mut room = rect.shrink2(Vec2::X * 9.0);
     if !label.is_empty() {
         room.min.x =
-            text(ui.painter(), room.left_center(), Align2::LEFT_CENTER, label, NORMAL, FAINT).max.x
+            text(ui.painter(), room.left_center(), Align2::LEFT_CENTER, label, NORMAL, DIM).max.x
                 + 6.0;
     }
     if is_number {
@@ -40,9 +40,9 @@ fn menu(ui: &mut Ui, control: Control, desk: &mut Desk) {
     let (kind, (min, max)) = (control.spec.kind, control.spec.kind.range());
     let mut values: Vec<f32> = (min as i8..=max as i8).map(f32::from).collect();
     if kind == Kind::Interval {
-        // Up from the unison in one column, and down in the other.
-        values[..-min as usize].reverse();
-        values.rotate_left(-min as usize);
+        // Up in one column and down in the other, side by side, and the unison under them.
+        values.reverse();
+        values[..max as usize].reverse();
     }
     let rows = values.len().div_ceil(values.len().div_ceil(MENU_ROWS));
     Grid::new(control.id()).spacing([4.0, 1.0]).show(ui, |ui| {
