@@ -47,6 +47,7 @@ fn stages(criterion: &mut Criterion) {
                         likeness: 1.0,
                         level_db: -20.0,
                     }),
+                    None,
                     &settings,
                     timing.hop_s(),
                 )

@@ -39,6 +39,7 @@ mod synthesis;
 #[cfg(test)]
 mod testing;
 
+pub use analysis::models::EnvelopeMethod;
 #[doc(hidden)]
 pub use cli::run_program;
 pub use engine::processor::{BuildError, Engine, Layout};

@@ -15,6 +15,8 @@ pub const TOP_HZ: f32 = 16_000.0;
 
 /// With four periods under it, the window's main lobe just fills a harmonic's band.
 const HALF_WINDOW_PERIODS: f32 = 2.0;
+/// Weights of four periods, newest first. They null what lies halfway between two harmonics.
+const COMB: [f32; 4] = [3.0 / 12.0, 4.0 / 12.0, 3.0 / 12.0, 2.0 / 12.0];
 const JOIN_S: f32 = 0.001;
 const LONGEST_JOIN: usize = 192;
 
@@ -52,6 +54,11 @@ impl Shape {
     /// Transforms for every frame at this rate.
     pub fn transforms(rate_hz: f32) -> Fft {
         Fft::ladder(0, (2.0 * HALF_WINDOW_PERIODS * rate_hz / LOWEST_HZ) as usize + 2)
+    }
+
+    /// The energy that a full-scale sine puts in its band.
+    pub fn full_scale_energy(&self) -> f32 {
+        self.fft_size as f32 * self.half_window * 3.0 / 16.0
     }
 
     pub fn bins(&self) -> usize {
@@ -92,11 +99,12 @@ pub fn band_weights(first: f32, centre: f32, reach: f32) -> [f32; LANES] {
 /// Cuts frames from a stream.
 pub struct Framer {
     span: Vec<f32>,
+    combed: Vec<f32>,
 }
 
 impl Framer {
     pub fn new(largest_fft: usize) -> Self {
-        Self { span: vec![0.0; largest_fft + 2] }
+        Self { span: vec![0.0; 2 * largest_fft + 16], combed: vec![0.0; largest_fft + 2] }
     }
 
     /// The frame centred `timing.ahead` samples before the end of `input`. `fft` is as [`Shape::fit`] left it.
@@ -105,15 +113,43 @@ impl Framer {
         input: &[f32],
         timing: Timing,
         shape: &Shape,
+        clean: f32,
         fft: &mut Fft,
         out: &mut Spectrum,
     ) {
         let half = shape.half_window.ceil() as usize - 1;
-        let span = &mut self.span[..=2 * half];
-        let real = (half + timing.ahead).min(span.len());
-        span[..real].copy_from_slice(&input[input.len() - timing.ahead - half..][..real]);
+        // The comb reads whole periods before the frame, and one after it if any can be seen.
+        let periods_after = f32::from(timing.ahead > timing.hop);
+        let margins = [COMB.len() as f32 - 1.0 - periods_after, periods_after];
+        let [before, after] = margins
+            .map(|periods| if clean > 0.0 { (periods * shape.period) as usize + 3 } else { 0 });
+        let span = &mut self.span[..=before + 2 * half + after];
+        let real = (before + half + timing.ahead).min(span.len());
+        span[..real].copy_from_slice(&input[input.len() - timing.ahead - half - before..][..real]);
         continue_by_period(span, real, shape.period, (JOIN_S * timing.rate_hz) as usize);
-        transform(span, shape, fft, out);
+        if clean == 0.0 {
+            return transform(span, shape, fft, out);
+        }
+        let combed = &mut self.combed[..=2 * half];
+        comb(
+            span,
+            before,
+            before as f32 + periods_after * shape.period,
+            shape.period,
+            clean,
+            combed,
+        );
+        transform(combed, shape, fft, out);
+    }
+}
+
+/// Blends `span`, from `start`, with a mean of whole periods back from `newest`. Only harmonics survive that mean.
+#[multiversion(targets("x86_64+avx2"))]
+fn comb(span: &[f32], start: usize, newest: f32, period: f32, amount: f32, out: &mut [f32]) {
+    out.iter_mut().zip(&span[start..]).for_each(|(out, sample)| *out = sample * (1.0 - amount));
+    for (periods, weight) in COMB.into_iter().enumerate() {
+        let place = newest - periods as f32 * period;
+        add_cubic_run(&span[place as usize - 1..], place.fract(), amount * weight, out);
     }
 }
 

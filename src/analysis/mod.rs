@@ -1,15 +1,20 @@
 //! Audio to facts: pitch, voicing and the spectral envelope.
 
+pub mod classic;
 pub mod envelope;
 mod evidence;
 mod fine;
 pub mod frame;
 mod gate;
 mod harmonic_sum;
+pub mod models;
+pub mod performance;
 pub mod pulse;
 mod search;
 pub mod source;
 pub mod tracker;
+pub mod true_envelope;
+pub mod vowel;
 
 /// The pitches that the tracker follows: 55 to 1400 Hz, and a semitone for a singer who misses them.
 pub const LOWEST_HZ: f32 = 52.0;

@@ -27,12 +27,16 @@ pub struct Advance {
     pub surplus: f32,
     /// To stay on the pulse.
     pub realigned: f32,
+    /// What the output moves on by beyond all that, when frames are read more slowly than they are sung.
+    pub skipped: f32,
 }
 
 pub struct Pulse {
     pub phase: f32,
     /// `None` in the first frame of a note.
     pub advance: Option<Advance>,
+    /// Whether frames are read at the pace that they are sung.
+    pub keeps_time: bool,
     last_hz: Option<f32>,
     /// The last frame's harmonics, with the pulse's phase taken out.
     harmonics: [Complex32; MAX_HARMONICS],
@@ -43,6 +47,7 @@ impl Default for Pulse {
         Self {
             phase: 0.0,
             advance: None,
+            keeps_time: true,
             last_hz: None,
             harmonics: [Complex32::ZERO; MAX_HARMONICS],
         }
@@ -55,9 +60,19 @@ impl Pulse {
         self.last_hz = None;
     }
 
-    pub fn follow(&mut self, spectrum: &Spectrum, shape: &Shape, timing: Timing) {
+    /// The same frame will be sung in every hop.
+    pub fn stand_still(&mut self, hz: f32, timing: Timing) {
+        let advance = Advance { skipped: TAU * hz * timing.hop_s(), ..Advance::default() };
+        *self = Self { advance: Some(advance), keeps_time: false, ..Self::default() };
+    }
+
+    /// This frame lies `step` samples after the last.
+    pub fn follow(&mut self, spectrum: &Spectrum, shape: &Shape, step: usize, timing: Timing) {
+        let (step_s, slowing) =
+            (step as f32 / timing.rate_hz, timing.hop as f32 / step as f32 - 1.0);
+        self.keeps_time &= step == timing.hop;
         let last_hz = self.last_hz.replace(shape.hz);
-        let expected = TAU * timing.hop_s() * 0.5 * (last_hz.unwrap_or(shape.hz) + shape.hz);
+        let expected = TAU * step_s * 0.5 * (last_hz.unwrap_or(shape.hz) + shape.hz);
         let unbroken = last_hz.is_some_and(|hz| GLIDE.contains(&(hz / shape.hz)));
         self.phase = if last_hz.is_some() { self.phase + expected } else { 0.0 };
 
@@ -77,11 +92,8 @@ impl Pulse {
         }
         let surplus = if unbroken { lead / stiffness } else { 0.0 };
         let astray = wrap_phase(between.arg() - surplus);
-        let realigned = if unbroken {
-            astray.sin() * approach(timing.hop_s(), REALIGN_HALF_LIFE_S)
-        } else {
-            astray
-        };
+        let realigned =
+            if unbroken { astray.sin() * approach(step_s, REALIGN_HALF_LIFE_S) } else { astray };
 
         let step = Complex32::cis(-(surplus + realigned));
         let mut turn = step;
@@ -90,6 +102,11 @@ impl Pulse {
         }
         self.harmonics[count..].fill(Complex32::ZERO);
         self.phase = wrap_phase(self.phase + surplus + realigned);
-        self.advance = last_hz.map(|_| Advance { expected, surplus, realigned });
+        self.advance = last_hz.map(|_| Advance {
+            expected,
+            surplus,
+            realigned,
+            skipped: slowing * (expected + surplus),
+        });
     }
 }

@@ -55,7 +55,7 @@ pub struct Tracker {
 
 impl Tracker {
     pub fn new(input_rate_hz: f32) -> Self {
-        let factor = ((input_rate_hz / TRACKING_RATE_HZ).round() as usize).max(1);
+        let factor = tracking_factor(input_rate_hz);
         let rate_hz = input_rate_hz / factor as f32;
         Self {
             rate_hz,
@@ -147,6 +147,11 @@ impl Tracker {
             *out = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
         }
     }
+}
+
+/// By how much a signal is decimated for tracking.
+pub fn tracking_factor(input_rate_hz: f32) -> usize {
+    ((input_rate_hz / TRACKING_RATE_HZ).round() as usize).max(1)
 }
 
 /// About `centre`, or of the newest samples if the signal ends sooner.

@@ -104,6 +104,15 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
     }
 }
 
+impl SettingFlags<true> {
+    /// Settings that track the voice, and pass the sound through.
+    pub fn listening(&self) -> Result<Settings> {
+        let mut settings = Settings { bypass: true, ..Settings::default() };
+        self.choose_voices(&mut settings)?;
+        Ok(settings)
+    }
+}
+
 fn arguments(control: Control) -> Vec<Arg> {
     let (name, Spec { kind, help, id, .. }) = (flag(control), control.spec);
     let heading = if control.voice.is_some() {

@@ -30,7 +30,7 @@ impl Sink for KeyFinder {
 
 impl FindKey {
     pub fn run(self) -> Result<()> {
-        let stream = Stream::listening(self.source.open()?, &self.flags)?;
+        let stream = Stream::new(self.source.open()?, &self.flags.listening()?.into())?;
         let (name, mut finder) = (stream.reader.name.clone(), KeyFinder::default());
         stream.run(&mut finder)?;
         let found = finder.estimate().with_context(|| format!("no singing was found in {name}"))?;

@@ -2,14 +2,20 @@
 
 mod demo;
 mod flags;
+mod job;
 mod key;
 mod patch;
+mod perform;
 mod pitch;
+mod plot;
 mod presets;
 mod progress;
 mod render;
+mod restore;
+mod sing;
 mod stems;
 mod stream;
+mod stretch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -30,9 +36,15 @@ struct Program {
 enum Command {
     Demo(demo::Demo),
     Render(Box<render::Render>),
-    Pitch(pitch::PitchTrack),
+    Pitch(pitch::FindPitch),
     Key(key::FindKey),
     Presets(presets::Presets),
+    Stretch(stretch::Stretch),
+    Restore(restore::Restore),
+    Analyze(perform::Analyze),
+    Synthesize(perform::Synthesize),
+    Morph(perform::Morph),
+    Sing(Box<sing::Sing>),
 }
 
 impl Command {
@@ -43,6 +55,12 @@ impl Command {
             Self::Pitch(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Presets(command) => command.run(),
+            Self::Stretch(command) => command.run(),
+            Self::Restore(command) => command.run(),
+            Self::Analyze(command) => command.run(),
+            Self::Synthesize(command) => command.run(),
+            Self::Morph(command) => command.run(),
+            Self::Sing(command) => command.run(),
         }
     }
 }

@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::flags::SettingFlags;
 use crate::engine::patch::Patch;
-use crate::engine::settings::{MidiTo, VoiceSource};
+use crate::engine::settings::{MidiTo, Settings, VoiceSource};
 use crate::files::preset::Preset;
 use crate::files::scala;
 
@@ -32,10 +32,11 @@ impl PatchFlags {
         [&self.preset, &self.scl, &self.kbm].into_iter().flatten().map(PathBuf::as_path)
     }
 
+    /// `start` stands in for a preset if none is named.
     /// With `has_midi`, the notes are given something to play if no setting has done so.
-    pub fn build(&self, has_midi: bool) -> Result<Patch> {
+    pub fn build(&self, start: Settings, has_midi: bool) -> Result<Patch> {
         let preset = self.preset.as_deref().map(Preset::find).transpose()?;
-        let mut patch = preset.unwrap_or_default().apply(&Patch::default());
+        let mut patch = preset.map_or(start.into(), |preset| preset.apply(&Patch::default()));
         if self.scl.is_some() || self.kbm.is_some() {
             patch.tuning = Some(Arc::new(scala::read(
                 self.scl.as_deref(),

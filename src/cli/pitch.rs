@@ -1,75 +1,118 @@
 //! `descant pitch`.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::flags::SettingFlags;
+use super::plot::{self, Panel};
 use super::stream::{Sink, Source, Stream};
+use crate::analysis::classic::Method;
 use crate::analysis::tracker::Pitch;
 use crate::engine::processor::Hop;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{midi, pitch_track};
-use crate::offline::score::Score;
+use crate::offline::pitch_track::Reader;
+use crate::offline::sung_notes::SungNotes;
 
 /// Print the pitch of a recording as CSV: time,hz,confidence
 #[derive(Args)]
-pub struct PitchTrack {
+pub struct FindPitch {
     #[command(flatten)]
     source: Source,
+    /// How the pitch is found
+    #[arg(long, value_enum, default_value_t = MethodName::Lulu)]
+    method: MethodName,
     /// Also write the sung notes as a Standard MIDI File
     #[arg(long, value_name = "OUT.mid")]
     notes: Option<PathBuf>,
+    /// Also draw the track over a spectrogram
+    #[arg(long, value_name = "OUT.png")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     flags: SettingFlags<true>,
 }
 
-struct Printer<W> {
-    out: W,
-
-    rows: Vec<(f64, Pitch)>,
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodName {
+    /// The engine's own tracker, and the most accurate
+    Lulu,
+    /// Noll's
+    Cepstrum,
+    Autocorrelation,
+    /// The average magnitude difference function
+    Amdf,
 }
 
-impl<W: Write> Sink for Printer<W> {
+struct Outputs {
+    reader: Reader,
+    rows: Vec<(f64, Pitch)>,
+    csv: BufWriter<StdoutLock<'static>>,
+    notes: Option<(Output, SungNotes)>,
+    plot: Option<(Output, Panel)>,
+}
+
+impl Sink for Outputs {
     fn hop(&mut self, hop: &Hop) {
-        self.rows.push((hop.time_s(), hop.pitch));
+        let (time_s, pitch) = self.reader.read(hop);
+        self.rows.extend((time_s >= 0.0).then_some((time_s, pitch)));
+        if let Some((_, notes)) = &mut self.notes {
+            notes.hear(time_s, pitch);
+        }
+        if let Some((_, panel)) = &mut self.plot {
+            panel.mark(time_s, pitch.hz);
+            panel.hear(hop.dry());
+        }
     }
 
     fn block(&mut self, _: &[Vec<f32>; 2]) -> Result<()> {
-        for (time_s, pitch) in self.rows.drain(..).filter(|(time_s, _)| *time_s >= 0.0) {
-            pitch_track::write_row(&mut self.out, time_s, pitch.hz, pitch.confidence)?;
-        }
-        Ok(())
+        let written = self.rows.drain(..).try_for_each(|(time_s, pitch)| {
+            pitch_track::write_row(&mut self.csv, time_s, pitch.hz, pitch.confidence)
+        });
+        // The files are still wanted when the reader of the track has had enough.
+        let has_files = self.notes.is_some() || self.plot.is_some();
+        Ok(written.or_else(|error| {
+            if has_files && error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) }
+        })?)
     }
 }
 
-impl Sink for Score {
-    fn hop(&mut self, hop: &Hop) {
-        self.hear(hop.time_s(), hop.pitch);
-    }
-}
-
-impl PitchTrack {
+impl FindPitch {
     pub fn run(self) -> Result<()> {
-        let stream = Stream::listening(self.source.open()?, &self.flags)?;
-        ensure_distinct(&[&self.source.path], self.notes.iter().chain([&PathBuf::from("-")]))?;
-        let mut notes = self
-            .notes
-            .as_deref()
-            .map(Output::create)
-            .transpose()?
-            .map(|output| (output, Score::default()));
-        let mut printer = Printer { out: BufWriter::new(io::stdout().lock()), rows: Vec::new() };
-        writeln!(printer.out, "{}", pitch_track::HEADER)?;
-
-        let mut sinks: Vec<&mut dyn Sink> = vec![&mut printer];
-        sinks.extend(notes.as_mut().map(|(_, score)| score as &mut dyn Sink));
-        stream.run(&mut sinks)?;
-        if let Some((output, score)) = notes {
-            midi::write(output, &score.finish())?;
+        let settings = self.flags.listening()?;
+        let stream = Stream::new(self.source.open()?, &settings.into())?;
+        ensure_distinct(
+            &[&self.source.path],
+            self.notes.iter().chain(&self.plot).chain([&PathBuf::from("-")]),
+        )?;
+        let method = match self.method {
+            MethodName::Lulu => None,
+            MethodName::Cepstrum => Some(Method::Cepstrum),
+            MethodName::Autocorrelation => Some(Method::Autocorrelation),
+            MethodName::Amdf => Some(Method::Amdf),
+        };
+        let (rate_hz, create) = (stream.reader.spec.rate_hz as f32, |path: &Option<PathBuf>| {
+            path.as_deref().map(Output::create).transpose()
+        });
+        let mut outputs = Outputs {
+            reader: Reader::new(method, rate_hz, &settings),
+            rows: Vec::new(),
+            notes: create(&self.notes)?.map(|output| (output, SungNotes::default())),
+            plot: create(&self.plot)?.map(|output| {
+                (output, Panel::new(format!("Pitch of {}", stream.file_name()), rate_hz))
+            }),
+            csv: BufWriter::new(io::stdout().lock()),
+        };
+        writeln!(outputs.csv, "{}", pitch_track::HEADER)?;
+        stream.run(&mut outputs)?;
+        if let Some((output, notes)) = outputs.notes {
+            midi::write(output, &notes.finish())?;
         }
-        Ok(printer.out.flush()?)
+        if let Some((output, panel)) = outputs.plot {
+            plot::save(output, &[panel])?;
+        }
+        Ok(outputs.csv.flush()?)
     }
 }

@@ -6,12 +6,15 @@ use anyhow::Result;
 use clap::Args;
 
 use super::patch::PatchFlags;
+use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
 use super::stream::{Sink, Source, Stream};
 use super::warn;
+use crate::engine::processor::Hop;
+use crate::engine::settings::Settings;
 use crate::files::audio::{AudioSpec, AudioWriter};
 use crate::files::midi;
-use crate::files::output::{NewFolder, ensure_distinct};
+use crate::files::output::{NewFolder, Output, ensure_distinct};
 
 /// Tune and harmonise a recording, exactly as the plugin would
 #[derive(Args)]
@@ -27,13 +30,33 @@ pub struct Render {
     /// Also write the lead and each voice to this folder, as float WAV files that sum to the mix
     #[arg(long, value_name = "DIR")]
     stems: Option<PathBuf>,
+    /// Also draw the pitch over a spectrogram, before and after
+    #[arg(long, value_name = "OUT.png")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     patch: PatchFlags,
 }
 
+/// The input with the sung pitch, and the output's first channel with the lead's pitch.
+impl Sink for [Panel; 2] {
+    fn hop(&mut self, hop: &Hop) {
+        self[0].hear(hop.dry());
+        self[0].mark(hop.time_s(), hop.pitch.hz);
+        self[1].mark(
+            hop.time_s(),
+            hop.pitch.hz.zip(hop.choice.lead).map(|(hz, shift)| hz * shift.ratio),
+        );
+    }
+
+    fn block(&mut self, block: &[Vec<f32>; 2]) -> Result<()> {
+        self[1].hear(&block[0]);
+        Ok(())
+    }
+}
+
 impl Render {
     pub fn run(self) -> Result<()> {
-        let patch = self.patch.build(self.midi.is_some())?;
+        let patch = self.patch.build(Settings::default(), self.midi.is_some())?;
         let score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
         let mut stream = Stream::new(self.source.open()?, &patch)?;
         stream.aligned.play(&score);
@@ -50,16 +73,32 @@ impl Render {
             .chain(self.midi.as_deref())
             .chain([self.source.path.as_path()])
             .collect();
-        ensure_distinct(&inputs, stem_paths.iter().map(|(_, path)| path).chain([&self.target]))?;
+        ensure_distinct(
+            &inputs,
+            stem_paths.iter().map(|(_, path)| path).chain(&self.plot).chain([&self.target]),
+        )?;
         let mut writer = AudioWriter::create(&self.target, &spec)?;
         let mut stems = stem_paths
             .iter()
             .map(|(stem, path)| StemFile::create(*stem, path, &spec))
             .collect::<Result<Vec<_>>>()?;
 
+        let panel =
+            |title| Panel::new(format!("{title}: {}", stream.file_name()), spec.rate_hz as f32);
+        let mut plot = self
+            .plot
+            .as_deref()
+            .map(Output::create)
+            .transpose()?
+            .map(|output| (output, [panel("Before"), panel("After")]));
+
         let mut sinks: Vec<&mut dyn Sink> = vec![&mut writer];
         sinks.extend(stems.iter_mut().map(|stem| stem as &mut dyn Sink));
+        sinks.extend(plot.as_mut().map(|(_, panels)| panels as &mut dyn Sink));
         stream.run(&mut sinks)?;
+        if let Some((output, panels)) = plot {
+            plot::save(output, &panels)?;
+        }
         for writer in stems.into_iter().map(|stem| stem.writer).chain([writer]) {
             warn(writer.finish()?);
         }

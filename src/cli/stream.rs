@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 
-use super::flags::SettingFlags;
 use super::{progress, warn};
 use crate::engine::patch::Patch;
 use crate::engine::processor::{Hop, Layout};
-use crate::engine::settings::Settings;
+
 use crate::files::audio::{AudioReader, AudioWriter};
 use crate::offline::aligned::Aligned;
 
@@ -81,11 +80,9 @@ impl Stream {
         Ok(Self { reader, layout, aligned })
     }
 
-    /// Tracks the voice, and passes the sound through.
-    pub fn listening(reader: AudioReader, flags: &SettingFlags<true>) -> Result<Self> {
-        let mut settings = Settings { bypass: true, ..Settings::default() };
-        flags.choose_voices(&mut settings)?;
-        Self::new(reader, &settings.into())
+    /// Without its folders.
+    pub fn file_name(&self) -> &str {
+        self.reader.name.rsplit(['/', '\\']).next().unwrap_or_default()
     }
 
     pub fn run(mut self, sink: &mut impl Sink) -> Result<()> {

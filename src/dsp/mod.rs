@@ -1,11 +1,13 @@
 //! Signal-processing parts that know nothing of voices.
 
+pub mod cepstrum;
 pub mod correlation;
 pub mod decimator;
 pub mod delay;
 pub mod fft;
 pub mod history;
 pub mod interpolate;
+pub mod lpc;
 pub mod lulu;
 pub mod math;
 pub mod random;

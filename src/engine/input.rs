@@ -4,7 +4,7 @@ use crate::analysis::Timing;
 use crate::dsp::history::History;
 use crate::dsp::math::{approach, dot, lerp, slew};
 
-const HISTORY_S: f32 = 0.12;
+const HISTORY_S: f32 = 0.125;
 /// Samples under this (-240 dB) become zero, so that no denormal number ever slows the engine.
 const SMALLEST: f32 = 1e-12;
 /// +60 dBFS. Squares of sums of such samples are still finite.

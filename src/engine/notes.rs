@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::auto_key::AutoKey;
 use super::harmony::{Cue, Harmony};
 use super::lead::{Aim, Lead, Line};
-use super::melody::Melody;
+use super::melody::{Melody, Sung};
 use super::settings::{HARMONY_VOICES, MidiTo, Settings};
 use super::smooth::{Pace, Smooth};
 use super::targets::Targets;
@@ -31,6 +31,8 @@ pub struct Choice {
     /// Its pitches are against the reference pitch.
     pub line: Option<Line>,
     pub lead: Option<Shift>,
+    /// The pitch of the held vowel, if the harmony sings that in place of the voice.
+    pub held: Option<f32>,
 
     pub harmony: [Backing; HARMONY_VOICES],
     pub note_change: Option<NoteChange>,
@@ -43,6 +45,9 @@ pub struct Notes {
     pub auto_key: AutoKey,
     melody: Melody,
     lead: Lead,
+    /// The lead as the harmony sees it during Hold, and for how long it has.
+    held_lead: Lead,
+    held_s: f32,
     harmony: Harmony,
     transcriber: Transcriber,
     reference: Smooth,
@@ -59,7 +64,13 @@ impl Notes {
         *self = Self { tuning: self.tuning.take(), ..Self::default() };
     }
 
-    pub fn choose(&mut self, pitch: Pitch, settings: &Settings, hop_s: f32) -> Choice {
+    pub fn choose(
+        &mut self,
+        pitch: Pitch,
+        held_hz: Option<f32>,
+        settings: &Settings,
+        hop_s: f32,
+    ) -> Choice {
         let pace = Pace::new(hop_s);
         let reference = self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0, pace);
         let transpose = self.transpose.follow(settings.transpose_semitones, pace);
@@ -87,8 +98,26 @@ impl Notes {
                 self.lead.rest();
             }
         }
+        let held = held_hz.map(|hz| hz_to_pitch(hz) - reference);
+        self.held_s = held.map_or(0.0, |_| self.held_s + hop_s);
+        let held_line = held.map(|pitch| {
+            let sung = Sung {
+                pitch,
+                centre: pitch,
+                note: targets.grid().snap(pitch),
+                held_s: self.held_s,
+                settled: true,
+                ..Sung::default()
+            };
+            self.held_lead.follow(
+                sung,
+                aim(sung.note, &targets, &self.keyboard, settings),
+                settings,
+                pace,
+            )
+        });
         let parts = self.harmony.follow(&Cue {
-            line,
+            line: held_line.or(line),
             transpose,
             targets: &targets,
             keyboard: &self.keyboard,
@@ -125,6 +154,7 @@ impl Notes {
         Choice {
             line,
             lead,
+            held,
             harmony,
             note_change: self.transcriber.hear(note, pitch.level_db, hop_s),
         }

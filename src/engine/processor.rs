@@ -3,16 +3,19 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::hold::Hold;
 use super::input::{Input, tame};
 use super::mixer::{Mixer, Sources, Stem};
 use super::notes::{Choice, Notes};
 use super::settings::{Mode, Settings};
-use super::smooth::Pace;
+use super::smooth::{Pace, Smooth};
 use super::telemetry::{Monitor, Telemetry};
 use super::voices::{Order, Voices};
 use crate::analysis::Timing;
 use crate::analysis::frame::Shape;
+use crate::analysis::source::Treatment;
 use crate::analysis::tracker::{Pitch, Tracker};
+use crate::analysis::vowel::Vowel;
 use crate::dsp::fft::Fft;
 use crate::music::tuning::Tuning;
 
@@ -60,9 +63,17 @@ pub(crate) struct Hop<'a> {
     pub notes: &'a Notes,
     pub sources: Sources<'a>,
     pub mixer: &'a Mixer,
+    /// The vowel that Hold has just captured.
+    pub captured: Option<&'a Vowel>,
 }
 
 impl Hop<'_> {
+    /// The input's middle for this hop's output. Empty until the recording has begun.
+    pub fn dry(&self) -> &[f32] {
+        let timing = self.sources.timing;
+        &self.sources.input.delayed(None, timing)[..if self.centre > 0 { timing.hop } else { 0 }]
+    }
+
     pub fn time_s(&self) -> f64 {
         self.centre as f64 / f64::from(self.sources.timing.rate_hz)
     }
@@ -87,6 +98,8 @@ pub struct Engine {
     notes: Notes,
     voices: Voices,
     mixer: Mixer,
+    hold: Hold,
+    clean: Smooth,
     fft: Fft,
     telemetry: Option<Telemetry>,
 }
@@ -119,6 +132,8 @@ impl Engine {
             notes: Notes::default(),
             voices: Voices::new(sample_rate_hz, longest.hop, &fft),
             mixer: Mixer::new(layout.outputs(), longest.hop),
+            hold: Hold::new(&fft),
+            clean: Smooth::default(),
             fft,
             telemetry: None,
         };
@@ -149,6 +164,10 @@ impl Engine {
         self.telemetry = Some(Telemetry::new(monitor, self.timing, &self.fft));
     }
 
+    pub(crate) fn set_vowel(&mut self, vowel: Option<Vowel>) {
+        self.hold.set_vowel(vowel);
+    }
+
     /// Returns the tuning that it had, so that the caller can drop it off the audio thread.
     pub(crate) fn swap_tuning(&mut self, tuning: Option<Arc<Tuning>>) -> Option<Arc<Tuning>> {
         std::mem::replace(&mut self.notes.tuning, tuning)
@@ -162,6 +181,8 @@ impl Engine {
         self.tracker.reset();
         self.notes.reset();
         self.mixer.reset();
+        self.hold.reset();
+        self.clean = Smooth::default();
     }
 
     /// By exactly how much the output follows the input.
@@ -210,17 +231,31 @@ impl Engine {
     fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
         let (timing, hop_s) = (self.timing, self.timing.hop_s());
         let leaving = self.settings.mode != self.mode;
-        self.mixer.advance(leaving, Pace::new(hop_s));
+        let (pace, treatment) = (Pace::new(hop_s), self.settings.treatment());
+        self.mixer.advance(leaving, pace);
 
         self.input.push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), hop_s);
         let pitch = self.tracker.track(self.input.mid(), timing, &self.settings.range.hz());
-        let choice = self.notes.choose(pitch, &self.settings, hop_s);
+        let held_hz = self.hold.update(
+            self.settings.hold,
+            pitch,
+            self.input.mid(),
+            timing,
+            self.settings.envelope,
+            &mut self.fft,
+        );
+        let choice = self.notes.choose(pitch, held_hz, &self.settings, hop_s);
         self.voices.render(
             &Order {
                 input: &self.input,
                 timing,
                 hz: pitch.hz,
                 choice: &choice,
+                treatment: Treatment {
+                    clean: self.clean.follow(treatment.clean, pace),
+                    ..treatment
+                },
+                held: held_hz.map(|_| &self.hold.source),
                 lead_heard: self.mixer.hears(Stem::Lead),
                 harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
                 consonant_gain: self.settings.consonants_percent / 100.0,
@@ -237,6 +272,7 @@ impl Engine {
             notes: &self.notes,
             sources,
             mixer: &self.mixer,
+            captured: self.hold.vowel.as_ref().filter(|_| self.hold.is_new),
         };
         report(&hop);
         if let Some(telemetry) = &mut self.telemetry {

@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::analysis::models::EnvelopeMethod;
+use crate::analysis::source::Treatment;
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ, Timing};
 use crate::choices::AsNumber;
 use crate::music::chord::Chord;
@@ -187,6 +189,10 @@ pub struct Settings {
     pub formant_follow_percent: f32,
     /// The lead's formants, from -100 (a woman's become a man's) to 100 (a man's become a woman's).
     pub gender_percent: f32,
+    /// How the formants are found.
+    pub envelope: EnvelopeMethod,
+    /// Turns down what lies between the harmonics, 0 to 100.
+    pub clean_percent: f32,
     /// Whether the lead is heard.
     pub lead: bool,
     /// 0 is the input alone, 100 the processed voices alone.
@@ -209,6 +215,8 @@ pub struct Settings {
     pub consonants_percent: f32,
     /// Tunes the harmony in pure intervals against the lead.
     pub just_intonation: bool,
+    /// Captures the vowel that is being sung, and has the harmony go on singing it.
+    pub hold: bool,
     /// The chord while no MIDI note is held.
     pub chord: Chord,
     /// The root of `chord`.
@@ -246,6 +254,8 @@ impl Default for Settings {
             formant_semitones: 0.0,
             formant_follow_percent: 0.0,
             gender_percent: 0.0,
+            envelope: EnvelopeMethod::Direct,
+            clean_percent: 0.0,
             lead: true,
             mix_percent: 100.0,
             output_db: 0.0,
@@ -257,6 +267,7 @@ impl Default for Settings {
             time_drift_ms: 0.0,
             consonants_percent: 50.0,
             just_intonation: false,
+            hold: false,
             chord: Chord::None,
             chord_root: Key::C,
             midi_to: MidiTo::Voices,
@@ -291,6 +302,10 @@ impl Settings {
 
     pub(crate) fn singing_voices(&self) -> impl Iterator<Item = usize> {
         (0..HARMONY_VOICES).filter(|&voice| self.source_of(voice).is_some())
+    }
+
+    pub(crate) fn treatment(&self) -> Treatment {
+        Treatment { envelope: self.envelope, clean: self.clean_percent / 100.0 }
     }
 
     /// The MIDI channel, counted from 0.

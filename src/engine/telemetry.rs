@@ -185,6 +185,7 @@ impl Telemetry {
         }
         if let Some(hz) = hop.pitch.hz.filter(|_| picture.count.is_multiple_of(MOMENTS_PER_PICTURE))
         {
+            self.source.treatment = settings.treatment();
             self.source.analyse(hop.sources.input.mid(), hz, hop.sources.timing, fft);
             picture.timbre = Some(timbre(&self.source, hop.choice.lead.unwrap_or(Shift::NONE)));
         }
@@ -205,14 +206,15 @@ impl Telemetry {
 
 fn moment(hop: &Hop) -> Moment {
     let sung = hop.choice.line.map(|line| line.sung.pitch);
-    let moved = |shift: Option<Shift>| Some(sung? + 12.0 * shift?.ratio.log2());
+    let moved = |from: Option<f32>, shift: Option<Shift>| Some(from? + 12.0 * shift?.ratio.log2());
     Moment {
         sung,
         centre: hop.choice.line.map(|line| line.sung.centre),
-        lead: moved(hop.choice.lead),
+        lead: moved(sung, hop.choice.lead),
         note: hop.choice.line.map(|line| line.note),
         harmony: std::array::from_fn(|n| {
-            moved(hop.choice.harmony[n].shift).filter(|_| hop.sources.voices.harmony(n).is_some())
+            moved(hop.choice.held.or(sung), hop.choice.harmony[n].shift)
+                .filter(|_| hop.sources.voices.harmony(n).is_some())
         }),
     }
 }
@@ -227,7 +229,13 @@ fn timbre(source: &Source, shift: Shift) -> Timbre {
     let top = shape.harmonics as f32;
     // What a full-scale sine gives under the window: in its own bin, and in its whole band.
     let bin_db = power_to_db((shape.half_window / 2.0).powi(2));
-    let band_db = power_to_db(shape.fft_size as f32 * shape.half_window * 3.0 / 16.0);
+    let band_db = power_to_db(shape.full_scale_energy());
+    // Only the direct model has a level of its own. The others are drawn through the strongest harmonic.
+    let strongest = (1..=shape.harmonics)
+        .max_by(|&a, &b| source.envelope.energy[a].total_cmp(&source.envelope.energy[b]))
+        .unwrap_or(1);
+    let offset_db = band_db + 6.02 * source.envelope.level(strongest)
+        - power_to_db(source.envelope.energy[strongest]);
     let harmonic = |point: usize| band_hz(point as f32 / (POINTS - 1) as f32) / shape.hz;
     let places: [f32; POINTS] = std::array::from_fn(harmonic);
     let envelope = |places: [f32; POINTS]| {
@@ -235,7 +243,7 @@ fn timbre(source: &Source, shift: Shift) -> Timbre {
         for (levels, places) in
             levels.as_chunks_mut::<LANES>().0.iter_mut().zip(places.as_chunks::<LANES>().0)
         {
-            *levels = source.envelope.at(*places).map(|level| 6.02 * level - band_db);
+            *levels = source.envelope.at(*places).map(|level| 6.02 * level - offset_db);
         }
         levels
     };

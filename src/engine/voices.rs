@@ -5,7 +5,7 @@ use super::notes::{Backing, Choice};
 use super::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
 use crate::analysis::Timing;
 use crate::analysis::frame::Spectrum;
-use crate::analysis::source::Source;
+use crate::analysis::source::{Source, Treatment};
 use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
 use crate::synthesis::overlap::{Overlap, fill_rise};
@@ -32,6 +32,9 @@ pub struct Order<'a> {
     pub timing: Timing,
     pub hz: Option<f32>,
     pub choice: &'a Choice,
+    pub treatment: Treatment,
+    /// What the harmony sings in place of the voice.
+    pub held: Option<&'a Source>,
     /// A voice that the mixer does not hear is not rendered.
     pub lead_heard: bool,
     pub harmony_heard: [bool; HARMONY_VOICES],
@@ -103,16 +106,17 @@ impl Voices {
     }
 
     pub fn render(&mut self, order: &Order, fft: &mut Fft) {
-        let lead = order
-            .choice
-            .lead
-            .filter(|shift| order.lead_heard && !self.lead_track.is_transparent(shift));
+        let lead = order.choice.lead.filter(|shift| {
+            order.lead_heard
+                && (order.treatment.clean > 0.0 || !self.lead_track.is_transparent(shift))
+        });
         let backing: [Option<Backing>; HARMONY_VOICES] = std::array::from_fn(|n| {
             Some(order.choice.harmony[n])
                 .filter(|backing| order.harmony_heard[n] && backing.gain > 0.0)
         });
         let singing = backing.iter().flatten().count();
-        match order.hz.filter(|_| lead.is_some() || singing > 0) {
+        self.source.treatment = order.treatment;
+        match order.hz.filter(|_| lead.is_some() || singing > 0 && order.held.is_none()) {
             Some(hz) => self.source.analyse(order.input.mid(), hz, order.timing, fft),
             None => self.source.pulse.lose(),
         }
@@ -186,11 +190,12 @@ impl Voices {
         }
         let gain = match backing {
             Some(Backing { shift: Some(shift), gain, .. }) => {
-                self.recipe.plan(&self.source, &shift, &mut singer.track, timing);
+                let source = order.held.unwrap_or(&self.source);
+                self.recipe.plan(source, &shift, &mut singer.track, timing);
                 self.shifter.render(
                     &self.recipe,
-                    &self.source.spectrum,
-                    &self.source.shape,
+                    &source.spectrum,
+                    &source.shape,
                     consonant_gain,
                     fft,
                     &mut self.segment,

@@ -10,27 +10,12 @@ use midly::{
 
 use super::output::Output;
 use super::text::{MEGABYTE, read_bytes};
+use crate::music::score::{Note, TimedMessage};
 
 const MAX_BYTES: u64 = 4 * MEGABYTE;
 /// 120 beats a minute, until a file says otherwise.
 const DEFAULT_BEAT_US: u32 = 500_000;
 const TICKS_PER_BEAT: u16 = 960;
-
-/// A message as a MIDI cable would carry it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct TimedMessage {
-    pub time_s: f64,
-    pub bytes: Vec<u8>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Note {
-    pub start_s: f64,
-    pub end_s: f64,
-    pub key: u8,
-    /// 0 to 1.
-    pub velocity: f32,
-}
 
 enum Item {
     Beat { microseconds: u32 },

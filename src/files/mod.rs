@@ -3,6 +3,7 @@
 pub mod audio;
 pub mod midi;
 pub mod output;
+pub mod performance;
 pub mod pitch_track;
 pub mod preset;
 pub mod scala;

@@ -8,6 +8,7 @@ pub mod interval;
 pub mod key_finder;
 pub mod keyboard;
 pub mod scale;
+pub mod score;
 pub mod transcriber;
 pub mod tuning;
 

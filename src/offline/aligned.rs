@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
+use crate::analysis::vowel::Vowel;
 use crate::engine::patch::Patch;
 use crate::engine::processor::{BuildError, Engine, Hop, Layout};
-use crate::files::midi::TimedMessage;
+use crate::music::score::TimedMessage;
 
 pub struct Aligned {
     engine: Engine,
@@ -19,6 +20,10 @@ impl Aligned {
         let mut engine = Engine::new(rate_hz, layout, &patch.settings)?;
         engine.swap_tuning(patch.tuning.clone());
         Ok(Self { engine, rate_hz: rate_hz.into(), score: VecDeque::new(), clock: 0 })
+    }
+
+    pub fn hold(&mut self, vowel: Vowel) {
+        self.engine.set_vowel(Some(vowel));
     }
 
     /// Plays `score` along with the input, as a host would.

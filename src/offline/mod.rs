@@ -1,5 +1,19 @@
 //! Jobs on whole recordings.
 
 pub mod aligned;
-pub mod score;
+pub mod instrument;
+pub mod morph;
+pub mod perform;
+pub mod pitch_track;
+pub mod recording;
+pub mod restore;
 pub mod singer;
+mod stft;
+pub mod stretch;
+pub mod sung_notes;
+
+/// Told which stage a job is in, and how much of it is done, from 0 to 1.
+pub type Progress<'a> = &'a dyn Fn(&'static str, f32);
+
+/// Takes a job's sound a block at a time, with a vector for each channel.
+pub type Drain<'a> = &'a mut dyn FnMut(&[Vec<f32>]) -> anyhow::Result<()>;

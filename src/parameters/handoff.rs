@@ -33,6 +33,11 @@ impl<T> Handoff<T> {
         *current = value;
     }
 
+    /// Records what the audio thread already has.
+    pub fn remember(&self, value: Arc<T>) {
+        *self.current.lock().unwrap_or_else(PoisonError::into_inner) = Some(value);
+    }
+
     /// For the audio thread: trades a new arrival, if there is one, for what `swap` returns.
     pub fn receive(&self, swap: impl FnOnce(Option<Arc<T>>) -> Option<Arc<T>>) {
         if let Some(value) = self.arriving.pop() {

@@ -3,15 +3,18 @@
 mod handoff;
 mod host_param;
 pub mod stored;
+mod vowel_text;
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use crossbeam::queue::ArrayQueue;
 use nice_plug::prelude::*;
 
 use self::handoff::Handoff;
 pub use self::host_param::HostParam;
 use self::stored::{Look, Stored};
+use crate::analysis::vowel::Vowel;
 use crate::engine::controls::Control;
 use crate::engine::patch::Patch;
 use crate::engine::settings::Settings;
@@ -20,6 +23,9 @@ use crate::music::tuning::Tuning;
 pub struct Parameters {
     params: Box<[(Control, HostParam)]>,
     pub tuning: Handoff<Tuning>,
+    pub vowel: Handoff<Vowel>,
+    /// The newest vowel that Hold captured, on its way from the audio thread.
+    pub captured: ArrayQueue<Vowel>,
     look: Mutex<Look>,
 }
 
@@ -28,6 +34,8 @@ impl Default for Parameters {
         Self {
             params: Control::all().map(|control| (control, HostParam::new(control))).collect(),
             tuning: Handoff::default(),
+            vowel: Handoff::default(),
+            captured: ArrayQueue::new(1),
             look: Mutex::default(),
         }
     }
@@ -42,6 +50,14 @@ impl Parameters {
     /// Takes a lock, so it is not for the audio thread.
     pub fn patch(&self) -> Patch {
         Patch { settings: self.settings(), tuning: self.tuning.get() }
+    }
+
+    /// Not for the audio thread.
+    pub fn held_vowel(&self) -> Option<Vowel> {
+        if let Some(vowel) = self.captured.pop() {
+            self.vowel.remember(Arc::new(vowel));
+        }
+        self.vowel.get().as_deref().copied()
     }
 
     pub fn look(&self) -> Look {
@@ -74,12 +90,15 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        Stored { tuning: self.tuning.get(), look: self.look() }.to_fields()
+        Stored { tuning: self.tuning.get(), look: self.look(), vowel: self.held_vowel() }
+            .to_fields()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(stored) = Stored::from_fields(fields) {
             self.tuning.set(stored.tuning);
+            self.captured.pop();
+            self.vowel.set(stored.vowel.map(Arc::new));
             self.change_look(|look| *look = stored.look);
         }
     }

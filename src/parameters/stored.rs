@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::vowel_text;
+use crate::analysis::vowel::Vowel;
 use crate::files::scala;
 use crate::music::tuning::{Tuning, TuningText};
 
@@ -10,6 +12,7 @@ const VERSION: u32 = 1;
 const VERSION_FIELD: &str = "format_version";
 const SCL_FIELD: &str = "tuning_scl";
 const KBM_FIELD: &str = "tuning_kbm";
+const VOWEL_FIELD: &str = "held_vowel";
 const SIZE_FIELD: &str = "editor_size";
 const PRESET_FIELD: &str = "preset_name";
 /// Twice the limit on files, because Latin-1 grows as UTF-8.
@@ -27,6 +30,7 @@ pub struct Look {
 
 pub struct Stored {
     pub look: Look,
+    pub vowel: Option<Vowel>,
     pub tuning: Option<Arc<Tuning>>,
 }
 
@@ -37,6 +41,7 @@ impl Stored {
             (VERSION_FIELD, Some(VERSION.to_string())),
             (SCL_FIELD, text.map(|text| text.scl.clone())),
             (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
+            (VOWEL_FIELD, self.vowel.as_ref().map(vowel_text::write)),
             (SIZE_FIELD, self.look.size.map(|[width, height]| format!("{width}x{height}"))),
             (PRESET_FIELD, Some(self.look.preset.clone()).filter(|name| !name.is_empty())),
         ];
@@ -59,6 +64,8 @@ impl Stored {
             Some([width.parse::<u16>().ok()?, height.parse().ok()?].map(f32::from))
         });
         let look = Look { size, preset: fields.get(PRESET_FIELD).cloned().unwrap_or_default() };
-        Some(Self { look, tuning: tuning.transpose().ok()?.map(Arc::new) })
+        let vowel =
+            fields.get(VOWEL_FIELD).map_or(Some(None), |text| vowel_text::parse(text).map(Some))?;
+        Some(Self { look, vowel, tuning: tuning.transpose().ok()?.map(Arc::new) })
     }
 }

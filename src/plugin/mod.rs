@@ -85,8 +85,11 @@ impl Plugin for Descant {
             _ => Layout::Stereo,
         };
         let settings = self.parameters.settings();
+        // What was on its way to the last engine is older than what this one starts with.
+        self.parameters.vowel.receive(|stale| stale);
         self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|mut engine| {
             engine.swap_tuning(self.parameters.tuning.get());
+            engine.set_vowel(self.parameters.held_vowel());
             engine.show_to(self.monitor.clone());
             self.repaint.request_repaint();
             context.set_latency_samples(engine.latency_samples() as u32);
@@ -121,6 +124,11 @@ impl Plugin for Descant {
         active.engine.set(&settings);
         self.parameters.tuning.receive(|tuning| active.engine.swap_tuning(tuning));
 
+        self.parameters.vowel.receive(|vowel| {
+            active.engine.set_vowel(vowel.as_deref().copied());
+            vowel
+        });
+
         // The block is cut at each event, so that notes act at the same sample whatever its size.
         let (length, mut done) = (buffer.samples(), 0);
         loop {
@@ -133,6 +141,9 @@ impl Plugin for Descant {
                 *part = &mut channel[done..end];
             }
             active.engine.process_and_report(&mut channels, |hop| {
+                if let Some(vowel) = hop.captured {
+                    self.parameters.captured.force_push(*vowel);
+                }
                 let timing = (done + hop.offset - 1) as u32;
                 self.note_output.update(hop.choice.note_change, timing, |event| {
                     context.try_send_event(event).is_ok()
@@ -143,6 +154,9 @@ impl Plugin for Descant {
             done = end;
         }
         self.repaint.request_repaint_with(self.monitor.changed.swap(false, Relaxed));
+        if settings.hold {
+            return ProcessStatus::KeepAlive;
+        }
         let drift = settings.time_drift_ms / 1000.0 * context.transport().sample_rate;
         ProcessStatus::Tail(active.engine.latency_samples() as u32 + drift as u32)
     }

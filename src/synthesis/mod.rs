@@ -1,5 +1,6 @@
 //! Facts to audio.
 
+pub mod homomorphic;
 pub mod overlap;
 pub mod recipe;
 pub mod shifter;

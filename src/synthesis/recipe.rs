@@ -77,8 +77,8 @@ impl Track {
         let mean_ratio = 0.5 * (last_ratio + ratio);
         let gained = (mean_ratio - 1.0) * (advance.expected + advance.realigned)
             + (mean_ratio * shift.follow - 1.0) * advance.surplus;
-        self.lead = wrap_phase(self.lead + gained);
-        if *shift == Shift::NONE {
+        self.lead = wrap_phase(self.lead + gained + mean_ratio * advance.skipped);
+        if *shift == Shift::NONE && source.pulse.keeps_time {
             self.lead = slew(self.lead, 0.0, TAU * REJOIN_HZ * timing.hop_s());
         }
     }
@@ -137,6 +137,12 @@ fn apply_gains(recipe: &mut Recipe, source_hz: f32, low_gain: f32, high_gain: f3
     }
 }
 
+/// How far harmonic `m` keeps the level that it had before the shift (Röbel and Rodet, equation 9).
+#[inline(always)]
+fn spared_share(m: f32) -> f32 {
+    1.0 / (1.0 + fast_exp2((m - 1.5) * 6.0))
+}
+
 /// Fills the recipe, and returns the energy that it would give.
 #[multiversion(targets("x86_64+avx2"))]
 fn choose_bands(recipe: &mut Recipe, source: &Source, shift: &Shift, lead: f32) -> f32 {
@@ -158,15 +164,20 @@ fn choose_bands(recipe: &mut Recipe, source: &Source, shift: &Shift, lead: f32) 
     for (group, (bands, (re, im))) in groups.zip(turns).enumerate() {
         let numbers: [f32; LANES] =
             std::array::from_fn(|lane| (group * LANES + lane) as i32 as f32);
-        let places = numbers.map(|m| warp.source(m * ratio));
+        let spared = if group == 0 && envelope.spares_fundamental {
+            numbers.map(spared_share)
+        } else {
+            [0.0; LANES]
+        };
+        let places = std::array::from_fn(|n| warp.source(numbers[n] * lerp(ratio, 1.0, spared[n])));
         *bands = places.map(|place| round_split(lesser(greater(place, 1.0), last_input)).0);
         let mut wanted = envelope.at(places);
         // A voice that is nearly a sine would vanish in the gap above its fundamental.
-        if group == 0 && wanted[1] < envelope.level[1] - MAX_FUNDAMENTAL_DROP {
-            (bands[1], wanted[1]) = (1, envelope.level[1] - MAX_FUNDAMENTAL_DROP);
+        if group == 0 && wanted[1] < envelope.level(1) - MAX_FUNDAMENTAL_DROP {
+            (bands[1], wanted[1]) = (1, envelope.level(1) - MAX_FUNDAMENTAL_DROP);
         }
         let index = bands.map(|k| (k as usize).min(MAX_HARMONICS - 1));
-        let (level, energy) = (index.map(|k| envelope.level[k]), index.map(|k| envelope.energy[k]));
+        let (level, energy) = (index.map(|k| envelope.level(k)), index.map(|k| envelope.energy[k]));
         let noise = index.map(|k| envelope.noise[k]);
         let (undo_re, undo_im) =
             (index.map(|k| recipe.undo_re[k]), index.map(|k| recipe.undo_im[k]));

@@ -31,8 +31,8 @@ const LEAD_PAGES: [Page; 4] = [
         knobs: &[("transition", "Transition"), ("humanize", "Humanize"), ("flex", "Flex")] },
     Page { name: "Add Vibrato", rows: &[],
         knobs: &[("vibrato_depth", "Depth"), ("vibrato_rate", "Rate"), ("vibrato_delay", "Delay")] },
-    Page { name: "Tone", rows: &[],
-        knobs: &[("formant", "Formant"), ("gender", "Gender"), ("formant_follow", "Follow")] },
+    Page { name: "Tone", rows: &[&[("envelope", "Envelope")]],
+        knobs: &[("formant", "Formant"), ("gender", "Gender"), ("formant_follow", "Follow"), ("clean", "Clean")] },
 ];
 
 const VOICE_KNOBS: &[Item] = &[

@@ -8,7 +8,7 @@ use crate::dsp::math::lerp;
 use crate::editor::desk::Desk;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, drag, interact, operate};
-use crate::editor::widgets::button::plate;
+use crate::editor::widgets::button::{plate, switch};
 use crate::engine::controls::Control;
 use crate::engine::settings::{HARMONY_VOICES, Settings, VoiceSource};
 use crate::engine::telemetry::Moment;
@@ -18,7 +18,16 @@ const DOT: f32 = 12.0;
 
 pub fn show(ui: &Ui, rect: Rect, now: &Moment, selected: &mut usize, desk: &mut Desk) {
     let mut inside = panel(ui, rect);
-    heading(ui, inside.cut_top(ROW - GAP), "HARMONY");
+    let title = inside.cut_top(ROW - GAP).translate(Vec2::Y * -2.0).expand2(Vec2::Y * 3.0);
+    switch(
+        ui,
+        title.column(CHIPS_IN_A_ROW - 1, CHIPS_IN_A_ROW, GAP / 2.0),
+        Control::named("hold"),
+        "Hold",
+        BACKING,
+        desk,
+    );
+    heading(ui, title, "HARMONY");
     for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
         let row = inside.cut_top(ROW);
         inside.min.y -= GAP / 2.0;

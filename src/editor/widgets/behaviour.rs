@@ -2,8 +2,8 @@
 
 use egui::accesskit::{Action, ActionData};
 use egui::{
-    Align, Area, Event, EventFilter, Id, Key, MouseWheelUnit, Order, Rect, Response, Role, Sense,
-    Stroke, StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, vec2,
+    Area, Event, EventFilter, Id, Key, MouseWheelUnit, Order, Rect, Response, Role, Sense, Stroke,
+    StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, vec2,
 };
 
 use crate::editor::desk::Desk;
@@ -210,7 +210,7 @@ fn type_value(ui: &Ui, response: &Response, control: Control, desk: &mut Desk) {
         let mut output = TextEdit::singleline(&mut typing.text)
             .hint_text(hint)
             .desired_width(size.x)
-            .horizontal_align(Align::Center)
+            .align(egui::Align2::CENTER_CENTER)
             .show(ui);
         if typing.fresh && !ui.is_sizing_pass() {
             typing.fresh = false;

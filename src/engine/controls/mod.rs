@@ -76,6 +76,7 @@ impl Control {
                     | "chord"
                     | "chord_root"
                     | "midi_channel"
+                    | "hold"
                     | "bypass"
             )
     }

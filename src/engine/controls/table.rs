@@ -1,6 +1,7 @@
 //! The controls, in the order that hosts and the manual list them.
 
 use super::{Kind, Spec, Unit};
+use crate::analysis::models::EnvelopeMethod;
 use crate::choices::AsNumber;
 use crate::engine::settings::{MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource};
 use crate::music::chord::Chord;
@@ -76,6 +77,10 @@ pub static MAIN: &[Spec] = &[
         "Lets the tone move part of the way with the pitch, as a singer's does."),
     control!("gender", "Gender", gender_percent, number(-100.0, 100.0, Unit::Percent),
         "Gives the lead the vowels of a man (down) or a woman (up)."),
+    control!("envelope", "Envelope", envelope, Kind::Choice(EnvelopeMethod::NAMES),
+        "How the singer's tone is measured. Direct suits most voices; True keeps more body in a large shift."),
+    control!("clean", "Clean", clean_percent, PERCENT,
+        "Turns down the hiss, breath and spill between the harmonics of sung notes."),
     control!("lead", "Lead", lead, Kind::Toggle,
         "Whether the lead is heard. Off leaves the harmony alone."),
     control!("mix", "Mix", mix_percent, PERCENT,
@@ -98,6 +103,8 @@ pub static MAIN: &[Spec] = &[
         "How loud the consonants and breaths of the backing are."),
     control!("just_intonation", "Just Intonation", just_intonation, Kind::Toggle,
         "Tunes the harmony pure against the lead, so that chords ring."),
+    control!("hold", "Hold", hold, Kind::Toggle,
+        "Captures the vowel being sung. The harmony goes on singing it, and MIDI can play it."),
     control!("chord", "Chord", chord, Kind::Choice(Chord::NAMES),
         "The chord for Chord voices while no MIDI note is held."),
     control!("chord_root", "Chord Root", chord_root, Kind::Choice(Key::NAMES),

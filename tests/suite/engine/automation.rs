@@ -1,7 +1,8 @@
 //! Settings change while the voice sings.
 
 use descant::{
-    Chord, Interval, Key, MidiTo, Mode, NoteRule, Scale, Settings, VoiceRange, VoiceSource,
+    Chord, EnvelopeMethod, Interval, Key, MidiTo, Mode, NoteRule, Scale, Settings, VoiceRange,
+    VoiceSource,
 };
 
 use crate::support::measure::*;
@@ -38,6 +39,11 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("formant follow", |s, x| s.formant_follow_percent = 100.0 * x),
     ("gender", |s, x| s.gender_percent = -100.0 * x),
     ("envelope", |s, x| {
+        s.envelope = if x > 0.5 { EnvelopeMethod::True } else { EnvelopeMethod::Lpc }
+    }),
+    ("clean", |s, x| s.clean_percent = 100.0 * x),
+    ("hold", |s, x| s.hold = x > 0.5),
+    ("attack and release", |s, x| {
         (s.attack_ms, s.release_ms, s.glide_ms, s.voices[1].on) = (0.0, 0.0, 0.0, x > 0.5)
     }),
     ("pitch drift", |s, x| s.pitch_drift_cents = 50.0 * x),

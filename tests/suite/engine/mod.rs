@@ -7,3 +7,4 @@ mod midi;
 mod robustness;
 mod shifting;
 mod streaming;
+mod timbre;

@@ -1,4 +1,5 @@
 mod audio;
+mod hold;
 mod midi;
 mod state;
 #[cfg(target_os = "linux")]

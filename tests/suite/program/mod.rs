@@ -1,6 +1,10 @@
 mod key;
 mod midi;
+mod performances;
 mod pitch;
 mod presets;
 mod render;
+mod restore;
+mod sing;
+mod stretch;
 mod tunings;

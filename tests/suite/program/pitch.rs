@@ -104,3 +104,59 @@ fn real_singing_agrees_with_its_published_track() {
         assert!(share > 0.9, "{mode}: {share}");
     }
 }
+
+#[test]
+fn every_method_finds_the_notes_and_the_pauses() {
+    let folder = Folder::with_input(
+        &[noise(0.4, 0.02), vowel(0.5, AH, |_| 45.0), vowel(0.5, AH, |_| 64.0)].concat(),
+    );
+    for method in ["lulu", "cepstrum", "autocorrelation", "amdf"] {
+        let track = folder.track(&format!("in.wav --method {method}"));
+        assert!(hz_between(&track, 0.0, 0.35).iter().all(|&found| found == 0.0), "{method}");
+        for (from_s, pitch) in [(0.46, 45.0), (0.96, 64.0)] {
+            let found = hz_between(&track, from_s, from_s + 0.38);
+            assert!(
+                found.iter().all(|found| (found / hz(pitch) - 1.0).abs() < 0.01),
+                "{method}: {found:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_cepstrum_needs_no_fundamental_and_survives_clipping() {
+    let glide = |t: f32| 43.0 + 5.0 * t;
+    let telephone = harmonics(8000.0, 1.0, glide, |_, hz| {
+        if (300.0..3400.0).contains(&hz) { tract(AH, hz) } else { 0.0 }
+    });
+    let clipped: Vec<f32> =
+        vowel(1.0, AH, glide).iter().map(|x| (30.0 * x).clamp(-1.0, 1.0)).collect();
+    let folder = Folder::new();
+    for (rate_hz, signal) in [(8000, telephone), (48_000, clipped)] {
+        folder.write_wav("in.wav", rate_hz, &[&signal]);
+        for (time_s, found) in folder.track("in.wav --method cepstrum") {
+            assert!(
+                !(0.06..0.94).contains(&time_s) || (found / hz(glide(time_s)) - 1.0).abs() < 0.02,
+                "{rate_hz}: {found} at {time_s}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_plot_shows_the_audio_it_was_given() {
+    let folder = Folder::with_input(&phrase());
+    folder.write_wav("other.wav", 48_000, &[&buzz(1.0, |_| 70.0)]);
+    folder.run("pitch in.wav --plot a.png");
+    folder.run("pitch other.wav --plot b.png");
+    folder.run("render in.wav out.wav --plot c.png");
+    let [first, second, both] = ["a.png", "b.png", "c.png"].map(|name| {
+        let mut reader =
+            png::Decoder::new(std::io::Cursor::new(folder.read(name))).read_info().unwrap();
+        let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+        reader.next_frame(&mut pixels).unwrap();
+        pixels
+    });
+    assert!(first.iter().zip(&second).filter(|(a, b)| a != b).count() > first.len() / 10);
+    assert!(both.len() > first.len());
+}

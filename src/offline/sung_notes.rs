@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::analysis::tracker::Pitch;
-use crate::files::midi::Note;
 use crate::music::hz_to_pitch;
+use crate::music::score::Note;
 use crate::music::transcriber::{GAP_S, midi_key, velocity};
 
 /// The shortest phrase, and the shortest note within one.
@@ -24,12 +24,12 @@ struct Moment {
 }
 
 #[derive(Default)]
-pub struct Score {
+pub struct SungNotes {
     notes: Vec<Note>,
     phrase: Vec<Moment>,
 }
 
-impl Score {
+impl SungNotes {
     pub fn hear(&mut self, time_s: f64, pitch: Pitch) {
         let Some(hz) = pitch.hz else { return };
         if let [first, .., last] | [first @ last] = &self.phrase[..]

@@ -1,0 +1,150 @@
+//! `descant restore`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueEnum};
+
+use super::job::{Meter, Take, Target};
+use super::stream::Source;
+use crate::analysis::classic::Method;
+use crate::analysis::tracker::Pitch;
+use crate::files::audio::AudioSpec;
+use crate::files::pitch_track;
+use crate::offline::Drain;
+use crate::offline::perform::{Delivery, analyse, synthesise};
+use crate::offline::pitch_track::{PitchTrack, ensure_long_enough};
+use crate::offline::restore::room::Room;
+use crate::offline::restore::segment::segment;
+use crate::offline::restore::{filter, resynthesis};
+use crate::synthesis::homomorphic::{Phase, Style};
+
+/// The lowest rate with room for made-up highs.
+const EXTENDED_RATE_HZ: u32 = 24_000;
+
+/// Take the hiss, crackle and accompaniment from a solo voice
+#[derive(Args)]
+pub struct Restore {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    target: Target,
+    /// How the voice is rebuilt
+    #[arg(long, value_enum, default_value_t = Way::Filter)]
+    method: Way,
+    /// A track from 'descant pitch' that you have corrected. It is followed as it stands
+    #[arg(long, value_name = "FILE.csv")]
+    pitch_track: Option<PathBuf>,
+    /// Add the echoes of a hall
+    #[arg(long)]
+    room: bool,
+    /// With resynthesis: the shape of each pulse [default: minimum]
+    #[arg(long, value_enum)]
+    phase: Option<PhaseName>,
+    /// With resynthesis: make up the band from 3.5 to 10 kHz. A rate under 24 kHz becomes 48 kHz
+    #[arg(long)]
+    extend_highs: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Way {
+    /// Keep the recorded voice and its consonants, and turn the rest down
+    Filter,
+    /// Sing the notes anew, as Miller did. The result is mono, and has no consonants
+    Resynthesis,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PhaseName {
+    Zero,
+    Minimum,
+    Maximum,
+}
+
+impl Restore {
+    pub fn run(self) -> Result<()> {
+        let anew = self.method == Way::Resynthesis;
+        ensure!(
+            anew || self.phase.is_none() && !self.extend_highs,
+            "--phase and --extend-highs need --method resynthesis"
+        );
+        let corrected = self.pitch_track.as_deref().map(pitch_track::read).transpose()?;
+        let take = Take::load(self.source.open()?)?;
+        let mut spec =
+            AudioSpec { channels: if anew { 1 } else { take.spec.channels }, ..take.spec.clone() };
+        if self.extend_highs && spec.rate_hz < EXTENDED_RATE_HZ {
+            (spec.rate_hz, spec.broadcast) = (48_000, None);
+        }
+        let inputs: Vec<&Path> =
+            self.pitch_track.iter().chain([&self.source.path]).map(PathBuf::as_path).collect();
+        self.target.write(&inputs, &spec, |meter, drain| {
+            let track = take.named(self.track(&take, corrected, meter))?;
+            let mut rooms: Vec<Room> = (0..spec.channels as u64)
+                .filter(|_| self.room)
+                .map(|seed| Room::new(spec.rate_hz as f32, seed))
+                .collect();
+            self.rebuild(&take, &track, spec.rate_hz as f32, meter, &mut |block| {
+                let mut block = block.to_vec();
+                rooms.iter_mut().zip(&mut block).for_each(|(room, channel)| room.process(channel));
+                drain(&block)
+            })
+        })
+    }
+
+    fn track(
+        &self,
+        take: &Take,
+        corrected: Option<Vec<(f64, Option<f32>)>>,
+        meter: &Meter,
+    ) -> Result<PitchTrack> {
+        let Some(rows) = corrected else {
+            let method = (self.method == Way::Resynthesis).then_some(Method::Cepstrum);
+            return segment(PitchTrack::find(&take.recording, method, &|stage, share| {
+                meter.show(stage, share)
+            })?)
+            .with_voice();
+        };
+        ensure_long_enough(&take.recording)?;
+        let within =
+            rows.iter().any(|(time_s, hz)| hz.is_some() && *time_s < take.recording.length_s());
+        ensure!(
+            within,
+            "the pitch track has no pitch within its {:.1} s; are the times in seconds?",
+            take.recording.length_s()
+        );
+        Ok(PitchTrack(
+            rows.into_iter()
+                .map(|(time_s, hz)| (time_s, Pitch { hz, ..Pitch::default() }))
+                .collect(),
+        ))
+    }
+
+    fn rebuild(
+        &self,
+        take: &Take,
+        track: &PitchTrack,
+        rate_hz: f32,
+        meter: &Meter,
+        drain: Drain,
+    ) -> Result<()> {
+        let progress = |stage, share| meter.show(stage, share);
+        if self.method == Way::Filter {
+            return filter::restore(&take.recording, track, &progress, drain);
+        }
+        let mut performance = analyse(&take.recording, track, &progress);
+        resynthesis::regularise(&mut performance);
+        let phase = match self.phase {
+            Some(PhaseName::Zero) => Phase::Zero,
+            Some(PhaseName::Minimum) | None => Phase::Minimum,
+            Some(PhaseName::Maximum) => Phase::Maximum,
+        };
+        let style =
+            Style { phase, formant: 1.0, reverberation: 0.8, extend_highs: self.extend_highs };
+        synthesise(
+            &performance,
+            Delivery { rate_hz, speed: 1.0, ratio: 1.0, style },
+            &progress,
+            drain,
+        )
+    }
+}

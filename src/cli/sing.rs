@@ -1,0 +1,61 @@
+//! `descant sing`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::job::{Take, Target};
+use super::patch::PatchFlags;
+use super::stream::Source;
+use crate::engine::settings::{MidiTo, Settings};
+use crate::files::audio::AudioSpec;
+use crate::files::midi;
+use crate::offline::instrument::{Song, steady_vowel};
+
+/// Play a MIDI file with the vowel recorded in IN
+#[derive(Args)]
+pub struct Sing {
+    #[command(flatten)]
+    source: Source,
+    /// The notes, up to eight at a time. The drum channel is left out
+    #[arg(value_name = "SONG.mid")]
+    song: PathBuf,
+    #[command(flatten)]
+    target: Target,
+    #[command(flatten)]
+    patch: PatchFlags,
+}
+
+impl Sing {
+    pub fn run(self) -> Result<()> {
+        // One singer in the middle, where the plugin's defaults are a choir.
+        let mut start = Settings {
+            midi_to: MidiTo::Harmony,
+            glide_ms: 70.0,
+            attack_ms: 40.0,
+            release_ms: 150.0,
+            pitch_drift_cents: 2.0,
+            ..Settings::default()
+        };
+        start.voices.iter_mut().for_each(|voice| (voice.pan_percent, voice.level_db) = (0.0, -3.0));
+        let song = Song::new(midi::read(&self.song)?, self.patch.build(start, true)?)
+            .with_context(|| format!("cannot use {}", self.song.display()))?;
+        let take = Take::load(self.source.open()?)?;
+        let inputs: Vec<&Path> =
+            self.patch.files().chain([self.source.path.as_path(), &self.song]).collect();
+        self.target.write(
+            &inputs,
+            &AudioSpec::new(take.spec.rate_hz, song.layout.outputs(), take.spec.format),
+            |meter, drain| {
+                let vowel = take.named(steady_vowel(&take.recording, &take.voice(meter)?))?;
+                song.sing(
+                    vowel,
+                    take.recording.rate_hz,
+                    &|stage, share| meter.show(stage, share),
+                    drain,
+                )
+            },
+        )
+    }
+}

@@ -1,0 +1,157 @@
+//! The vowel instrument (Calitz 8.2): the engine's Hold, played by a score.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, ensure};
+
+use super::aligned::Aligned;
+use super::pitch_track::PitchTrack;
+use super::recording::Recording;
+use super::{Drain, Progress};
+use crate::analysis::frame::Shape;
+use crate::analysis::source::Source;
+use crate::analysis::vowel::Vowel;
+use crate::engine::patch::Patch;
+use crate::engine::processor::Layout;
+use crate::engine::settings::{MidiTo, Settings};
+use crate::music::score::TimedMessage;
+
+const STEADY_S: f64 = 0.08;
+/// A note that ends this soon after the next begins was played legato.
+const LEGATO_OVERLAP_S: f64 = 0.08;
+/// General MIDI's drums, counted from 0.
+const DRUM_CHANNEL: u8 = 9;
+const LONGEST_SONG_S: f64 = 4.0 * 3600.0;
+const BLOCK: usize = 1 << 14;
+
+/// The steadiest of the loud part of `recording`, with its harmonics averaged.
+pub fn steady_vowel(recording: &Recording, track: &PitchTrack) -> Result<Vowel> {
+    let stretches =
+        track.0.windows(((STEADY_S / track.step_s()) as usize).max(2)).filter_map(|readings| {
+            let (mut low, mut high, mut cost) = (f32::MAX, 0f32, 0.0);
+            for (_, pitch) in readings {
+                (low, high) = (low.min(pitch.hz?), high.max(pitch.hz?));
+                cost += 100.0 * (1.0 - pitch.likeness) - pitch.level_db / 6.0;
+            }
+            // A semitone of movement counts as much as 12 dB of level.
+            Some((cost / readings.len() as f32 + 24.0 * (high / low).log2(), readings))
+        });
+    let (_, readings) = stretches
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .with_context(|| format!("no vowel in it is steady for {STEADY_S} s"))?;
+
+    let (mut fft, timing, mut buffer) =
+        (Shape::transforms(recording.rate_hz), recording.timing(0.004), Vec::new());
+    let mut source = Source::new(&fft);
+    let vowels: Vec<Vowel> = readings
+        .iter()
+        .filter_map(|(time_s, pitch)| {
+            source.pulse.lose();
+            source.analyse(
+                recording.around(
+                    None,
+                    (time_s * f64::from(recording.rate_hz)) as i64,
+                    timing,
+                    &mut buffer,
+                ),
+                pitch.hz?,
+                timing,
+                &mut fft,
+            );
+            Some(Vowel::capture(&source))
+        })
+        .collect();
+    let mut vowel = vowels[vowels.len() / 2];
+    for (k, harmonic) in vowel.harmonics.iter_mut().enumerate() {
+        let power = vowels.iter().map(|vowel| vowel.harmonics[k].norm_sqr()).sum::<f32>()
+            / vowels.len() as f32;
+        *harmonic *= (power / (harmonic.norm_sqr() + 1e-20)).sqrt();
+    }
+    Ok(vowel)
+}
+
+pub struct Song {
+    score: Vec<TimedMessage>,
+    patch: Patch,
+    length_s: f64,
+    pub layout: Layout,
+}
+
+impl Song {
+    pub fn new(mut score: Vec<TimedMessage>, patch: Patch) -> Result<Self> {
+        let settings =
+            Settings { hold: true, lead: false, midi_to: MidiTo::Harmony, ..patch.settings };
+        let is_heard = |channel| {
+            settings.channel().map_or(channel != DRUM_CHANNEL, |wanted| wanted == channel)
+        };
+        score.retain(|message| message.note().is_none_or(|((channel, _), _)| is_heard(channel)));
+        ensure!(
+            score.iter().any(|message| matches!(message.note(), Some((_, true)))),
+            "it has no notes to sing"
+        );
+        join_legato(&mut score);
+        // A note that is never ended lasts a second past everything else.
+        let still_down: HashMap<_, _> = score.iter().filter_map(TimedMessage::note).collect();
+        let end_s =
+            score[score.len() - 1].time_s + f64::from(still_down.values().any(|&down| down));
+        ensure!(
+            end_s <= LONGEST_SONG_S,
+            "it is longer than the limit of {} hours",
+            LONGEST_SONG_S / 3600.0
+        );
+        score.extend(
+            (0..16)
+                .map(|channel| TimedMessage { time_s: end_s, bytes: vec![0xb0 | channel, 123, 0] }),
+        );
+        let layout = if settings.voices.iter().all(|voice| voice.pan_percent == 0.0) {
+            Layout::Mono
+        } else {
+            Layout::MonoToStereo
+        };
+        Ok(Self {
+            score,
+            length_s: end_s + f64::from(settings.release_ms + settings.time_drift_ms) / 1000.0,
+            patch: Patch { settings, ..patch },
+            layout,
+        })
+    }
+
+    pub fn sing(&self, vowel: Vowel, rate_hz: f32, progress: Progress, drain: Drain) -> Result<()> {
+        let mut engine = Aligned::new(rate_hz, self.layout, &self.patch)?;
+        engine.hold(vowel);
+        engine.play(&self.score);
+        let (length, mut block) =
+            ((self.length_s * f64::from(rate_hz)).round() as usize, [Vec::new(), Vec::new()]);
+        for start in (0..length).step_by(BLOCK) {
+            progress("Singing", start as f32 / length as f32);
+            block[0] = vec![0.0; BLOCK.min(length - start)];
+            engine.process(&mut block, |_| {});
+            drain(&block)?;
+        }
+        engine.finish(&mut block, |_| {});
+        drain(&block)
+    }
+}
+
+/// Ends a note just before the one that overlaps it, so that one voice glides between them.
+fn join_legato(score: &mut [TimedMessage]) {
+    let (mut started_s, mut last_start_s) = (HashMap::new(), f64::MIN);
+    for message in score.iter_mut() {
+        match message.note() {
+            Some((note, true)) => {
+                started_s.insert(note, message.time_s);
+                if message.time_s - last_start_s > LEGATO_OVERLAP_S {
+                    last_start_s = message.time_s;
+                }
+            }
+            Some((note, false))
+                if message.time_s - last_start_s <= LEGATO_OVERLAP_S
+                    && started_s.get(&note).is_some_and(|&own_s| own_s < last_start_s) =>
+            {
+                message.time_s = last_start_s - 1e-6;
+            }
+            _ => {}
+        }
+    }
+    score.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
+}

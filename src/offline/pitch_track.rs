@@ -1,0 +1,129 @@
+//! The pitch of a whole recording.
+
+use anyhow::{Result, ensure};
+
+use super::Progress;
+use super::aligned::Aligned;
+use super::recording::Recording;
+use crate::analysis::classic::{Classic, Method};
+use crate::analysis::tracker::Pitch;
+use crate::dsp::math::lerp;
+use crate::engine::processor::{Hop, Layout};
+use crate::engine::settings::Settings;
+
+const SHORTEST_S: f64 = 0.1;
+/// Less voice than this is a stray reading.
+const LEAST_VOICE_S: f64 = 0.05;
+/// Readings further apart than this are not joined.
+const LONGEST_GAP_S: f64 = 0.05;
+const BLOCK: usize = 1 << 15;
+
+/// Reads the pitch from the engine's hops: its own, or else a classic detector's.
+pub struct Reader {
+    classic: Option<Classic>,
+}
+
+impl Reader {
+    pub fn new(method: Option<Method>, rate_hz: f32, settings: &Settings) -> Self {
+        Self { classic: method.map(|method| Classic::new(method, rate_hz, &settings.range.hz())) }
+    }
+
+    /// A time in seconds, which is negative at first, and the pitch then.
+    pub fn read(&mut self, hop: &Hop) -> (f64, Pitch) {
+        let Some(classic) = &mut self.classic else { return (hop.time_s(), hop.pitch) };
+        let timing = hop.sources.timing;
+        let pitch = classic.track(hop.sources.input.mid(), timing.hop);
+        (
+            hop.time_s()
+                + (timing.ahead as f64 - classic.delay_samples() as f64)
+                    / f64::from(timing.rate_hz),
+            pitch,
+        )
+    }
+}
+
+/// Readings in order of time.
+#[derive(Clone, Debug, Default)]
+pub struct PitchTrack(pub Vec<(f64, Pitch)>);
+
+impl PitchTrack {
+    /// By a classic `method`, or else by the engine's tracker.
+    pub fn find(recording: &Recording, method: Option<Method>, progress: Progress) -> Result<Self> {
+        ensure_long_enough(recording)?;
+        let settings = Settings { bypass: true, ..Settings::default() };
+        let mut engine = Aligned::new(recording.rate_hz, Layout::Mono, &settings.into())?;
+        let (mut reader, mut track) =
+            (Reader::new(method, recording.rate_hz, &settings), Self::default());
+        // The engine's tracker goes by the singer's usual level and range, so it hears the loudest part first.
+        let rehearsal = rehearsal(recording);
+        let (rehearsed_s, mut block) =
+            (rehearsal.len() as f64 / f64::from(recording.rate_hz), [rehearsal, Vec::new()]);
+        engine.process(&mut block, |_| {});
+        for start in (0..recording.samples() + BLOCK).step_by(BLOCK) {
+            progress("Tracking", start as f32 / recording.samples() as f32);
+            block[0].resize(BLOCK, 0.0);
+            recording.read(None, start as i64, &mut block[0]);
+            engine.process(&mut block, |hop| track.0.push(reader.read(hop)));
+        }
+        track.0.iter_mut().for_each(|(time_s, _)| *time_s -= rehearsed_s);
+        track.0.retain(|(time_s, _)| (0.0..=recording.length_s()).contains(time_s));
+        Ok(track)
+    }
+
+    /// The mean time between readings.
+    pub fn step_s(&self) -> f64 {
+        self.0.last().map_or(0.0, |last| (last.0 - self.0[0].0) / (self.0.len() - 1).max(1) as f64)
+    }
+
+    pub fn with_voice(self) -> Result<Self> {
+        let voiced = self.0.iter().filter(|(_, pitch)| pitch.hz.is_some()).count();
+        ensure!(voiced as f64 * self.step_s() >= LEAST_VOICE_S, "no voice was found in it");
+        Ok(self)
+    }
+
+    pub fn hz_at(&self, time_s: f64) -> Option<f32> {
+        let next = self.0.partition_point(|(at_s, _)| *at_s < time_s);
+        let [(before_s, before), (after_s, after)] =
+            [next.saturating_sub(1), next.min(self.0.len().checked_sub(1)?)].map(|n| self.0[n]);
+        let (distance_s, nearer) = if time_s - before_s < after_s - time_s {
+            (time_s - before_s, before)
+        } else {
+            (after_s - time_s, after)
+        };
+        match before
+            .hz
+            .zip(after.hz)
+            .filter(|(from, to)| after_s > before_s && (0.8..1.25).contains(&(from / to)))
+        {
+            Some((from, to)) => {
+                Some(lerp(from, to, ((time_s - before_s) / (after_s - before_s)) as f32))
+            }
+            None => nearer.hz.filter(|_| distance_s.abs() < LONGEST_GAP_S),
+        }
+    }
+}
+
+pub fn ensure_long_enough(recording: &Recording) -> Result<()> {
+    ensure!(
+        recording.length_s() >= SHORTEST_S,
+        "it is too short to analyse: at least {SHORTEST_S} s is needed"
+    );
+    Ok(())
+}
+
+/// The loudest second of the recording, and a pause.
+fn rehearsal(recording: &Recording) -> Vec<f32> {
+    let second = recording.rate_hz as usize;
+    let mut samples = vec![0.0; second];
+    let mut energy = |start: usize| {
+        recording.read(None, start as i64, &mut samples);
+        (crate::dsp::math::mean_square(&samples), start)
+    };
+    let loudest = (0..recording.samples())
+        .step_by(second / 2)
+        .map(&mut energy)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    energy(loudest.map_or(0, |(_, start)| start));
+    samples.resize(second + second / 4, 0.0);
+    samples
+}

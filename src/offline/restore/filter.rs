@@ -1,0 +1,202 @@
+//! The default restoration. It keeps the recorded voice, and turns down what its pitch cannot account for.
+
+use anyhow::Result;
+
+use crate::dsp::math::{lerp, smoothstep};
+use crate::offline::pitch_track::PitchTrack;
+use crate::offline::recording::Recording;
+use crate::offline::stft::Stft;
+use crate::offline::{Drain, Progress};
+
+/// The window is long enough to show the gaps between the singer's harmonics.
+const WINDOW_PERIODS: f32 = 7.0;
+const WINDOW_S: (f32, f32) = (0.03, 0.07);
+/// Consonants lie this close to a vowel. Beyond, the sound fades into a pause.
+const CONSONANT_S: (f32, f32) = (0.15, 0.22);
+const PAUSE_GAIN: f32 = 0.005;
+const LEAST_PAUSE_FRAMES: f32 = 12.0;
+/// A harmonic's share of the comb falls from 1 to 0 between these distances, and more as its frequency wavers.
+const LOBE_BINS: (f32, f32) = (1.0, 2.2);
+const LEAST_SMEAR: f32 = 0.003;
+/// How far the noise in a frame may stray from the usual, in power.
+const SWELL: (f32, f32) = (0.5, 100.0);
+/// With no comb to go by, the noise is taken to be this much louder.
+const CONSONANT_CAUTION: f32 = 2.5;
+/// The voice is expected to be partly what the last frame kept, which stills musical noise.
+const MEMORY: f32 = 0.6;
+/// How much of what stands above the noise between two harmonics is taken for the voice.
+const GAP_SHARE: f32 = 0.07;
+const LEAST_GAIN: f32 = 0.05;
+
+pub fn restore(
+    recording: &Recording,
+    track: &PitchTrack,
+    progress: Progress,
+    drain: Drain,
+) -> Result<()> {
+    let mut pitches: Vec<f32> = track.0.iter().filter_map(|(_, pitch)| pitch.hz).collect();
+    pitches.sort_by(f32::total_cmp);
+    let window_s = (WINDOW_PERIODS / pitches.get(pitches.len() / 4).unwrap_or(&200.0))
+        .clamp(WINDOW_S.0, WINDOW_S.1);
+    let mut stft = Stft::new(recording, window_s);
+    let voiced_s =
+        track.0.iter().filter(|(_, pitch)| pitch.hz.is_some()).map(|(time_s, _)| *time_s).collect();
+    let voice = Voice { track, voiced_s, bin_hz: stft.bin_hz() };
+    let noise = usual_noise(&mut stft, &voice, |time_s| {
+        progress("Measuring the noise", (time_s / recording.length_s()) as f32)
+    });
+    let zeros = || vec![0.0; noise.len()];
+    let mut filter = Filter {
+        comb: zeros(),
+        gaps: zeros(),
+        weights: zeros(),
+        local: zeros(),
+        last_voice: zeros(),
+        noise,
+    };
+    let decide = |time_s: f64, power: &[f32], gains: &mut [f32]| {
+        progress("Restoring", (time_s / recording.length_s()) as f32);
+        filter.decide(&voice, time_s, power, gains);
+    };
+    stft.filter(decide, drain)
+}
+
+/// Where the singer is, in time and in frequency.
+struct Voice<'a> {
+    track: &'a PitchTrack,
+    voiced_s: Vec<f64>,
+    bin_hz: f32,
+}
+
+impl Voice<'_> {
+    /// The time of the nearest voiced reading.
+    fn nearest_s(&self, time_s: f64) -> f64 {
+        let next = self.voiced_s.partition_point(|&at_s| at_s < time_s);
+        let near = self.voiced_s[next.saturating_sub(1)..].iter().take(2);
+        near.copied()
+            .min_by(|a, b| (a - time_s).abs().total_cmp(&(b - time_s).abs()))
+            .unwrap_or(f64::MAX)
+    }
+
+    /// 1 in and near singing, and 0 in a pause.
+    fn presence(&self, time_s: f64) -> f32 {
+        1.0 - smoothstep(
+            CONSONANT_S.0,
+            CONSONANT_S.1,
+            (self.nearest_s(time_s) - time_s).abs().min(1.0) as f32,
+        )
+    }
+
+    /// Writes 1 on the harmonics and 0 between them. Returns their spacing in bins, if the frame holds any.
+    fn comb(&self, time_s: f64, comb: &mut [f32]) -> Option<f32> {
+        let (reach_s, nearest_s) = (0.25 / f64::from(self.bin_hz), self.nearest_s(time_s));
+        let hz = self.track.hz_at(nearest_s).filter(|_| (nearest_s - time_s).abs() <= reach_s)?;
+        let hz = self.track.hz_at(time_s).unwrap_or(hz);
+        // A moving pitch smears each harmonic in proportion to its number.
+        let moved = [-reach_s, reach_s].map(|offset_s| {
+            self.track.hz_at(time_s + offset_s).map_or(0.01, |then| (then / hz - 1.0).abs())
+        });
+        let (smear, spacing) = (LEAST_SMEAR + moved[0].max(moved[1]), hz / self.bin_hz);
+        for (bin, weight) in comb.iter_mut().enumerate() {
+            let (bin, harmonic) = (bin as f32, (bin as f32 / spacing + 0.5).max(1.0) as u32 as f32);
+            let width = smear * bin;
+            *weight = 1.0
+                - smoothstep(
+                    LOBE_BINS.0 + width,
+                    LOBE_BINS.1 + width,
+                    (bin - harmonic * spacing).abs(),
+                );
+        }
+        Some(spacing)
+    }
+}
+
+/// The mean spectrum of the pauses, or without them, of the gaps between the harmonics.
+fn usual_noise(stft: &mut Stft, voice: &Voice, progress: impl Fn(f64)) -> Vec<f32> {
+    let (mut power, mut comb) = (vec![0.0; stft.bins()], vec![0.0; stft.bins()]);
+    let (mut pauses, mut pause_frames, mut gaps) =
+        (vec![0.0; stft.bins()], 0.0, vec![(0.0, 1e-3); stft.bins()]);
+    for (start, time_s) in stft.frames() {
+        progress(time_s);
+        stft.power(start, &mut power);
+        if voice.comb(time_s, &mut comb).is_some() {
+            // A geometric mean, so that what leaks from the loudest notes does not rule it.
+            for ((sum, weight), (power, comb)) in gaps.iter_mut().zip(power.iter().zip(&comb)) {
+                let share = (1.0 - comb).max(0.01);
+                (*sum, *weight) =
+                    (*sum + share * crate::dsp::math::fast_log2(power + 1e-20), *weight + share);
+            }
+        } else if voice.presence(time_s) == 0.0 && power.iter().any(|&power| power > 0.0) {
+            pauses.iter_mut().zip(&power).for_each(|(sum, power)| *sum += power);
+            pause_frames += 1.0;
+        }
+    }
+    let in_gaps = gaps.iter().map(|(sum, weight)| 1.8 * (sum / weight).exp2());
+    let mut noise: Vec<f32> = match pause_frames < LEAST_PAUSE_FRAMES {
+        true => in_gaps.collect(),
+        // A pause may hold a breath, or a loud interlude. The noise under the voice is no more than its gaps hold.
+        false => pauses
+            .iter()
+            .zip(in_gaps)
+            .map(|(sum, in_gaps)| (sum / pause_frames).min(3.0 * in_gaps))
+            .collect(),
+    };
+    blur(&mut noise, 2);
+    noise
+}
+
+struct Filter {
+    noise: Vec<f32>,
+    comb: Vec<f32>,
+    gaps: Vec<f32>,
+    weights: Vec<f32>,
+    local: Vec<f32>,
+    /// The power that the last frame kept.
+    last_voice: Vec<f32>,
+}
+
+impl Filter {
+    /// A Wiener filter, with the noise read from this frame's gaps and the voice expected on its harmonics.
+    fn decide(&mut self, voice: &Voice, time_s: f64, power: &[f32], gains: &mut [f32]) {
+        let spacing = voice.comb(time_s, &mut self.comb);
+        if spacing.is_none() {
+            self.comb.fill(1.0);
+        }
+        for (bin, power) in power.iter().enumerate() {
+            self.weights[bin] = 1.0 - self.comb[bin];
+            (self.gaps[bin], self.local[bin]) =
+                (self.weights[bin] * power / (self.noise[bin] + 1e-20), *power);
+        }
+        let reach = spacing.map_or(1, |spacing| spacing as usize);
+        blur(&mut self.gaps, reach);
+        blur(&mut self.weights, reach);
+        blur(&mut self.local, if spacing.is_some() { 1 } else { 4 });
+
+        let presence = lerp(PAUSE_GAIN, 1.0, voice.presence(time_s));
+        let caution = if spacing.is_some() { 1.0 } else { CONSONANT_CAUTION };
+        for (bin, gain) in gains.iter_mut().enumerate() {
+            // Crackle and chords come and go, but what far exceeds the usual noise is the voice's own.
+            let swell =
+                ((self.gaps[bin] + 0.1) / (self.weights[bin] + 0.1)).clamp(SWELL.0, SWELL.1);
+            let noise = caution * swell * self.noise[bin] + 1e-20;
+            let heard = (self.local[bin] - noise).max(0.0);
+            let expected =
+                lerp(heard, self.last_voice[bin], MEMORY) * lerp(GAP_SHARE, 1.0, self.comb[bin]);
+            let kept = (expected / (expected + noise)).max(LEAST_GAIN);
+            self.last_voice[bin] = kept * kept * power[bin];
+            *gain = kept * presence;
+        }
+    }
+}
+
+/// The mean over `reach` values either side.
+fn blur(values: &mut [f32], reach: usize) {
+    let mut sums = vec![0.0f64; values.len() + 1];
+    // Summed from the top, where the values are smallest, so that they are not lost beside the large ones.
+    (0..values.len()).rev().for_each(|n| sums[n] = sums[n + 1] + f64::from(values[n]));
+    let count = values.len();
+    for (n, value) in values.iter_mut().enumerate() {
+        let (from, to) = (n.saturating_sub(reach), (n + reach + 1).min(count));
+        *value = ((sums[from] - sums[to]) / (to - from) as f64) as f32;
+    }
+}
