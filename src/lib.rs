@@ -28,7 +28,7 @@ mod dsp;
 mod editor;
 mod engine;
 mod files;
-#[cfg(feature = "internals")]
+#[cfg(any(test, feature = "internals"))]
 #[doc(hidden)]
 pub mod internals;
 mod music;

@@ -1,9 +1,10 @@
 //! The `descant` program.
 
+mod batch;
 mod demo;
 mod flags;
-mod job;
 mod key;
+mod number;
 mod patch;
 mod perform;
 mod pitch;
@@ -16,13 +17,21 @@ mod sing;
 mod stems;
 mod stream;
 mod stretch;
+mod take;
+mod target;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::error::ErrorKind;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::files::output::abandon_and_exit;
+
+/// What shells report for Ctrl-C.
+const INTERRUPTED: i32 = 130;
 
 /// Corrects the pitch of a singing voice, and makes backing harmonies.
 #[derive(Parser)]
@@ -45,6 +54,10 @@ enum Command {
     Synthesize(perform::Synthesize),
     Morph(perform::Morph),
     Sing(Box<sing::Sing>),
+    /// Print the script that completes commands and flags in a shell
+    Completions {
+        shell: Shell,
+    },
 }
 
 impl Command {
@@ -61,6 +74,11 @@ impl Command {
             Self::Synthesize(command) => command.run(),
             Self::Morph(command) => command.run(),
             Self::Sing(command) => command.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Program::command(), "descant", &mut script);
+                Ok(io::stdout().write_all(&script)?)
+            }
         }
     }
 }
@@ -80,6 +98,8 @@ pub fn run_program() -> ExitCode {
             return ExitCode::from(2);
         }
     };
+    // This fails where a signal is being ignored, as under nohup, and it should stay ignored.
+    let _ = ctrlc::try_set_handler(|| abandon_and_exit(INTERRUPTED));
     match program.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         // The reader has all that it wants, as with `| head`.
@@ -108,7 +128,7 @@ fn one_line(message: &str) -> String {
 
 fn say(line: &str) {
     // With standard error closed there is nobody to tell.
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = progress::BARS.suspend(|| writeln!(io::stderr(), "{line}"));
 }
 
 fn warn(warning: Option<String>) {

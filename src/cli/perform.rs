@@ -5,8 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
-use super::job::{Meter, Take, Target, number_in};
+use super::number::number_in;
+use super::progress::Meter;
 use super::stream::Source;
+use super::take::Take;
+use super::target::Target;
 use crate::analysis::performance::Performance;
 use crate::files::audio::{AudioReader, AudioSpec, SampleFormat};
 use crate::files::output::{Output, ensure_distinct};

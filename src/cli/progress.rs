@@ -1,6 +1,14 @@
-//! A progress bar, drawn only on a terminal.
+//! Progress bars, drawn only on a terminal.
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::cell::Cell;
+use std::sync::LazyLock;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+const STEPS: f32 = 1000.0;
+
+/// Files that are processed side by side each have a line.
+pub static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
 /// Clears itself when dropped. With no `length` it is a spinner.
 pub fn bar(label: &str, length: Option<u64>) -> ProgressBar {
@@ -10,5 +18,31 @@ pub fn bar(label: &str, length: Option<u64>) -> ProgressBar {
     };
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    bar.with_style(style).with_message(label.to_owned()).with_finish(ProgressFinish::AndClear)
+    BARS.add(
+        bar.with_style(style).with_message(label.to_owned()).with_finish(ProgressFinish::AndClear),
+    )
+}
+
+/// One bar for all the stages of a job.
+pub struct Meter {
+    bar: ProgressBar,
+    shown: Cell<(&'static str, u64)>,
+}
+
+impl Meter {
+    pub fn new() -> Self {
+        Self { bar: bar("", Some(STEPS as u64)), shown: Cell::default() }
+    }
+
+    pub fn show(&self, stage: &'static str, share: f32) {
+        let now = (stage, (share.clamp(0.0, 1.0) * STEPS) as u64);
+        let before = self.shown.replace(now);
+        if before.0 != stage {
+            self.bar.reset();
+            self.bar.set_message(stage);
+        }
+        if before != now {
+            self.bar.set_position(now.1);
+        }
+    }
 }

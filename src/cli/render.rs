@@ -5,33 +5,35 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
+use super::batch::{Batch, usage};
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
 use super::stream::{Sink, Source, Stream};
+use super::target::Target;
 use super::warn;
+use crate::engine::patch::Patch;
 use crate::engine::processor::Hop;
 use crate::engine::settings::Settings;
-use crate::files::audio::{AudioSpec, AudioWriter};
+use crate::files::audio::AudioSpec;
 use crate::files::midi;
 use crate::files::output::{NewFolder, Output, ensure_distinct};
+use crate::music::score::TimedMessage;
 
 /// Tune and harmonise a recording, exactly as the plugin would
 #[derive(Args)]
+#[command(override_usage = usage("render"))]
 pub struct Render {
     #[command(flatten)]
-    source: Source,
-    /// The file to write
-    #[arg(value_name = "OUT")]
-    target: PathBuf,
+    batch: Batch,
     /// A Standard MIDI File to play along. See --midi-to
     #[arg(long, value_name = "FILE")]
     midi: Option<PathBuf>,
     /// Also write the lead and each voice to this folder, as float WAV files that sum to the mix
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", conflicts_with = "out_dir")]
     stems: Option<PathBuf>,
     /// Also draw the pitch over a spectrogram, before and after
-    #[arg(long, value_name = "OUT.png")]
+    #[arg(long, value_name = "OUT.png", conflicts_with = "out_dir")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     patch: PatchFlags,
@@ -58,8 +60,18 @@ impl Render {
     pub fn run(self) -> Result<()> {
         let patch = self.patch.build(Settings::default(), self.midi.is_some())?;
         let score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
-        let mut stream = Stream::new(self.source.open()?, &patch)?;
-        stream.aligned.play(&score);
+        self.batch.run(|source, target| self.render(source, target, &patch, &score))
+    }
+
+    fn render(
+        &self,
+        source: &Source,
+        target: &Target,
+        patch: &Patch,
+        score: &[TimedMessage],
+    ) -> Result<()> {
+        let mut stream = Stream::new(source.open()?, patch)?;
+        stream.aligned.play(score);
         let spec = AudioSpec { channels: stream.layout.outputs(), ..stream.reader.spec.clone() };
 
         let _folder = self.stems.as_deref().map(NewFolder::create).transpose()?;
@@ -67,17 +79,13 @@ impl Render {
             .stems
             .as_deref()
             .map_or(Vec::new(), |folder| stems::paths(folder, &patch.settings));
-        let inputs: Vec<&Path> = self
-            .patch
-            .files()
-            .chain(self.midi.as_deref())
-            .chain([self.source.path.as_path()])
-            .collect();
+        let inputs: Vec<&Path> =
+            self.patch.files().chain(self.midi.as_deref()).chain([source.path.as_path()]).collect();
         ensure_distinct(
             &inputs,
-            stem_paths.iter().map(|(_, path)| path).chain(&self.plot).chain([&self.target]),
+            stem_paths.iter().map(|(_, path)| path).chain(&self.plot).chain([&target.out]),
         )?;
-        let mut writer = AudioWriter::create(&self.target, &spec)?;
+        let mut writer = target.create(&spec)?;
         let mut stems = stem_paths
             .iter()
             .map(|(stem, path)| StemFile::create(*stem, path, &spec))

@@ -5,8 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
-use super::job::{Meter, Take, Target};
+use super::batch::{Batch, usage};
+use super::progress::Meter;
 use super::stream::Source;
+use super::take::Take;
+use super::target::Target;
 use crate::analysis::classic::Method;
 use crate::analysis::tracker::Pitch;
 use crate::files::audio::AudioSpec;
@@ -24,16 +27,15 @@ const EXTENDED_RATE_HZ: u32 = 24_000;
 
 /// Take the hiss, crackle and accompaniment from a solo voice
 #[derive(Args)]
+#[command(override_usage = usage("restore"))]
 pub struct Restore {
     #[command(flatten)]
-    source: Source,
-    #[command(flatten)]
-    target: Target,
+    batch: Batch,
     /// How the voice is rebuilt
     #[arg(long, value_enum, default_value_t = Way::Filter)]
     method: Way,
     /// A track from 'descant pitch' that you have corrected. It is followed as it stands
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "FILE.csv", conflicts_with = "out_dir")]
     pitch_track: Option<PathBuf>,
     /// Add the echoes of a hall
     #[arg(long)]
@@ -63,21 +65,25 @@ enum PhaseName {
 
 impl Restore {
     pub fn run(self) -> Result<()> {
-        let anew = self.method == Way::Resynthesis;
         ensure!(
-            anew || self.phase.is_none() && !self.extend_highs,
+            self.method == Way::Resynthesis || self.phase.is_none() && !self.extend_highs,
             "--phase and --extend-highs need --method resynthesis"
         );
+        self.batch.run(|source, target| self.restore(source, target))
+    }
+
+    fn restore(&self, source: &Source, target: &Target) -> Result<()> {
+        let anew = self.method == Way::Resynthesis;
         let corrected = self.pitch_track.as_deref().map(pitch_track::read).transpose()?;
-        let take = Take::load(self.source.open()?)?;
+        let take = Take::load(source.open()?)?;
         let mut spec =
             AudioSpec { channels: if anew { 1 } else { take.spec.channels }, ..take.spec.clone() };
         if self.extend_highs && spec.rate_hz < EXTENDED_RATE_HZ {
             (spec.rate_hz, spec.broadcast) = (48_000, None);
         }
         let inputs: Vec<&Path> =
-            self.pitch_track.iter().chain([&self.source.path]).map(PathBuf::as_path).collect();
-        self.target.write(&inputs, &spec, |meter, drain| {
+            self.pitch_track.iter().chain([&source.path]).map(PathBuf::as_path).collect();
+        target.write(&inputs, &spec, |meter, drain| {
             let track = take.named(self.track(&take, corrected, meter))?;
             let mut rooms: Vec<Room> = (0..spec.channels as u64)
                 .filter(|_| self.room)

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 
-use super::job::{Take, Target};
 use super::patch::PatchFlags;
 use super::stream::Source;
+use super::take::Take;
+use super::target::Target;
 use crate::engine::settings::{MidiTo, Settings};
 use crate::files::audio::AudioSpec;
 use crate::files::midi;

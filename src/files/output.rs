@@ -17,6 +17,13 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Deletes every draft and ends the program. The lock is held to the end, so no file is put in place meanwhile.
+pub fn abandon_and_exit(code: i32) -> ! {
+    let mut drafts = DRAFTS.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+    drafts.clear();
+    std::process::exit(code)
+}
+
 /// A draft beside its destination, which [`Output::commit`] renames. Dropped, it leaves nothing behind.
 pub struct Output {
     file: BufWriter<File>,
@@ -76,6 +83,10 @@ impl Output {
         let name = Draft(draft.to_path_buf());
         DRAFTS.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push(draft);
         Ok(Self { file: buffered(file), path, draft: Some(name) })
+    }
+
+    pub fn file(&mut self) -> &mut BufWriter<File> {
+        &mut self.file
     }
 
     /// Runs `write` on the draft, naming the file in any error.

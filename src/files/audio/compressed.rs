@@ -2,32 +2,37 @@
 
 use std::fs::File;
 use std::io::ErrorKind;
+use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
-use super::{AudioSpec, Decode, SampleFormat};
-
-const KNOWN: &str = "WAV, AIFF, FLAC, MP3, M4A (AAC or ALAC) and Ogg Vorbis";
+use super::codec::{Codec, KNOWN};
+use super::{AudioSpec, Decode, SampleFormat, flac_tags, mp4_edit};
 
 struct Packets {
     format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
+    codec: Codec,
     track: u32,
     /// The rate and the channels, from the first packet.
     shape: Option<(u32, usize)>,
+    /// The decoded frames that are not an encoder's padding.
+    audible: Range<u64>,
+    decoded: u64,
+    /// The frames that a lossless file says it has. A lossy one's count may be a guess.
+    promised: Option<u64>,
     first: Vec<f32>,
     packet_samples: usize,
     damaged: usize,
     cut_short: bool,
 }
 
-pub(super) fn open(file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
-    let stream = MediaSourceStream::new(Box::new(file), Default::default());
+pub(super) fn open(mut file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
+    let audible_s = mp4_edit::audible_s(&mut file);
+    let stream = MediaSourceStream::new(flac_tags::strip(file)?, Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Hint::new(), stream, Default::default(), Default::default())
         .map_err(|error| match error {
@@ -40,21 +45,30 @@ pub(super) fn open(file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
         .as_ref()
         .and_then(|codec| codec.audio())
         .context("it has no audio track")?;
-    let decoder = symphonia::default::get_codecs()
-        .make_audio_decoder(parameters, &AudioDecoderOptions::default())
-        .map_err(|error| anyhow!("its codec cannot be decoded ({error}); Descant reads {KNOWN}"))?;
+    let (codec, run_in) = Codec::new(parameters)?;
     let sample_format = SampleFormat::Integer(
         parameters.bits_per_sample.map_or(24, |bits| bits.clamp(8, 32).next_multiple_of(8)) as u8,
     );
     let declared =
         parameters.sample_rate.zip(parameters.channels.as_ref().map(|channels| channels.count()));
+    let audible = match audible_s.zip(parameters.sample_rate) {
+        Some((audible_s, rate_hz)) => {
+            let frames = |time_s: f64| (time_s * f64::from(rate_hz)).round() as u64;
+            frames(audible_s.start)..frames(audible_s.end)
+        }
+        None => run_in..u64::MAX,
+    };
     let (id, frames) = (track.id, track.num_frames);
+    let promised = frames.filter(|_| parameters.bits_per_sample.is_some() && audible.start == 0);
 
     let mut packets = Packets {
         format,
-        decoder,
+        codec,
         track: id,
         shape: None,
+        audible,
+        decoded: 0,
+        promised,
         first: Vec::new(),
         packet_samples: 0,
         damaged: 0,
@@ -74,6 +88,18 @@ pub(super) fn open(file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
     ))
 }
 
+impl Packets {
+    fn drop_padding(&mut self, samples: &mut Vec<f32>) {
+        let channels = self.shape.map_or(1, |(_, channels)| channels.max(1));
+        let frames = (samples.len() / channels) as u64;
+        let [start, end] = [self.audible.start, self.audible.end]
+            .map(|frame| frame.saturating_sub(self.decoded).min(frames) as usize * channels);
+        samples.truncate(end);
+        samples.drain(..start.min(end));
+        self.decoded += frames;
+    }
+}
+
 impl Decode for Packets {
     fn next(&mut self, samples: &mut Vec<f32>) -> Result<()> {
         samples.clear();
@@ -82,7 +108,10 @@ impl Decode for Packets {
             let packet = match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id == self.track => packet,
                 Ok(Some(_)) => continue,
-                Ok(None) => break,
+                Ok(None) => {
+                    self.cut_short = self.promised.is_some_and(|frames| self.decoded < frames);
+                    break;
+                }
                 Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => {
                     return Err(error.into());
                 }
@@ -91,22 +120,21 @@ impl Decode for Packets {
                     break;
                 }
             };
-            match self.decoder.decode(&packet) {
-                Ok(audio) => {
-                    let shape = (audio.spec().rate(), audio.num_planes());
+            match self.codec.decode(&packet, samples) {
+                Some(shape) => {
                     ensure!(
                         *self.shape.get_or_insert(shape) == shape,
                         "its rate or channels change partway"
                     );
-                    audio.copy_to_vec_interleaved(samples);
                     self.packet_samples = samples.len();
                 }
-                Err(_) => {
+                None => {
                     // Silence in its place keeps the rest of the take in time.
                     self.damaged += 1;
-                    samples.resize(self.packet_samples, 0.0);
+                    *samples = vec![0.0; self.packet_samples];
                 }
             }
+            self.drop_padding(samples);
         }
         Ok(())
     }

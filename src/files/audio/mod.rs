@@ -1,14 +1,18 @@
 //! Audio files, read and written a block at a time.
 
+mod codec;
 mod compressed;
+mod flac_tags;
+mod flac_writer;
+pub mod mp4_edit;
 mod quantise;
 mod reader;
-mod wav_reader;
+pub mod wav_reader;
 mod wav_writer;
 mod writer;
 
 pub use reader::AudioReader;
-pub use writer::AudioWriter;
+pub use writer::{AudioWriter, is_flac};
 
 /// How a sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +55,7 @@ impl AudioSpec {
 }
 
 /// A source of interleaved samples.
-trait Decode {
+pub trait Decode {
     /// Replaces `samples` with the next whole frames, or with nothing at the end.
     fn next(&mut self, samples: &mut Vec<f32>) -> anyhow::Result<()>;
 

@@ -90,7 +90,7 @@ impl<R: Read + Seek> Chunks<R> {
 }
 
 /// `None` for a compressed WAV.
-pub(super) fn open<R: Read + Seek + 'static>(
+pub fn open<R: Read + Seek + 'static>(
     mut source: R,
 ) -> Result<Option<(AudioSpec, Box<dyn Decode>)>> {
     let length = source.seek(SeekFrom::End(0))?;
@@ -133,11 +133,12 @@ pub(super) fn open<R: Read + Seek + 'static>(
         }
         at = chunks.after(body + size, size)?;
     }
-    let Some(mut spec) =
-        chunks.format(&format.context("it is a WAV file with no format chunk")?)?
-    else {
-        return Ok(None);
-    };
+    let format = format.context("it is a WAV file with no format chunk")?;
+    let Some(mut spec) = chunks.format(&format)? else { return Ok(None) };
+    let valid_bits_at =
+        if chunks.number(&format, 0, 2) == Some(EXTENSIBLE.into()) { 18 } else { 14 };
+    let has_spare_byte = spec.format == SampleFormat::Integer(32)
+        && chunks.number(&format, valid_bits_at, 2) == Some(24);
     let (body, size) = data.context("it is a WAV file with no audio data")?;
     let frame_bytes = spec.channels * spec.format.bytes();
     let frames = size / frame_bytes as u64;
@@ -147,11 +148,15 @@ pub(super) fn open<R: Read + Seek + 'static>(
         source: chunks.source,
         format: spec.format,
         big_endian: chunks.big_endian,
+        has_spare_byte,
         frame_bytes,
         frames_left: frames,
         bytes: Vec::new(),
         warning,
     };
+    if has_spare_byte {
+        spec.format = SampleFormat::Integer(24);
+    }
     Ok(Some((spec, Box::new(decoder))))
 }
 
@@ -160,10 +165,19 @@ fn is_tag(start: &[u8]) -> bool {
     matches!(start, b"ID3" | b"TAG" | b"APE")
 }
 
+/// The standard leaves the lowest of four bytes spare, but ALSA's recorder leaves the highest.
+fn fills_low_bytes(bytes: &[u8]) -> bool {
+    let samples = bytes.as_chunks::<4>().0;
+    samples.iter().all(|sample| matches!(sample[3], 0 | 0xff))
+        && samples.iter().any(|sample| sample[0] != 0)
+}
+
 struct Samples<R> {
     source: R,
     format: SampleFormat,
     big_endian: bool,
+    /// 24 bits in four bytes.
+    has_spare_byte: bool,
     frame_bytes: usize,
     frames_left: u64,
     bytes: Vec<u8>,
@@ -197,6 +211,9 @@ impl<R: Read> Decode for Samples<R> {
             }
             SampleFormat::Integer(24) => {
                 convert(&self.bytes, samples, |[a, b, c]| scaled([0, a, b, c]))
+            }
+            SampleFormat::Integer(_) if self.has_spare_byte && fills_low_bytes(&self.bytes) => {
+                convert(&self.bytes, samples, |[a, b, c, _]| scaled([0, a, b, c]))
             }
             SampleFormat::Integer(_) => convert(&self.bytes, samples, scaled),
             SampleFormat::Float32 => convert(&self.bytes, samples, f32::from_le_bytes),

@@ -55,8 +55,10 @@ pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
     .concat()
 }
 
+/// The byte that pads an odd body is counted in its size, because many readers forget to skip it.
 fn chunk(name: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [name, &(body.len() as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]].concat()
+    [name, &(body.len().next_multiple_of(2) as u32).to_le_bytes()[..], body, &[0][..body.len() % 2]]
+        .concat()
 }
 
 /// Replaces `bytes` with `samples` in `format`.

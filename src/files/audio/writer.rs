@@ -3,34 +3,66 @@
 use std::io::{Seek, Write};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result, bail};
 
+use super::flac_writer::FlacWriter;
 use super::quantise::Quantiser;
-use super::{AudioSpec, wav_writer};
+use super::{AudioSpec, SampleFormat, wav_writer};
 use crate::files::output::Output;
 
+enum Encoder {
+    Wav { output: Output, bytes: Vec<u8> },
+    Flac(Box<FlacWriter>),
+}
+
 pub struct AudioWriter {
-    output: Output,
+    encoder: Encoder,
     name: String,
     spec: AudioSpec,
     frames: u64,
     quantiser: Quantiser,
     interleaved: Vec<f32>,
-    bytes: Vec<u8>,
+}
+
+/// Whether the extension asks for FLAC.
+pub fn is_flac(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("flac"))
 }
 
 impl AudioWriter {
+    /// WAV or FLAC, by the extension. FLAC takes the nearest format that it has.
     pub fn create(path: &Path, spec: &AudioSpec) -> Result<Self> {
+        let name = path.display().to_string();
         let mut output = Output::create(path)?;
-        output.write_with(|file| file.write_all(&wav_writer::header(spec, 0)))?;
+        let encoder =
+            match path.extension().map(|text| text.to_string_lossy().to_lowercase()).as_deref() {
+                None | Some("wav" | "wave" | "bwf" | "rf64") => {
+                    output.write_with(|file| file.write_all(&wav_writer::header(spec, 0)))?;
+                    Encoder::Wav { output, bytes: Vec::new() }
+                }
+                Some("flac") => {
+                    let bits = match spec.format {
+                        SampleFormat::Integer(bits) => bits.min(24),
+                        SampleFormat::MuLaw | SampleFormat::ALaw => 16,
+                        SampleFormat::Float32 | SampleFormat::Float64 => 24,
+                    };
+                    Encoder::Flac(
+                        FlacWriter::new(output, spec, bits)
+                            .with_context(|| format!("cannot write {name}"))?
+                            .into(),
+                    )
+                }
+                Some(other) => {
+                    bail!("cannot write {name}: Descant writes .wav and .flac, not .{other}")
+                }
+            };
         Ok(Self {
-            output,
-            name: path.display().to_string(),
+            encoder,
+            name,
             spec: spec.clone(),
             frames: 0,
             quantiser: Quantiser::default(),
             interleaved: Vec::new(),
-            bytes: Vec::new(),
         })
     }
 
@@ -45,24 +77,39 @@ impl AudioWriter {
             );
             samples = &self.interleaved;
         }
-        wav_writer::encode(samples, self.spec.format, &mut self.quantiser, &mut self.bytes);
-        self.output.write_with(|file| file.write_all(&self.bytes))
+        match &mut self.encoder {
+            Encoder::Wav { output, bytes } => {
+                wav_writer::encode(samples, self.spec.format, &mut self.quantiser, bytes);
+                output.write_with(|file| file.write_all(bytes))
+            }
+            Encoder::Flac(flac) => flac
+                .write(samples, &mut self.quantiser)
+                .with_context(|| format!("cannot write {}", self.name)),
+        }
     }
 
     /// Puts the file in place. Returns a warning if it clipped.
-    pub fn finish(mut self) -> Result<Option<String>> {
-        self.output.write_with(|file| {
-            if file.stream_position()? % 2 == 1 {
-                file.write_all(&[0])?;
+    pub fn finish(self) -> Result<Option<String>> {
+        let output = match self.encoder {
+            Encoder::Wav { mut output, .. } => {
+                output.write_with(|file| {
+                    if file.stream_position()? % 2 == 1 {
+                        file.write_all(&[0])?;
+                    }
+                    file.rewind()?;
+                    file.write_all(&wav_writer::header(&self.spec, self.frames))
+                })?;
+                output
             }
-            file.rewind()?;
-            file.write_all(&wav_writer::header(&self.spec, self.frames))
-        })?;
-        self.output.commit()?;
+            Encoder::Flac(flac) => {
+                flac.finish().with_context(|| format!("cannot write {}", self.name))?
+            }
+        };
+        output.commit()?;
         let clipped = self.quantiser.clipped;
         Ok((clipped > 0).then(|| {
             format!(
-                "{}: {clipped} samples clipped; lower the level, or write a float WAV",
+                "{}: {clipped} samples clipped; lower the level, or write a WAV with --bits 32",
                 self.name
             )
         }))

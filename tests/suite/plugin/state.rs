@@ -69,3 +69,42 @@ fn a_tuning_is_kept_in_the_state_and_leaves_with_it() {
         assert_near(pitch_near(&second.render(&voice)[0], 0.3), wanted, 0.01);
     }
 }
+
+#[test]
+fn damaged_empty_or_newer_state_changes_nothing() {
+    let (mut host, good) =
+        (Host::new(), std::fs::read_to_string(fixture("state-v1.json")).unwrap());
+    let edited = |edit: fn(&mut serde_json::Value)| {
+        let mut state = serde_json::from_str(&good).unwrap();
+        edit(&mut state);
+        state.to_string()
+    };
+    host.set(&[("Key", "D"), ("Transpose", "3")]);
+    host.activate(RATE);
+    let before = host.save();
+    for json in [
+        String::new(),
+        "{}".into(),
+        good[..good.len() / 2].into(),
+        edited(|state| state["fields"]["format_version"] = "2".into()),
+        edited(|state| state["fields"]["tuning_scl"] = "Damaged\n3\n100.0\n".into()),
+        edited(|state| state["fields"]["held_vowel"] = "220 1 x".into()),
+        edited(|state| state["params"]["scale"]["i32"] = 9999.into()),
+    ] {
+        host.load_json(&json);
+        assert!(host.save() == before, "{json}");
+    }
+    for bytes in [&[][..], &[1, 2, 3], &[0xff; 64], b"This is some other program's state"] {
+        assert!(!host.load(bytes) && host.save() == before);
+    }
+    assert_near(pitch_near(&host.render(&buzz(0.4, |_| 57.0))[0], 0.3), 60.0, 0.01);
+}
+
+#[test]
+fn a_parameter_that_the_state_lacks_takes_its_default() {
+    let mut host = Host::new();
+    let default = host.shown("Transpose");
+    host.set(&[("Transpose", "3")]);
+    assert!(host.load_json(r#"{"params":{"key":{"i32":2}},"fields":{"format_version":"1"}}"#));
+    assert_eq!([host.shown("Key"), host.shown("Transpose")], ["D".into(), default]);
+}

@@ -1,3 +1,5 @@
+mod audio_in;
+mod audio_out;
 mod key;
 mod midi;
 mod performances;
@@ -8,3 +10,4 @@ mod restore;
 mod sing;
 mod stretch;
 mod tunings;
+mod typing;

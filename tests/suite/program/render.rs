@@ -57,7 +57,7 @@ fn bad_input_gets_one_line_and_leaves_no_file() {
         ("render slow.wav out.wav", "4000 Hz is outside"),
         ("render in.wav nowhere/out.wav", "there is no folder nowhere"),
         ("render in.wav ./in.wav", "is also an input"),
-        ("render in.wav", "<OUT>"),
+        ("render in.wav", "no output"),
         ("render in.wav out.wav --retune 401", "0 to 400 ms"),
         ("render in.wav out.wav --transpose nan", "-24 to 24"),
         ("render in.wav out.wav --key H", "C, C#"),

@@ -1,24 +1,16 @@
-//! What the commands on whole recordings share: loading, progress and the output file.
-
-use std::cell::Cell;
-use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+//! A whole recording in memory, for the commands that do not stream.
 
 use anyhow::{Context, Result, ensure};
-use clap::Args;
-use indicatif::ProgressBar;
 
-use super::{progress, warn};
+use super::progress::{self, Meter};
+use super::warn;
 use crate::engine::processor::{BuildError, RATES_HZ};
-use crate::files::audio::{AudioReader, AudioSpec, AudioWriter};
-use crate::files::output::ensure_distinct;
-use crate::offline::Drain;
+use crate::files::audio::{AudioReader, AudioSpec};
 use crate::offline::pitch_track::PitchTrack;
 use crate::offline::recording::Recording;
 
 /// An hour of stereo at 48 kHz, which takes 1.4 GB.
 const MOST_SAMPLES: u64 = 2 * 3600 * 48_000;
-const STEPS: f32 = 1000.0;
 
 /// A recording, and what its file said of it.
 pub struct Take {
@@ -71,66 +63,5 @@ impl Take {
             PitchTrack::find(&self.recording, None, &|stage, share| meter.show(stage, share))
                 .and_then(PitchTrack::with_voice),
         )
-    }
-}
-
-/// One bar for all the stages of a job.
-pub struct Meter {
-    bar: ProgressBar,
-    shown: Cell<(&'static str, u64)>,
-}
-
-impl Meter {
-    pub fn new() -> Self {
-        Self { bar: progress::bar("", Some(STEPS as u64)), shown: Cell::default() }
-    }
-
-    pub fn show(&self, stage: &'static str, share: f32) {
-        let now = (stage, (share.clamp(0.0, 1.0) * STEPS) as u64);
-        let before = self.shown.replace(now);
-        if before.0 != stage {
-            self.bar.reset();
-            self.bar.set_message(stage);
-        }
-        if before != now {
-            self.bar.set_position(now.1);
-        }
-    }
-}
-
-/// The audio file that a command writes.
-#[derive(Args)]
-pub struct Target {
-    /// The file to write, or - for standard output
-    #[arg(value_name = "OUT")]
-    pub out: PathBuf,
-}
-
-impl Target {
-    /// Opens the file before `make` starts, so that a bad path is refused at once.
-    pub fn write(
-        &self,
-        inputs: &[&Path],
-        spec: &AudioSpec,
-        make: impl FnOnce(&Meter, Drain) -> Result<()>,
-    ) -> Result<()> {
-        ensure_distinct(inputs, [&self.out])?;
-        let mut writer = AudioWriter::create(&self.out, spec)?;
-        make(&Meter::new(), &mut |block| writer.write(block))?;
-        warn(writer.finish()?);
-        Ok(())
-    }
-}
-
-/// A flag's parser for a number in `range`.
-pub fn number_in(
-    range: RangeInclusive<f64>,
-) -> impl Fn(&str) -> Result<f64, String> + Clone + Send + Sync {
-    move |text| {
-        text.trim()
-            .parse()
-            .ok()
-            .filter(|number| range.contains(number))
-            .ok_or_else(|| format!("expected {} to {}", range.start(), range.end()))
     }
 }

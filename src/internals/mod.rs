@@ -1,4 +1,6 @@
-//! Private parts, for the benchmarks. Nothing here is promised to stay.
+//! Private parts, for the benchmarks and the fuzz targets. Nothing here is promised to stay.
+
+pub mod readers;
 
 pub use crate::analysis::Timing;
 pub use crate::analysis::envelope::Envelope;

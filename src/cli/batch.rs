@@ -1,0 +1,93 @@
+//! One input and its output, or many inputs and a folder.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::thread;
+
+use anyhow::{Result, bail, ensure};
+use clap::Args;
+
+use super::say;
+use super::stream::{ChannelFlag, Source};
+use super::target::{BitsFlag, Target};
+use crate::files::audio::is_flac;
+use crate::files::output::{NewFolder, ensure_distinct, is_standard_stream};
+
+pub fn usage(command: &str) -> String {
+    format!(
+        "descant {command} [OPTIONS] <IN> <OUT>\n       descant {command} [OPTIONS] <IN>... --out-dir <DIR>"
+    )
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// IN and OUT: the recording of one voice, and the .wav or .flac file to write. Either may be -.
+    /// With --out-dir they are all inputs
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
+    /// Process every file, several at a time, into this folder. FLAC stays FLAC, and the rest become WAV
+    #[arg(long, value_name = "DIR")]
+    out_dir: Option<PathBuf>,
+    #[command(flatten)]
+    channel: ChannelFlag,
+    #[command(flatten)]
+    bits: BitsFlag,
+}
+
+impl Batch {
+    pub fn run(&self, job: impl Fn(&Source, &Target) -> Result<()> + Sync) -> Result<()> {
+        let job = |path: &PathBuf, out: &PathBuf| {
+            job(
+                &Source { path: path.clone(), channel: self.channel },
+                &Target { out: out.clone(), bits: self.bits },
+            )
+        };
+        match (&self.out_dir, &self.paths[..]) {
+            (Some(folder), _) => self.run_all(folder, job),
+            (None, [path, out]) => job(path, out),
+            (None, [_]) => bail!("no output was named: give IN and OUT, or --out-dir DIR"),
+            (None, paths) => bail!(
+                "{} files were named: give IN and OUT, or several inputs and --out-dir DIR",
+                paths.len()
+            ),
+        }
+    }
+
+    fn run_all(
+        &self,
+        folder: &Path,
+        job: impl Fn(&PathBuf, &PathBuf) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let inputs: Vec<&Path> = self.paths.iter().map(PathBuf::as_path).collect();
+        ensure!(
+            !inputs.iter().any(|path| is_standard_stream(path)),
+            "standard input has no name to give its output in --out-dir"
+        );
+        let outputs: Vec<PathBuf> = inputs
+            .iter()
+            .map(|path| {
+                let mut name = path.file_stem().unwrap_or_default().to_owned();
+                name.push(if is_flac(path) { ".flac" } else { ".wav" });
+                folder.join(name)
+            })
+            .collect();
+        let _folder = NewFolder::create(folder)?;
+        ensure_distinct(&inputs, &outputs)?;
+
+        let (next, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let work = || {
+            let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            for turn in turns.take_while(|&turn| turn < outputs.len()) {
+                if let Err(error) = job(&self.paths[turn], &outputs[turn]) {
+                    say(&format!("error: {error:#}"));
+                    failed.fetch_add(1, Relaxed);
+                }
+            }
+        };
+        let workers = thread::available_parallelism().map_or(1, usize::from).min(outputs.len());
+        thread::scope(|scope| (0..workers).for_each(|_| drop(scope.spawn(work))));
+        let failed = failed.into_inner();
+        ensure!(failed == 0, "{failed} of {} files failed", outputs.len());
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! Each parser, followed by a use of what it accepts, for the property tests and for fuzz/.
+//!
+//! They return whether the bytes were accepted. Whatever the bytes, none may panic or give sound that is not finite.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use crate::analysis::vowel::Vowel;
+use crate::engine::patch::Patch;
+use crate::engine::processor::Layout;
+use crate::engine::settings::{MidiTo, Settings};
+use crate::files::audio::{mp4_edit, wav_reader};
+use crate::files::{self, text};
+use crate::music::score::TimedMessage;
+use crate::music::tuning::TuningText;
+use crate::offline::aligned::Aligned;
+use crate::offline::perform::{Delivery, synthesise};
+use crate::parameters::stored::Stored;
+use crate::synthesis::homomorphic::{Phase, Style};
+
+const RATE_HZ: f32 = 8000.0;
+
+fn assert_finite(samples: &[f32]) {
+    assert!(samples.iter().all(|sample| sample.is_finite()));
+}
+
+fn play(mut patch: Patch, score: &[TimedMessage], vowel: Option<Vowel>) {
+    (patch.settings.voices[0].on, patch.settings.hold) = (true, vowel.is_some());
+    let mut engine = Aligned::new(RATE_HZ, Layout::Mono, &patch).expect("a rate in range");
+    vowel.into_iter().for_each(|vowel| engine.hold(vowel));
+    engine.play(score);
+    let buzz: Vec<f32> = (0..800).map(|n| (n % 37) as f32 / 100.0 - 0.18).collect();
+    assert_finite(&engine.whole(&buzz, |_| {})[0]);
+}
+
+fn play_a_note(mut patch: Patch, vowel: Option<Vowel>) {
+    patch.settings.midi_to = MidiTo::Harmony;
+    play(patch, &[TimedMessage { time_s: 0.0, bytes: vec![0x90, 64, 100] }], vowel);
+}
+
+pub fn wav(bytes: &[u8]) -> bool {
+    let Ok(Some((spec, mut decoder))) = wav_reader::open(Cursor::new(bytes.to_vec())) else {
+        return false;
+    };
+    let (mut samples, mut count) = (Vec::new(), 0);
+    while decoder.next(&mut samples).is_ok() && !samples.is_empty() {
+        count += samples.len();
+    }
+    assert_eq!(spec.frames.map(|frames| frames as usize * spec.channels), Some(count));
+    true
+}
+
+pub fn mp4(bytes: &[u8]) -> bool {
+    mp4_edit::audible_s(&mut Cursor::new(bytes)).is_some()
+}
+
+/// A scale, and after a `~`, a keyboard map.
+pub fn scala(bytes: &[u8]) -> bool {
+    let Ok(text) = text::decode(bytes) else { return false };
+    let (scl, kbm) =
+        text.split_once('~').map_or((&*text, None), |(scl, kbm)| (scl, Some(kbm.into())));
+    let Ok(tuning) = files::scala::parse(TuningText { scl: scl.into(), kbm }) else { return false };
+    let patch = Patch { tuning: Some(Arc::new(tuning)), ..Patch::default() };
+    play(patch.clone(), &[], None);
+    play_a_note(patch, None);
+    true
+}
+
+pub fn preset(bytes: &[u8]) -> bool {
+    let preset = text::decode(bytes).and_then(|text| files::preset::Preset::parse(&text));
+    preset.map(|preset| play(preset.apply(&Patch::default()), &[], None)).is_ok()
+}
+
+pub fn midi(bytes: &[u8]) -> bool {
+    let patch = Settings { midi_to: MidiTo::Harmony, ..Settings::default() }.into();
+    files::midi::parse(bytes).map(|score| play(patch, &score, None)).is_ok()
+}
+
+pub fn pitch_track(bytes: &[u8]) -> bool {
+    let Ok(rows) = text::decode(bytes).and_then(|text| files::pitch_track::parse(&text)) else {
+        return false;
+    };
+    assert!(rows.is_sorted_by(|a, b| a.0 <= b.0));
+    assert!(
+        rows.iter().all(
+            |(time_s, hz)| time_s.is_finite() && hz.is_none_or(|hz| hz.is_finite() && hz > 0.0)
+        )
+    );
+    true
+}
+
+pub fn performance(bytes: &[u8]) -> bool {
+    let Ok(performance) = files::performance::parse(bytes) else { return false };
+    let style =
+        Style { phase: Phase::Minimum, formant: 1.0, reverberation: 0.0, extend_highs: false };
+    let delivery = Delivery { rate_hz: RATE_HZ, speed: 1.0, ratio: 1.0, style };
+    let mut check = |block: &[Vec<f32>]| {
+        assert_finite(&block[0]);
+        Ok(())
+    };
+    synthesise(&performance, delivery, &|_, _| {}, &mut check).is_ok()
+}
+
+/// The fields of a saved state, as `name=value` with `~` between them.
+pub fn state(bytes: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(bytes);
+    let fields = text.split('~').filter_map(|field| field.split_once('='));
+    let stored =
+        Stored::from_fields(&fields.map(|(name, value)| (name.into(), value.into())).collect());
+    stored
+        .map(|stored| {
+            play_a_note(Patch { tuning: stored.tuning, ..Patch::default() }, stored.vowel)
+        })
+        .is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+    use proptest::test_runner::TestRunner;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    const AWKWARD: &[&[u8]] = &[
+        b"",
+        b"0",
+        b"-",
+        b"\n",
+        b"/0",
+        b"e99",
+        b"nan",
+        b"99999999999",
+        b"\0\0\0\0",
+        b"\xff\xff\xff\xff",
+    ];
+
+    type Reader = fn(&[u8]) -> bool;
+
+    #[test]
+    fn damaged_input_is_refused_or_read_and_never_panics() {
+        let readers: [(&str, Reader); 8] = [
+            ("wav", wav),
+            ("mp4", mp4),
+            ("scala", scala),
+            ("preset", preset),
+            ("midi", midi),
+            ("pitch_track", pitch_track),
+            ("performance", performance),
+            ("state", state),
+        ];
+        for (name, read) in readers {
+            let seed = std::fs::read(format!(
+                "{}/tests/fixtures/seeds/{name}",
+                env!("CARGO_MANIFEST_DIR")
+            ))
+            .unwrap();
+            assert!(read(&seed) && !read(&seed[..3]), "{name}");
+            let patch = prop_oneof![
+                select(AWKWARD).prop_map(<[u8]>::to_vec),
+                any::<u8>().prop_map(|byte| vec![byte])
+            ];
+            let edits = prop::collection::vec(
+                (any::<Index>(), prop_oneof![Just(None), (0..40usize).prop_map(Some)], patch),
+                1..4,
+            );
+            let damage = |edits: Vec<(Index, Option<usize>, Vec<u8>)>| {
+                let mut bytes = seed.clone();
+                for (place, removed, patch) in edits {
+                    let start = place.index(bytes.len() + 1);
+                    bytes.splice(
+                        start..bytes.len().min(start + removed.unwrap_or(patch.len())),
+                        patch,
+                    );
+                }
+                read(&bytes);
+                Ok(())
+            };
+            TestRunner::new(seeded(400)).run(&edits, damage).expect(name);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The audio files that people have.
+
+use std::io::Write;
+use std::process::Stdio;
+
+use crate::support::measure::*;
+use crate::support::program::*;
+use crate::support::signals::*;
+use crate::support::*;
+
+const UNTOUCHED: &str = "--bypass --bits 32";
+
+/// The table was made with libsndfile, and with FFmpeg for what that cannot read. Both misread 24 bits
+/// in the low three of four bytes, so those two rows are from the bytes. Samples are held to the engine's limit.
+#[test]
+fn every_shared_file_opens_with_its_rate_length_and_level() {
+    let Some(files) = shared("formats/audio") else { return };
+    let (folder, table) =
+        (Folder::new(), std::fs::read_to_string(fixture("audio/shared.csv")).unwrap());
+    for row in table.lines().skip(1) {
+        let [name, rate_hz, channels, frames, level] = row.split(',').collect::<Vec<_>>()[..]
+        else {
+            panic!("{row}")
+        };
+        folder.run(&format!(
+            "render \"{}\" out.wav {UNTOUCHED} --channel {channels}",
+            files.join(name).display()
+        ));
+        let (spec, found) = folder.read_wav("out.wav");
+        assert_eq!(
+            [spec.sample_rate.to_string(), found[0].len().to_string()],
+            [rate_hz, frames],
+            "{name}"
+        );
+        let level: f32 = level.parse().unwrap();
+        assert!((rms(&found[0]) - level).abs() <= 2e-6 * level.max(1.0), "{name}");
+    }
+}
+
+#[test]
+fn a_compressed_file_is_known_by_its_content_and_loses_its_encoders_padding() {
+    let chirp: Vec<f32> = (0..12_000)
+        .map(|n| n as f32 / RATE)
+        .map(|t| {
+            0.5 * (std::f32::consts::TAU * t * (200.0 + 800.0 * t)).sin()
+                * (std::f32::consts::PI * t / 0.25).sin()
+        })
+        .collect();
+    let folder = Folder::new();
+    for name in
+        ["chirp-aac.m4a", "chirp-alac.m4a", "chirp.aifc", "chirp.mp3", "chirp.ogg", "chirp.opus"]
+    {
+        folder.write("prise n° 1 é.wav", std::fs::read(fixture("audio").join(name)).unwrap());
+        let output =
+            folder.output(&format!("render \"prise n° 1 é.wav\" \"à moi.wav\" {UNTOUCHED}"));
+        assert!(
+            output.stderr.is_empty() && difference_db(&folder.samples("à moi.wav"), &chirp) < -24.0,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn an_unfinished_or_cut_file_gives_what_it_holds_with_a_warning() {
+    let (voice, folder) = (phrase(), Folder::with_input(&phrase()));
+    let whole = folder.read("in.wav");
+    let size_at = whole.len() - 4 * voice.len() - 4;
+    let sized = |size: u32| {
+        let mut bytes = whole.clone();
+        [4, size_at]
+            .into_iter()
+            .for_each(|at| bytes[at..at + 4].copy_from_slice(&size.to_le_bytes()));
+        bytes
+    };
+    for (bytes, lost) in
+        [(sized(0), 0), (sized(u32::MAX), 0), (whole[..whole.len() - 398].to_vec(), 100)]
+    {
+        folder.write("bad.wav", bytes);
+        let output = folder.output(&format!("render bad.wav out.wav {UNTOUCHED}"));
+        assert!(output.stderr.starts_with(b"warning: bad.wav: "));
+        assert!(folder.samples("out.wav") == voice[..voice.len() - lost]);
+    }
+    folder.run("render in.wav whole.flac");
+    let flac = folder.read("whole.flac");
+    folder.write("cut.flac", &flac[..flac.len() * 2 / 3]);
+    assert!(
+        folder
+            .output("render cut.flac out.wav")
+            .stderr
+            .starts_with(b"warning: cut.flac: it is cut short")
+    );
+}
+
+#[test]
+fn a_voice_on_one_side_or_in_opposite_polarity_is_tracked_and_a_channel_can_be_picked() {
+    let (folder, voice, quiet) = (Folder::new(), buzz(0.5, |_| 57.0), silence(0.5));
+    let inverted: Vec<f32> = voice.iter().map(|sample| -sample).collect();
+    folder.write_wav("right.wav", 48_000, &[&quiet, &voice]);
+    folder.write_wav("opposed.wav", 48_000, &[&voice, &inverted]);
+    folder.write_wav("three.wav", 48_000, &[&quiet, &quiet, &voice]);
+    for input in ["right.wav", "opposed.wav", "three.wav --channel 3"] {
+        assert_near(mean(&hz_between(&folder.track(input), 0.1, 0.45)), 220.0, 0.1);
+    }
+    folder.refuses("pitch three.wav", "3 channels: pick one with --channel");
+    folder.refuses("pitch right.wav --channel 0", "counted from 1");
+}
+
+#[test]
+fn a_dash_is_standard_input_and_output() {
+    let folder = Folder::with_input(&phrase());
+    folder.run("render in.wav out.wav");
+    let mut child =
+        folder.command("render - -").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(&folder.read("in.wav")).unwrap();
+    assert!(child.wait_with_output().unwrap().stdout == folder.read("out.wav"));
+}
+
+#[test]
+fn what_is_past_a_limit_is_refused_by_name() {
+    let folder = Folder::with_input(&phrase());
+    folder.write("huge.scl", vec![b'!'; (1 << 20) + 1]);
+    folder.refuses("render in.wav out.wav --scl huge.scl", "limit of 1 MB");
+    folder.write_wav("slow.wav", 1000, &[&noise(0.1, 0.1)]);
+    folder.refuses("render slow.wav out.wav", "1000 Hz");
+    // A sparse file: thirteen hours of 8 kHz that take no room.
+    folder.write_wav("long.wav", 8000, &[&[0.0]]);
+    let mut header = folder.read("long.wav");
+    let size_at = header.len() - 8;
+    header[size_at..size_at + 4].fill(0xff);
+    folder.write("long.wav", header);
+    std::fs::File::options()
+        .write(true)
+        .open(folder.path("long.wav"))
+        .unwrap()
+        .set_len(13 * 3600 * 8000 * 4)
+        .unwrap();
+    folder.refuses("stretch --factor 2 long.wav out.wav", "longer than the limit");
+}
