@@ -17,7 +17,7 @@
 //! # Ok::<(), descant::BuildError>(())
 //! ```
 
-#![warn(missing_docs)]
+#![cfg_attr(not(any(test, feature = "internals")), warn(missing_docs))]
 
 #[macro_use]
 mod choices;

@@ -23,6 +23,12 @@ const SAME: f32 = 0.03;
 const CONTINUES: f32 = 0.06;
 const RECENT: f32 = 0.25;
 const USUAL: f32 = 0.3;
+/// Under a half, because a dropped frame lets the unshifted voice through.
+pub const VOICED: f32 = 0.3;
+/// A rough note goes on if it has lasted this long, repeats this well, and moves by fewer octaves than this.
+const SETTLED_S: f32 = 0.01;
+const ROUGH_LIKENESS: f32 = 0.5;
+const ROUGH_STEP: f32 = 0.22;
 const LASTING_HALF_LIFE_S: f32 = 0.02;
 const RECENT_HALF_LIFE_S: f32 = 0.2;
 const USUAL_HALF_LIFE_S: f32 = 1.5;
@@ -63,6 +69,8 @@ struct Memory {
     count: usize,
     voicing: f32,
     slow_voicing: f32,
+    /// For how long the best pitch has been voiced, with no jump.
+    settled_s: f32,
     recent_octaves: f32,
     recency: f32,
     usual_octaves: f32,
@@ -92,6 +100,7 @@ impl Search {
     pub fn rest(&mut self) {
         let memory = &mut self.memory;
         (memory.count, memory.voicing, memory.slow_voicing, memory.recency) = Default::default();
+        memory.settled_s = 0.0;
     }
 
     /// The probability that the last result is being sung.
@@ -141,6 +150,9 @@ impl Search {
             }
         }
         found[..count].sort_unstable_by(|a, b| b.verdict.choice.total_cmp(&a.verdict.choice));
+        if count > 0 {
+            self.memory.ride_out_roughness(scene, &mut found[0].octaves, step_s);
+        }
         (self.memory.candidates, self.memory.count) = (found, count);
         self.memory.digest(step_s);
         self.memory.best_hz().map(|hz| scene.rate_hz / hz)
@@ -213,6 +225,24 @@ impl Memory {
             strangeness: familiarity
                 * ((octaves - self.usual_octaves).abs() - USUAL).clamp(0.0, 1.2),
         }
+    }
+
+    /// A rough voice repeats best over two or three periods, but its note has not dropped: a singer who leaps
+    /// slides on the way. So a subharmonic of a settled pitch is raised to it, if the waveform repeats there at all.
+    fn ride_out_roughness(&mut self, scene: Scene, octaves: &mut f32, step_s: f32) {
+        let last_octaves = self.candidates[0].octaves;
+        let periods = fast_exp2(last_octaves - *octaves).round().clamp(1.0, 4.0);
+        let raised = *octaves + periods.log2();
+        let repeats = || {
+            let period = scene.rate_hz / fast_exp2(raised);
+            scene.probe(period, WIDE).climb(period, 0).likeness > ROUGH_LIKENESS
+        };
+        let goes_on = self.count > 0
+            && self.voicing > VOICED
+            && (raised - last_octaves).abs() < ROUGH_STEP
+            && (periods == 1.0 || self.settled_s > SETTLED_S && repeats());
+        (self.settled_s, *octaves) =
+            if goes_on { (self.settled_s + step_s, raised) } else { (0.0, *octaves) };
     }
 
     /// Turns the verdicts on new candidates into beliefs, and learns from a sure one.

@@ -7,7 +7,7 @@ use super::Timing;
 use super::evidence::Moment;
 use super::fine::Fine;
 use super::gate::Gate;
-use super::search::{Scene, Search};
+use super::search::{Scene, Search, VOICED};
 use crate::dsp::decimator::Decimator;
 use crate::dsp::history::History;
 use crate::dsp::math::{mean_square, power_to_db};
@@ -22,8 +22,6 @@ const SEARCH_S: f32 = 0.005;
 const STEADY_SEARCH_S: f32 = 0.015;
 const STEADY_VOICING: f32 = 0.97;
 const STEADY_LIKENESS: f32 = 0.92;
-/// Under a half, because a dropped frame lets the unshifted voice through.
-const VOICED: f32 = 0.3;
 
 /// The pitch at a frame's centre.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -265,4 +265,45 @@ mod tests {
             assert_eq!(control.get(&settings(&words)), wanted, "{words:?}");
         }
     }
+
+    fn row(control: Control) -> String {
+        let Spec { name, help, kind, .. } = control.spec;
+        let default_of = |control: Control| kind.display(control.default_value());
+        let mut defaults = vec![default_of(control)];
+        if control.voice.is_some() {
+            defaults = (0..HARMONY_VOICES)
+                .map(|voice| default_of(Control { voice: Some(voice), ..control }))
+                .collect();
+            defaults.truncate(if defaults.iter().all(|text| *text == defaults[0]) {
+                1
+            } else {
+                HARMONY_VOICES
+            });
+        }
+        let flags = if control.is_note() {
+            NOTE_FLAGS.map(|(name, ..)| format!("`--{name}`")).join(" ")
+        } else {
+            let negated = matches!(kind, Kind::Toggle)
+                && control.voice.is_none()
+                && control.default_value() > 0.5;
+            format!("`--{}{}`", if negated { "no-" } else { "" }, flag(control))
+        };
+        format!(
+            "| {name} | {help} | {} | {} | {flags} | `{}` |",
+            kind.describe(),
+            defaults.join(", "),
+            control.spec.id
+        )
+    }
+
+    #[test]
+    fn the_manual_lists_every_control_as_it_is() {
+        let page =
+            std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/controls.md"))
+                .unwrap();
+        let listed: Vec<&str> =
+            page.lines().filter(|line| line.contains("| `--") && line.ends_with("` |")).collect();
+        let rows: Vec<String> = Control::main().chain(Control::of_voice(0)).map(row).collect();
+        assert!(listed == rows, "docs/controls.md should have these rows:\n{}", rows.join("\n"));
+    }
 }

@@ -12,6 +12,7 @@ use super::panels::meters::Meters;
 use super::panels::presets::Presets;
 use super::panels::{envelope, keys, pages, stage, top_bar};
 use super::theme::*;
+use crate::engine::processor::BuildError;
 use crate::engine::targets::Targets;
 use crate::engine::telemetry::{Monitor, Picture};
 
@@ -75,6 +76,13 @@ impl View {
             self.harmony_page = 0;
         }
         pages::harmony(ui, voice_rect, &mut self.harmony_page, self.voice, desk);
+        let refused_rate_hz = self.monitor.refused_rate_hz.swap(0.0, Relaxed);
+        if refused_rate_hz > 0.0 {
+            desk.message = Some(format!(
+                "The voice is passing through untouched: {}.",
+                BuildError::SampleRate(refused_rate_hz)
+            ));
+        }
         message(ui, room, desk);
 
         desk.end_frame(ui.input(|input| input.time));

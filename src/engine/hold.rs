@@ -13,7 +13,7 @@ const STEADY_S: f32 = 0.08;
 
 pub struct Hold {
     pub vowel: Option<Vowel>,
-    pub source: Source,
+    pub source: Box<Source>,
     /// What `source` was drawn for.
     drawn: Option<(Timing, EnvelopeMethod)>,
     /// `None` after a reset: a project that opens with Hold on keeps its vowel.
@@ -28,7 +28,7 @@ impl Hold {
     pub fn new(fft: &Fft) -> Self {
         Self {
             vowel: None,
-            source: Source::new(fft),
+            source: Source::new(fft).into(),
             drawn: None,
             was_on: None,
             capturing: false,

@@ -55,7 +55,7 @@ pub struct Timbre {
 /// It holds the whole visible track, so an editor that misses some loses nothing.
 #[derive(Clone)]
 pub struct Picture {
-    ring: [Moment; MOMENTS],
+    ring: Vec<Moment>,
     /// Moments so far. The newest is at this, less one, in the ring.
     count: usize,
     pub timbre: Option<Timbre>,
@@ -67,7 +67,7 @@ pub struct Picture {
 impl Default for Picture {
     fn default() -> Self {
         Self {
-            ring: [Moment::default(); MOMENTS],
+            ring: vec![Moment::default(); MOMENTS],
             count: 0,
             timbre: None,
             held: NoteSet::default(),
@@ -100,6 +100,8 @@ pub struct Monitor {
     pub input_peak: AtomicF32,
     pub output_peak: AtomicF32,
     pub latency_ms: AtomicF32,
+    /// A sample rate that no engine could be built for, until an editor has told the user. Else 0.
+    pub refused_rate_hz: AtomicF32,
     /// The audio thread never touches this.
     pictures: Mutex<Option<triple_buffer::Output<Picture>>>,
 }
@@ -129,7 +131,7 @@ pub struct Telemetry {
     pictures: triple_buffer::Input<Picture>,
     picture: Box<Picture>,
     /// Its own, so that being watched cannot change the sound.
-    source: Source,
+    source: Box<Source>,
     since_moment_s: f32,
     quiet_moments: usize,
 }
@@ -143,7 +145,7 @@ impl Telemetry {
             monitor,
             pictures,
             picture: Box::default(),
-            source: Source::new(fft),
+            source: Source::new(fft).into(),
             since_moment_s: 0.0,
             quiet_moments: RUN_ON_MOMENTS,
         }

@@ -43,9 +43,9 @@ pub struct Order<'a> {
 }
 
 pub struct Voices {
-    source: Source,
+    source: Box<Source>,
     channel_spectrum: Spectrum,
-    recipe: Recipe,
+    recipe: Box<Recipe>,
     shifter: Shifter,
     segment: Vec<f32>,
     rise: Vec<f32>,
@@ -61,9 +61,9 @@ impl Voices {
         let channel =
             || Channel { overlap: Overlap::new(longest_hop), samples: vec![0.0; longest_hop] };
         Self {
-            source: Source::new(fft),
+            source: Source::new(fft).into(),
             channel_spectrum: Spectrum::new(fft.largest_size()),
-            recipe: Recipe::default(),
+            recipe: Box::default(),
             shifter: Shifter::new(fft),
             segment: vec![0.0; 2 * longest_hop],
             rise: vec![0.0; longest_hop],

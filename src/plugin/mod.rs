@@ -21,6 +21,7 @@ use crate::parameters::Parameters;
 pub struct Descant {
     parameters: Arc<Parameters>,
     active: Option<Active>,
+    is_upmixing: bool,
     note_output: NoteOutput,
     monitor: Arc<Monitor>,
     repaint: RepaintNotifier,
@@ -28,9 +29,39 @@ pub struct Descant {
 
 struct Active {
     engine: Engine,
-    /// The mode whose latency the host was told. It holds until the host activates us again.
+    /// The mode whose latency the host was told.
     mode: Mode,
-    restart_requested: bool,
+    /// The samples that have gone by since a restart was asked for.
+    waited: Option<usize>,
+    /// After this many, the engine changes mode without one.
+    patience: usize,
+}
+
+/// How long a VST3 host is given to restart the plugin.
+const PATIENCE_S: f32 = 0.25;
+
+impl Active {
+    fn mode_to_use(
+        &mut self,
+        wanted: Mode,
+        samples: usize,
+        context: &impl ProcessContext<Descant>,
+    ) -> Mode {
+        if wanted != self.mode && self.waited.is_none() {
+            context.request_restart();
+        }
+        self.waited =
+            (wanted != self.mode).then(|| self.waited.map_or(0, |waited| waited + samples));
+        if self.waited.take_if(|waited| *waited >= self.patience).is_some() {
+            self.mode = wanted;
+            if context.plugin_api() == PluginApi::Vst3 {
+                context.set_latency_samples(
+                    wanted.timing(context.transport().sample_rate).latency_samples() as u32,
+                );
+            }
+        }
+        self.mode
+    }
 }
 
 const fn layout(name: &'static str, inputs: u32, outputs: u32) -> AudioIOLayout {
@@ -93,9 +124,26 @@ impl Plugin for Descant {
             engine.show_to(self.monitor.clone());
             self.repaint.request_repaint();
             context.set_latency_samples(engine.latency_samples() as u32);
-            Active { engine, mode: settings.mode, restart_requested: false }
+            let patience = match context.plugin_api() {
+                // There is no host to restart it, and none to tell.
+                PluginApi::Standalone => 0,
+                // Asked for a restart, Ardour only reads the latency again. Unlike CLAP, VST3 lets it change meanwhile.
+                PluginApi::Vst3 if config.process_mode != ProcessMode::Offline => {
+                    (PATIENCE_S * config.sample_rate) as usize
+                }
+                _ => usize::MAX,
+            };
+            Active { engine, mode: settings.mode, waited: None, patience }
         });
-        self.active.is_some()
+        // A host shows no reason for a failed activation, so the voice is passed through and the editor says why.
+        let refused_rate_hz = if self.active.is_some() { 0.0 } else { config.sample_rate };
+        self.monitor.refused_rate_hz.store(refused_rate_hz, Relaxed);
+        if self.active.is_none() {
+            context.set_latency_samples(0);
+            self.repaint.request_repaint();
+        }
+        self.is_upmixing = layout == Layout::MonoToStereo;
+        true
     }
 
     fn reset(&mut self) {
@@ -111,16 +159,14 @@ impl Plugin for Descant {
         _: &mut AuxiliaryBuffers,
         context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
-        let Some(active) = &mut self.active else { return ProcessStatus::Normal };
-        let mut settings = self.parameters.settings();
-        // The standalone has no host to restart it, and none to tell, so its engine changes mode itself.
-        if context.plugin_api() != PluginApi::Standalone {
-            let changed = std::mem::replace(&mut settings.mode, active.mode) != active.mode;
-            if changed && !active.restart_requested {
-                context.request_restart();
+        let Some(active) = &mut self.active else {
+            if let ([left, right], true) = (buffer.as_slice(), self.is_upmixing) {
+                right.copy_from_slice(left);
             }
-            active.restart_requested = changed;
-        }
+            return ProcessStatus::Normal;
+        };
+        let mut settings = self.parameters.settings();
+        settings.mode = active.mode_to_use(settings.mode, buffer.samples(), context);
         active.engine.set(&settings);
         self.parameters.tuning.receive(|tuning| active.engine.swap_tuning(tuning));
 

@@ -14,6 +14,8 @@ use crate::dsp::window::hann;
 /// The filter is worked out this often, and each pulse gets a blend of the two nearest.
 const STEP_S: f32 = 0.005;
 const RESPONSE_S: f32 = 0.08;
+/// About 140 dB.
+const DEPTH_NEPERS: f32 = 16.0;
 /// Made-up highs start here, and fall by 6 dB an octave (Miller 4.2).
 const EXTEND_FROM_HZ: f32 = 3500.0;
 const EXTEND_TO_HZ: f32 = 10_000.0;
@@ -130,6 +132,9 @@ impl Vocoder {
         if self.style.extend_highs {
             extend_highs(&mut self.levels, bin_hz);
         }
+        // A damaged file can describe any range of levels, and only their differences count.
+        let highest = self.levels.iter().copied().fold(f32::MIN, f32::max);
+        self.levels.iter_mut().for_each(|level| *level = (*level - highest).max(-DEPTH_NEPERS));
         let top_hz = TOP_HZ.min(0.5 * self.rate_hz);
         let floor_hz = 0.5 * instant.hz.unwrap_or(100.0);
         let band =

@@ -25,6 +25,8 @@ const REJOIN_HZ: f32 = 0.75;
 const MAX_BOOST: f32 = 3.0;
 const MAX_FUNDAMENTAL_DROP: f32 = 1.5;
 const NOISE_MAKEUP: f32 = 0.35;
+/// With no look-ahead, part of the measured jitter is error. Taking all of it out would roughen the high harmonics.
+const BLIND_JITTER_TRUST: f32 = 0.68;
 const MAX_RESTORING_GAIN: f32 = 10.0;
 const HIGH_BAND_HZ: Range<f32> = 3000.0..5000.0;
 const HIGH_GAIN_HALF_LIFE_S: f32 = 0.15;
@@ -75,8 +77,9 @@ impl Track {
             return;
         };
         let mean_ratio = 0.5 * (last_ratio + ratio);
-        let gained = (mean_ratio - 1.0) * (advance.expected + advance.realigned)
-            + (mean_ratio * shift.follow - 1.0) * advance.surplus;
+        let trust = if timing.ahead > timing.hop { 1.0 } else { BLIND_JITTER_TRUST };
+        let gained = (mean_ratio - 1.0) * (advance.expected + advance.realigned + advance.surplus)
+            - trust * mean_ratio * (1.0 - shift.follow) * advance.surplus;
         self.lead = wrap_phase(self.lead + gained + mean_ratio * advance.skipped);
         if *shift == Shift::NONE && source.pulse.keeps_time {
             self.lead = slew(self.lead, 0.0, TAU * REJOIN_HZ * timing.hop_s());
@@ -111,7 +114,9 @@ impl Default for Recipe {
 
 impl Recipe {
     pub fn plan(&mut self, source: &Source, shift: &Shift, track: &mut Track, timing: Timing) {
-        self.ratio = shift.ratio.max(LOWEST_OUTPUT_HZ / source.shape.hz);
+        // A tuning can ask for any pitch at all. Above the top, there are no harmonics to make.
+        self.ratio =
+            shift.ratio.max(LOWEST_OUTPUT_HZ / source.shape.hz).min(2.0 * TOP_HZ / source.shape.hz);
         self.harmonics = (((source.shape.harmonics as f32 + 0.5) / self.ratio) as usize)
             .min(MAX_OUTPUT_HARMONICS - 1);
         track.advance(source, self.ratio, shift, timing);

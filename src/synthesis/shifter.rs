@@ -142,3 +142,62 @@ fn to_samples(spectrum: &Spectrum, shape: &Shape, fft: &mut Fft, segment: &mut [
         *sample /= size * hann((n as i32 - hop as i32) as f32 * step);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::source::Source;
+    use crate::engine::settings::Mode;
+    use crate::offline::singer::{demo_phrase, sing};
+    use crate::synthesis::recipe::{Shift, Track};
+
+    /// One bin at a time.
+    fn move_bands_plainly(recipe: &Recipe, spectrum: &Spectrum, shape: &Shape) -> Vec<Complex32> {
+        let mut out = vec![Complex32::ZERO; shape.bins()];
+        for m in 1..=recipe.harmonics {
+            let centre = m as f32 * recipe.ratio * shape.spacing;
+            for (bin, out) in out.iter_mut().enumerate() {
+                let weight = (0.5 * shape.spacing + 0.5 - (bin as f32 - centre).abs()).min(1.0);
+                if weight > 0.0 {
+                    let place =
+                        MARGIN as f32 + recipe.source[m] as f32 * shape.spacing + bin as f32
+                            - centre;
+                    let taps = (place as usize - 1..).zip(cubic_weights(place.fract()));
+                    let read: Complex32 = taps
+                        .map(|(n, tap)| tap * Complex32::new(spectrum.re[n], spectrum.im[n]))
+                        .sum();
+                    *out += weight * read * Complex32::new(recipe.re[m], recipe.im[m]);
+                }
+            }
+        }
+        out
+    }
+
+    #[test]
+    fn the_vector_code_moves_bands_as_the_plain_code_does() {
+        let (voice, timing) = (sing(&demo_phrase()[..1], 48_000.0), Mode::Studio.timing(48_000.0));
+        let mut fft = Shape::transforms(48_000.0);
+        let (mut source, mut recipe) = (Source::new(&fft), Recipe::default());
+        for (hz, ratio) in [(70.0, 2.0), (257.0, 0.5), (257.0, 1.013), (900.0, 1.26)] {
+            source.analyse(&voice[..voice.len() / 2], hz, timing, &mut fft);
+            recipe.plan(
+                &source,
+                &Shift { ratio, formant: 1.1, ..Shift::NONE },
+                &mut Track::default(),
+                timing,
+            );
+            let mut fast = Spectrum::new(fft.largest_size());
+            move_bands(&recipe, &source.spectrum, &source.shape, &mut fast);
+            let plain = move_bands_plainly(&recipe, &source.spectrum, &source.shape);
+            let error: f32 = plain
+                .iter()
+                .enumerate()
+                .map(|(bin, plain)| (fast.at(bin as f32) - plain).norm_sqr())
+                .sum();
+            assert!(
+                error < 1e-8 * plain.iter().map(Complex32::norm_sqr).sum::<f32>(),
+                "{hz} Hz, {ratio}"
+            );
+        }
+    }
+}

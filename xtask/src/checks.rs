@@ -17,3 +17,10 @@ pub fn screenshot() -> Result<()> {
     println!("Wrote docs/editor.png");
     Ok(())
 }
+
+/// The soak test, on the optimised plugin, with an hour of audio.
+pub fn soak() -> Result<()> {
+    run(project::cargo()
+        .args(["test", "--release", "--test", "suite", "plugin::soak"])
+        .env("DESCANT_SOAK_S", "3600"))
+}

@@ -34,6 +34,15 @@ pub fn install() -> Result<()> {
     Ok(())
 }
 
+pub fn uninstall() -> Result<()> {
+    for (name, folder) in BUNDLES.iter().zip(user_folders()?) {
+        let verb = if project::remove(&folder.join(name))? { "Removed" } else { "There was no" };
+        println!("{verb} {}", folder.join(name).display());
+    }
+    println!("Your presets were left where they are.");
+    Ok(())
+}
+
 /// Copies first and swaps after, so that a failed copy leaves the earlier version working.
 fn replace(bundle: &Path, folder: &Path, name: &str) -> Result<()> {
     fs::create_dir_all(folder).with_context(|| format!("cannot make {}", folder.display()))?;

@@ -1,8 +1,12 @@
 //! The project's chores: `cargo xtask help`.
 
+mod ardour;
 mod checks;
+mod dist;
 mod install;
+mod notices;
 mod project;
+mod scorecard;
 
 use anyhow::{Result, bail};
 
@@ -10,15 +14,26 @@ const USAGE: &str = "\
 cargo xtask <command>
 
   install                    Build the VST3 and the CLAP, and put them in your plugin folders
+    uninstall                  Take them out again
   bundle descant --release   Build them into target/bundled
+  dist                       Pack the plugins, the program and the manual into target/dist
+  scorecard FOLDER [SUITES]  Measure Descant and its peers on your recordings (Debian or Ubuntu)
+  soak                       Use the CLAP at random for an hour of audio
+  ardour                     Insert, record, save and reload in Ardour 7 (Debian or Ubuntu)
   screenshot                 Remake docs/editor.png (Linux, with xvfb and Mesa)
 ";
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let started_in = std::env::current_dir()?;
     std::env::set_current_dir(project::root())?;
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["install"] => install::install(),
+        ["uninstall"] => install::uninstall(),
+        ["dist"] => dist::pack(),
+        ["scorecard", folder, ref rest @ ..] => scorecard::measure(&started_in.join(folder), rest),
+        ["soak"] => checks::soak(),
+        ["ardour"] => ardour::check(),
         ["screenshot"] => checks::screenshot(),
         ["bundle" | "bundle-universal", ..] => {
             nice_plug_xtask::main_with_args("cargo xtask", arguments.clone())

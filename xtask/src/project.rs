@@ -24,13 +24,27 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
 /// Builds both plugins, and returns the folder that holds them.
 pub fn bundle() -> Result<PathBuf> {
+    bundle_with("bundle")
+}
+
+pub fn bundle_with(command: &str) -> Result<PathBuf> {
     nice_plug_xtask::main_with_args(
         "cargo xtask",
-        ["bundle", "descant", "--release"].map(String::from),
+        [command, "descant", "--release"].map(String::from),
     )?;
     Ok(target()?.join("bundled"))
+}
+
+/// Builds the program, and returns its path.
+pub fn program() -> Result<PathBuf> {
+    run(cargo().args(["build", "--release", "--bin", "descant"]))?;
+    Ok(target()?.join(format!("release/descant{}", std::env::consts::EXE_SUFFIX)))
 }
 
 /// A bundle is a file on some systems and a folder on others.

@@ -86,3 +86,11 @@ fn a_closed_editor_is_sent_nothing() {
     rig.monitor.refresh(&mut picture);
     assert!(picture.timbre.is_none() && rig.monitor.input_peak.load(Relaxed) == 0.0);
 }
+
+#[test]
+fn a_rate_that_the_engine_cannot_use_is_explained() {
+    let mut user = User::new();
+    user.rig().monitor.refused_rate_hz.store(384_000.0, std::sync::atomic::Ordering::Relaxed);
+    user.0.run_steps(3);
+    assert!(user.sees("384000 Hz is outside"));
+}

@@ -101,3 +101,27 @@ fn a_thread_that_used_the_plugin_can_end_after_it_is_unloaded() {
         assert_eq!(thread.join().unwrap(), 1024);
     }
 }
+
+#[test]
+fn at_a_rate_out_of_range_the_voice_passes_through() {
+    let (mut host, input) = (Host::new(), phrase());
+    host.select_layout(1, 2);
+    host.activate(RATE);
+    host.activate(384_000.0);
+    assert!(host.render(&input) == [input.clone(), input]);
+}
+
+/// Ardour does this on its audio thread, which has 128 kB.
+#[test]
+fn activating_and_singing_fit_in_a_small_stack() {
+    let work = || {
+        let mut host = Host::new();
+        host.set(&[("Voice 1 On", "On"), ("Hold", "On"), ("Envelope", "LPC"), ("Auto Key", "On")]);
+        host.activate(RATE);
+        host.player().reset();
+        host.render(&phrase()).swap_remove(0)
+    };
+    let output =
+        std::thread::Builder::new().stack_size(96 << 10).spawn(work).unwrap().join().unwrap();
+    assert!(output == work() && output != phrase());
+}

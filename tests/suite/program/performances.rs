@@ -101,3 +101,10 @@ fn input_with_no_voice_or_too_little_audio_is_named_as_such() {
         folder.refuses(&command.replace("IN", "blip.wav"), "blip.wav: it is too short");
     }
 }
+
+#[test]
+fn a_performance_with_wild_coefficients_gives_finite_sound() {
+    let folder = Folder::new();
+    folder.run(&format!("synthesize \"{}\" out.wav", fixture("performance-wild.dperf").display()));
+    assert!(folder.samples("out.wav").iter().all(|sample| sample.is_finite()));
+}

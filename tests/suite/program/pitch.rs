@@ -160,3 +160,21 @@ fn a_plot_shows_the_audio_it_was_given() {
     assert!(first.iter().zip(&second).filter(|(a, b)| a != b).count() > first.len() / 10);
     assert!(both.len() > first.len());
 }
+
+#[test]
+fn a_note_that_turns_rough_keeps_its_octave_and_a_real_leap_is_followed() {
+    let sing = |odd_level: f32| {
+        let doubled = harmonics(
+            RATE,
+            0.5,
+            |_| 48.0,
+            |k, _| if k % 2 == 0 { 0.2 } else { 0.2 * odd_level } / k as f32,
+        );
+        let folder = Folder::with_input(&[buzz(0.3, |_| 60.0), doubled].concat());
+        ["studio", "live"]
+            .map(|mode| hz_between(&folder.track(&format!("in.wav --mode {mode}")), 0.4, 0.75))
+    };
+    for (odd_level, pitch) in [(0.2, 60.0), (1.0, 48.0)] {
+        sing(odd_level).concat().into_iter().for_each(|found| assert_near(found, hz(pitch), 3.0));
+    }
+}

@@ -62,3 +62,12 @@ fn a_malformed_file_is_refused_with_its_line() {
         folder.refuses(&format!("render in.wav out.wav --{flag} bad"), cause);
     }
 }
+
+#[test]
+fn a_key_tuned_far_above_hearing_is_silent() {
+    let folder = Folder::with_input(&buzz(0.5, |_| 57.0));
+    folder.write("vast.scl", "Vast\n1\n694/1\n");
+    folder.write("high.mid", super::midi::midi_file(&[&[0, 0x90, 100, 127]]));
+    folder.run("render in.wav out.wav --scl vast.scl --midi high.mid --no-lead");
+    assert!(peak(span(&folder.samples("out.wav"), 0.2, 0.4)) < 1e-3);
+}

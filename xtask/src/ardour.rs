@@ -1,0 +1,57 @@
+//! Drives Ardour 7 with no screen, and checks the pitch of what it recorded.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::project::{self, BUNDLES, run};
+
+const LIBRARIES: &str = "/usr/lib/ardour7";
+/// The script transposes a 440 Hz sine down an octave.
+const WANTED_HZ: f32 = 220.0;
+
+pub fn check() -> Result<()> {
+    let (bundles, program, home) = (project::bundle()?, project::program()?, tempfile::tempdir()?);
+    let session = home.path().join("session");
+    // A home of its own keeps Ardour away from the user's settings.
+    let ardour = |program: &str| {
+        let mut command = Command::new(program);
+        command.env("HOME", home.path()).env_remove("XDG_CONFIG_HOME").env_remove("XDG_CACHE_HOME");
+        command.env("VST3_PATH", &bundles).env("LD_LIBRARY_PATH", LIBRARIES);
+        command
+    };
+    run(ardour(&format!("{LIBRARIES}/ardour-vst3-scanner"))
+        .args(["-q", "-f"])
+        .arg(bundles.join(BUNDLES[0])))?;
+    run(ardour("ardour7-lua").arg("xtask/src/ardour.lua").arg(&session))?;
+    ensure!(session.join("finished").exists(), "the script stopped early");
+    for stage in ["studio", "live", "reloaded"] {
+        for track in ["mono", "stereo"] {
+            let takes = session.join("interchange/check/audiofiles").read_dir()?.flatten();
+            let take = takes
+                .map(|entry| entry.path())
+                .find(|path| path.to_string_lossy().ends_with(&format!("{stage}-{track}-1.wav")));
+            let take =
+                take.with_context(|| format!("{stage}, {track}: Ardour recorded no file"))?;
+            let hz = median_hz(&program, &take)?;
+            ensure!(
+                (hz - WANTED_HZ).abs() < 0.5,
+                "{stage}, {track}: {hz} Hz came out, not {WANTED_HZ}"
+            );
+            println!("{stage}, {track} track: {hz} Hz");
+        }
+    }
+    Ok(())
+}
+
+fn median_hz(program: &Path, take: &Path) -> Result<f32> {
+    let track = String::from_utf8(Command::new(program).arg("pitch").arg(take).output()?.stdout)?;
+    let mut pitches: Vec<f32> =
+        track.lines().filter_map(|row| row.split(',').nth(1)?.parse().ok()).collect();
+    pitches.sort_by(f32::total_cmp);
+    pitches
+        .get(pitches.len() / 2)
+        .copied()
+        .with_context(|| format!("nothing was recorded in {}", take.display()))
+}

@@ -1,0 +1,69 @@
+//! The archive that users download.
+
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::notices;
+use crate::project::{self, BUNDLES, run};
+
+const MANUAL: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
+const COMPLETIONS: [(&str, &str); 4] = [
+    ("bash", "descant.bash"),
+    ("zsh", "_descant"),
+    ("fish", "descant.fish"),
+    ("powershell", "descant.ps1"),
+];
+const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
+
+pub fn pack() -> Result<()> {
+    let (bundles, program, arch) = match OS {
+        "macos" => (project::bundle_with("bundle-universal")?, universal_program()?, "universal"),
+        _ => (project::bundle()?, project::program()?, ARCH),
+    };
+    let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
+    let name = format!(
+        "descant-{}-{OS}-{arch}",
+        metadata.root_package().context("no root package")?.version
+    );
+    let dist = project::target()?.join("dist");
+    fs::create_dir_all(&dist)?;
+    let draft = tempfile::tempdir_in(&dist)?;
+    fill(&draft.path().join(&name), &bundles, &program)?;
+
+    // The tar of macOS and Windows writes zip files too.
+    let archive = format!("{name}.{}", if OS == "linux" { "tar.gz" } else { "zip" });
+    let tar = std::env::var_os("SystemRoot")
+        .map_or("tar".into(), |root| Path::new(&root).join("System32/tar.exe"));
+    run(Command::new(tar).args(["-a", "-cf", &archive, &name]).current_dir(draft.path()))?;
+    fs::rename(draft.path().join(&archive), dist.join(&archive))?;
+    println!("Wrote {}", dist.join(archive).display());
+    Ok(())
+}
+
+fn fill(folder: &Path, bundles: &Path, program: &Path) -> Result<()> {
+    fs::create_dir_all(folder.join("completions"))?;
+    BUNDLES.iter().try_for_each(|name| project::copy(&bundles.join(name), &folder.join(name)))?;
+    MANUAL.iter().try_for_each(|name| project::copy(Path::new(name), &folder.join(name)))?;
+    project::copy(program, &folder.join(format!("descant{EXE_SUFFIX}")))?;
+    for (shell, name) in COMPLETIONS {
+        let script = Command::new(program).args(["completions", shell]).output()?;
+        ensure!(script.status.success(), "the program gave no completions for {shell}");
+        fs::write(folder.join("completions").join(name), script.stdout)?;
+    }
+    Ok(fs::write(folder.join("THIRD-PARTY-NOTICES.txt"), notices::text()?)?)
+}
+
+fn universal_program() -> Result<PathBuf> {
+    let target = project::target()?;
+    let (mut lipo, universal) = (Command::new("lipo"), target.join("descant-universal"));
+    for triple in APPLE_TARGETS {
+        run(project::cargo().args(["build", "--release", "--bin", "descant", "--target", triple]))?;
+        lipo.arg(target.join(triple).join("release/descant"));
+    }
+    run(lipo.args(["-create", "-output"]).arg(&universal))?;
+    Ok(universal)
+}
