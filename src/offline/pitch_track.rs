@@ -7,7 +7,7 @@ use super::aligned::Aligned;
 use super::recording::Recording;
 use crate::analysis::classic::{Classic, Method};
 use crate::analysis::tracker::Pitch;
-use crate::dsp::math::lerp;
+use crate::dsp::math::{lerp, mean_square};
 use crate::engine::processor::{Hop, Layout};
 use crate::engine::settings::Settings;
 
@@ -117,7 +117,7 @@ fn rehearsal(recording: &Recording) -> Vec<f32> {
     let mut samples = vec![0.0; second];
     let mut energy = |start: usize| {
         recording.read(None, start as i64, &mut samples);
-        (crate::dsp::math::mean_square(&samples), start)
+        (mean_square(&samples), start)
     };
     let loudest = (0..recording.samples())
         .step_by(second / 2)

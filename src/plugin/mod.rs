@@ -78,6 +78,8 @@ impl Plugin for Descant {
     const VENDOR: &'static str = "Descant";
     const URL: &'static str = "";
     const EMAIL: &'static str = "";
+    /// On loading a project, Ardour sends every controller of every channel in one block.
+    const INPUT_EVENT_CAPACITY: usize = 8192;
     const VERSION: &'static str = env!("CARGO_PKG_VERSION");
     // No sidechain and no extra outputs: the framework fails when a VST3 host disables them.
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] =

@@ -10,9 +10,9 @@ local function control(insert, name)
   error("no parameter " .. name)
 end
 
--- VST3 parameters run from 0 to 1.
-local function set(insert, name, share)
-  assert(ARDOUR.LuaAPI.set_processor_param(insert, control(insert, name), share))
+
+local function set(insert, name, value)
+  assert(ARDOUR.LuaAPI.set_processor_param(insert, control(insert, name), value))
 end
 
 local function expect_latency(insert, samples)
@@ -65,7 +65,7 @@ for channels, name in ipairs(names) do
   assert(ARDOUR.LuaAPI.set_processor_param(sine, 0, 440))
   assert(track:add_processor_by_index(plugin, 1, nil, true) == 0)
   expect_latency(insert_on(name), 1024)
-  set(insert_on(name), "Transpose", 0.25)
+  set(insert_on(name), "Transpose", -12)
 end
 record("studio", names)
 

@@ -21,6 +21,8 @@ pub fn check() -> Result<()> {
         command.env("VST3_PATH", &bundles).env("LD_LIBRARY_PATH", LIBRARIES);
         command
     };
+    // Ardour ignores a scan that was made in the same second as the plugin.
+    std::thread::sleep(std::time::Duration::from_secs(2));
     run(ardour(&format!("{LIBRARIES}/ardour-vst3-scanner"))
         .args(["-q", "-f"])
         .arg(bundles.join(BUNDLES[0])))?;

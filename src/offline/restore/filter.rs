@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use crate::dsp::math::{lerp, smoothstep};
+use crate::dsp::interpolate::linear;
+use crate::dsp::math::{fast_log2, lerp, smoothstep};
 use crate::offline::pitch_track::PitchTrack;
 use crate::offline::recording::Recording;
 use crate::offline::stft::Stft;
@@ -11,8 +12,14 @@ use crate::offline::{Drain, Progress};
 /// The window is long enough to show the gaps between the singer's harmonics.
 const WINDOW_PERIODS: f32 = 7.0;
 const WINDOW_S: (f32, f32) = (0.03, 0.07);
-/// Consonants lie this close to a vowel. Beyond, the sound fades into a pause.
-const CONSONANT_S: (f32, f32) = (0.15, 0.22);
+/// Consonants and soft notes lie this close before and after a vowel. Beyond, the sound fades into a pause.
+const BEFORE_S: (f32, f32) = (0.18, 0.27);
+const AFTER_S: (f32, f32) = (0.25, 0.45);
+/// A note dies away under what the tracker can hear. It is followed for this long,
+/// while one of its low harmonics stands this far above the noise in power.
+const TAIL_S: f64 = 0.8;
+const TAIL_HARMONICS: usize = 3;
+const TAIL_RISE: f32 = 8.0;
 const PAUSE_GAIN: f32 = 0.005;
 const LEAST_PAUSE_FRAMES: f32 = 12.0;
 /// A harmonic's share of the comb falls from 1 to 0 between these distances, and more as its frequency wavers.
@@ -52,6 +59,7 @@ pub fn restore(
         weights: zeros(),
         local: zeros(),
         last_voice: zeros(),
+        note: None,
         noise,
     };
     let decide = |time_s: f64, power: &[f32], gains: &mut [f32]| {
@@ -80,11 +88,11 @@ impl Voice<'_> {
 
     /// 1 in and near singing, and 0 in a pause.
     fn presence(&self, time_s: f64) -> f32 {
-        1.0 - smoothstep(
-            CONSONANT_S.0,
-            CONSONANT_S.1,
-            (self.nearest_s(time_s) - time_s).abs().min(1.0) as f32,
-        )
+        let next = self.voiced_s.partition_point(|&at_s| at_s < time_s);
+        let near = |at_s: Option<&f64>, (full_s, gone_s): (f32, f32)| {
+            at_s.map_or(0.0, |at_s| 1.0 - smoothstep(full_s, gone_s, (at_s - time_s).abs() as f32))
+        };
+        near(self.voiced_s.get(next), BEFORE_S).max(near(self.voiced_s[..next].last(), AFTER_S))
     }
 
     /// Writes 1 on the harmonics and 0 between them. Returns their spacing in bins, if the frame holds any.
@@ -96,18 +104,22 @@ impl Voice<'_> {
         let moved = [-reach_s, reach_s].map(|offset_s| {
             self.track.hz_at(time_s + offset_s).map_or(0.01, |then| (then / hz - 1.0).abs())
         });
-        let (smear, spacing) = (LEAST_SMEAR + moved[0].max(moved[1]), hz / self.bin_hz);
-        for (bin, weight) in comb.iter_mut().enumerate() {
-            let (bin, harmonic) = (bin as f32, (bin as f32 / spacing + 0.5).max(1.0) as u32 as f32);
-            let width = smear * bin;
-            *weight = 1.0
-                - smoothstep(
-                    LOBE_BINS.0 + width,
-                    LOBE_BINS.1 + width,
-                    (bin - harmonic * spacing).abs(),
-                );
-        }
+        let spacing = hz / self.bin_hz;
+        draw_comb(spacing, LEAST_SMEAR + moved[0].max(moved[1]), comb);
         Some(spacing)
+    }
+}
+
+fn draw_comb(spacing: f32, smear: f32, comb: &mut [f32]) {
+    for (bin, weight) in comb.iter_mut().enumerate() {
+        let (bin, harmonic) = (bin as f32, (bin as f32 / spacing + 0.5).max(1.0) as u32 as f32);
+        let width = smear * bin;
+        *weight = 1.0
+            - smoothstep(
+                LOBE_BINS.0 + width,
+                LOBE_BINS.1 + width,
+                (bin - harmonic * spacing).abs(),
+            );
     }
 }
 
@@ -123,8 +135,7 @@ fn usual_noise(stft: &mut Stft, voice: &Voice, progress: impl Fn(f64)) -> Vec<f3
             // A geometric mean, so that what leaks from the loudest notes does not rule it.
             for ((sum, weight), (power, comb)) in gaps.iter_mut().zip(power.iter().zip(&comb)) {
                 let share = (1.0 - comb).max(0.01);
-                (*sum, *weight) =
-                    (*sum + share * crate::dsp::math::fast_log2(power + 1e-20), *weight + share);
+                (*sum, *weight) = (*sum + share * fast_log2(power + 1e-20), *weight + share);
             }
         } else if voice.presence(time_s) == 0.0 && power.iter().any(|&power| power > 0.0) {
             pauses.iter_mut().zip(&power).for_each(|(sum, power)| *sum += power);
@@ -153,12 +164,35 @@ struct Filter {
     local: Vec<f32>,
     /// The power that the last frame kept.
     last_voice: Vec<f32>,
+    /// The spacing of the last frame's harmonics, and when the tracker last heard them.
+    note: Option<(f32, f64)>,
 }
 
 impl Filter {
+    /// Draws the comb of the last note, if that can still be seen.
+    fn follow_tail(&mut self, time_s: f64, power: &[f32]) -> Option<(f32, f64)> {
+        let (spacing, heard_s) = self.note.filter(|(_, heard_s)| time_s - heard_s < TAIL_S)?;
+        let rise = |spacing: f32| {
+            let bins = (1..=TAIL_HARMONICS)
+                .map(|k| k as f32 * spacing)
+                .filter(|&bin| bin + 1.0 < power.len() as f32);
+            bins.map(|bin| linear(power, bin) / (linear(&self.noise, bin) + 1e-20))
+                .fold(0.0, f32::max)
+        };
+        let spacing = [0.99, 1.0, 1.01]
+            .map(|drift| drift * spacing)
+            .into_iter()
+            .max_by(|a, b| rise(*a).total_cmp(&rise(*b)))
+            .filter(|&spacing| rise(spacing) > TAIL_RISE)?;
+        draw_comb(spacing, 0.02, &mut self.comb);
+        Some((spacing, heard_s))
+    }
+
     /// A Wiener filter, with the noise read from this frame's gaps and the voice expected on its harmonics.
     fn decide(&mut self, voice: &Voice, time_s: f64, power: &[f32], gains: &mut [f32]) {
-        let spacing = voice.comb(time_s, &mut self.comb);
+        let tracked = voice.comb(time_s, &mut self.comb).map(|spacing| (spacing, time_s));
+        self.note = tracked.or_else(|| self.follow_tail(time_s, power));
+        let spacing = self.note.map(|(spacing, _)| spacing);
         if spacing.is_none() {
             self.comb.fill(1.0);
         }
@@ -172,7 +206,8 @@ impl Filter {
         blur(&mut self.weights, reach);
         blur(&mut self.local, if spacing.is_some() { 1 } else { 4 });
 
-        let presence = lerp(PAUSE_GAIN, 1.0, voice.presence(time_s));
+        let presence =
+            if spacing.is_some() { 1.0 } else { lerp(PAUSE_GAIN, 1.0, voice.presence(time_s)) };
         let caution = if spacing.is_some() { 1.0 } else { CONSONANT_CAUTION };
         for (bin, gain) in gains.iter_mut().enumerate() {
             // Crackle and chords come and go, but what far exceeds the usual noise is the voice's own.

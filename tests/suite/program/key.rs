@@ -47,7 +47,7 @@ fn melodies_in_all_24_keys_get_the_right_notes() {
 #[test]
 fn it_prints_the_key_the_confidence_the_runner_up_and_the_reference() {
     let tune = [66, 69, 73, 71, 69, 68, 66, 64, 62, 61, 66, 66, 73, 74, 69, 66];
-    let folder = Folder::with_input(&buzz(8.0, |t| tune[(2.0 * t) as usize] as f32 - 0.318));
+    let folder = Folder::with_input(&buzz(8.0, |t| tune[(2.0 * t) as usize] as f32 - 0.3177));
     let printed = folder.run("key in.wav");
     let lines: Vec<&str> = printed.lines().collect();
     let number = |line: &str| line.split(' ').nth(1).unwrap().parse::<f32>().unwrap();
