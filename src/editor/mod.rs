@@ -1,5 +1,6 @@
 //! The plugin's window.
 
+mod closing;
 mod desk;
 mod history;
 mod library;

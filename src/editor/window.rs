@@ -2,6 +2,7 @@
 
 use std::error::Error;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use atomic_float::AtomicF64;
@@ -12,10 +13,10 @@ use nice_plug::prelude::{Editor, ParentWindowHandle, ResizeHint};
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::resizable_window::ResizableWindow;
 use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier,
-    create_egui_editor,
+    EguiEditorState, EguiNiceSettings, Frame, NiceEguiApp, RepaintNotifier, create_egui_editor,
 };
 
+use super::closing;
 use super::desk::{Desk, Memory};
 use super::library::Library;
 use super::theme;
@@ -66,7 +67,7 @@ impl Window {
 }
 
 impl Editor for Window {
-    type Handle = EguiEditorHandle;
+    type Handle = closing::Handle;
 
     fn spawn(
         &self,
@@ -85,19 +86,21 @@ impl Editor for Window {
         );
         let settings =
             EguiNiceSettings::new().with_tile("Descant").with_resize_hint(self.resize_hint());
+        let (alive, end) = mpsc::channel();
         let editor = create_egui_editor(
             EguiEditorState::from_size(self.points(), 1.0),
             self.repaint.clone(),
             settings,
-            App { view, shared: self.shared.clone() },
+            App { view, shared: self.shared.clone(), alive: Some(alive) },
         );
-        editor.ok_or("the editor could not be made")?.spawn(
+        let spawned = editor.ok_or("the editor could not be made")?.spawn(
             parent,
             wait_for_parent,
             fallback_scale,
             host,
             methods,
-        )
+        )?;
+        Ok(closing::awaited(spawned, end))
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -117,6 +120,7 @@ impl Editor for Window {
 struct App {
     view: View,
     shared: Arc<Shared>,
+    alive: Option<Sender<()>>,
 }
 
 impl NiceEguiApp for App {
@@ -126,6 +130,7 @@ impl NiceEguiApp for App {
         _: GuiContext,
         frame: &mut Frame,
     ) -> Result<(), HandlerError> {
+        closing::drop_with_this_thread(self.alive.take());
         theme::install(&context);
         self.resized(frame.baseview_window().size());
         Ok(())

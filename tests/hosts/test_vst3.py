@@ -1,6 +1,7 @@
 """The built VST3 in hosts that are not ours. Run `cargo xtask bundle descant --release` first."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -15,6 +16,9 @@ BUNDLE = str(TARGET / "bundled/Descant.vst3")
 PROGRAM = TARGET / "release/descant"
 RATE = 48000
 MIDI_TO = ["Voices", "Lead", "Harmony", "Chords"]
+
+# VST3 carries MIDI controllers as 2080 hidden parameters. Probing them takes a minute each load.
+pedalboard._pedalboard.PARAMETER_NAME_REGEXES_TO_IGNORE.add(re.compile(r"MIDI Ch\. "))
 
 
 def buzz(pitch, seconds=1.0):

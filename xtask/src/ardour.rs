@@ -13,7 +13,7 @@ const WANTED_HZ: f32 = 220.0;
 
 pub fn check() -> Result<()> {
     let (bundles, program, home) = (project::bundle()?, project::program()?, tempfile::tempdir()?);
-    let session = home.path().join("session");
+    let session = home.path().join("check");
     // A home of its own keeps Ardour away from the user's settings.
     let ardour = |program: &str| {
         let mut command = Command::new(program);

@@ -10,7 +10,7 @@ use crate::project::{self, run};
 pub fn screenshot() -> Result<()> {
     let path = project::root().join("docs/editor.png");
     run(Command::new("xvfb-run")
-        .args(["--auto-servernum", "--server-args=-screen 0 2400x1500x24"])
+        .args(["--auto-servernum", "--server-args=-screen 0 2400x1500x24 -noreset"])
         .args(["cargo", "test", "--test", "suite", "--", "--ignored", "the_demo_phrase_is_drawn"])
         .env("DESCANT_SCREENSHOT_PATH", &path)
         .env("DESCANT_SCREENSHOT_SCALE", "1.5"))?;
