@@ -9,7 +9,7 @@ pub use crate::analysis::models::Models;
 pub use crate::analysis::source::Source;
 pub use crate::analysis::tracker::{Pitch, Tracker};
 pub use crate::analysis::true_envelope::{Effort, TrueEnvelope};
-pub use crate::dsp::fft::Fft;
+
 pub use crate::dsp::lulu::Lulu;
 pub use crate::editor::rig::Rig;
 pub use crate::engine::notes::Notes;

@@ -98,3 +98,26 @@ pub fn encode(
         SampleFormat::ALaw => convert(samples, bytes, |sample| [quantiser.a_law(sample)]),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+    use crate::files::audio::wav_reader;
+
+    #[test]
+    fn past_four_gigabytes_the_header_becomes_rf64_in_the_same_room() {
+        let (spec, frames) = (AudioSpec::new(48_000, 2, SampleFormat::Integer(24)), 800_000_000);
+        let (short, long) = (header(&spec, 700_000_000), header(&spec, frames));
+        assert!(
+            short.starts_with(b"RIFF") && long.starts_with(b"RF64") && short.len() == long.len()
+        );
+
+        // The file is sparse, so it takes no room.
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(&long).and_then(|()| file.set_len(long.len() as u64 + 6 * frames)).unwrap();
+        let (read, decoder) = wav_reader::open(file).unwrap().unwrap();
+        assert_eq!((read.frames, decoder.warning()), (Some(frames), None));
+    }
+}
