@@ -9,7 +9,7 @@ use crate::analysis::vowel::Vowel;
 use crate::engine::patch::Patch;
 use crate::engine::processor::Layout;
 use crate::engine::settings::{MidiTo, Settings};
-use crate::files::audio::{mp4_edit, wav_reader};
+use crate::files::audio::{flac_tags, mp4_edit, wav_reader};
 use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
@@ -48,6 +48,10 @@ pub fn wav(bytes: &[u8]) -> bool {
     }
     assert_eq!(spec.frames.map(|frames| frames as usize * spec.channels), Some(count));
     true
+}
+
+pub fn flac(bytes: &[u8]) -> bool {
+    flac_tags::skip_to_sound(&mut Cursor::new(bytes)).is_some()
 }
 
 pub fn mp4(bytes: &[u8]) -> bool {
@@ -140,8 +144,9 @@ mod tests {
 
     #[test]
     fn damaged_input_is_refused_or_read_and_never_panics() {
-        let readers: [(&str, Reader); 8] = [
+        let readers: [(&str, Reader); 9] = [
             ("wav", wav),
+            ("flac", flac),
             ("mp4", mp4),
             ("scala", scala),
             ("preset", preset),

@@ -20,7 +20,8 @@ pub fn strip(mut file: File) -> io::Result<Box<dyn MediaSource>> {
     Ok(Box::new(file))
 }
 
-fn skip_to_sound(file: &mut File) -> Option<[u8; START_BYTES]> {
+/// Returns the start that the file would have with no tags, and leaves `file` at its first frame.
+pub fn skip_to_sound(file: &mut (impl Read + Seek)) -> Option<[u8; START_BYTES]> {
     let mut start = [0; START_BYTES];
     file.read_exact(&mut start).ok().filter(|()| start.starts_with(b"fLaC"))?;
     let mut kind = start[4];

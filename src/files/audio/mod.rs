@@ -2,7 +2,7 @@
 
 mod codec;
 mod compressed;
-mod flac_tags;
+pub mod flac_tags;
 mod flac_writer;
 pub mod mp4_edit;
 mod quantise;
