@@ -2,14 +2,14 @@
 
 use criterion::{Criterion, criterion_group, criterion_main};
 use descant::Settings;
-use descant::internals::{Rig, demo_phrase, sing};
+use descant::internals::{TestHarness, demo_phrase, sing};
 use egui::{Context, Pos2, RawInput, Rect, vec2};
 
 fn frame(criterion: &mut Criterion) {
     let mut settings = Settings::default();
     settings.voices.iter_mut().for_each(|voice| voice.on = true);
-    let mut rig = Rig::new(settings);
-    rig.sing(&sing(&demo_phrase(), 48_000.0)[..290_000]);
+    let mut harness = TestHarness::new(settings);
+    harness.sing(&sing(&demo_phrase(), 48_000.0)[..290_000]);
     for scale in [1.0, 2.0] {
         let context = Context::default();
         context.set_pixels_per_point(scale);
@@ -19,7 +19,7 @@ fn frame(criterion: &mut Criterion) {
         };
         criterion.bench_function(&format!("editor frame at {scale} times"), |bencher| {
             bencher.iter(|| {
-                let mut output = context.run_ui(input.clone(), |ui| rig.show(ui));
+                let mut output = context.run_ui(input.clone(), |ui| harness.show(ui));
                 output.textures_delta.clear();
                 context.tessellate(output.shapes, scale)
             });

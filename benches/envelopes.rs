@@ -25,20 +25,20 @@ fn tract(formants: [f32; 3], hz: f32) -> f32 {
     formants.map(resonance).iter().product::<f32>() + 0.01
 }
 
-fn analyse(formants: [f32; 3], hz: f32, envelope: EnvelopeMethod) -> Source {
+fn analyse(formants: [f32; 3], hz: f32, envelope: EnvelopeMethod) -> AnalysedFrame {
     let sample = |n: usize| {
         let harmonics = (1..(20_000.0 / hz) as usize).map(|k| k as f32 * hz);
         harmonics
             .map(|hz| 0.01 * tract(formants, hz) * (TAU * (hz * n as f32 / RATE_HZ).fract()).sin())
             .sum()
     };
-    let mut fft = Shape::transforms(RATE_HZ);
-    let mut source = Source::new(&fft);
-    source.treatment.envelope = envelope;
+    let mut fft = FrameGeometry::transforms(RATE_HZ);
+    let mut source = AnalysedFrame::new(&fft);
+    source.options.envelope = envelope;
     source.analyse(
         &(0..6000).map(sample).collect::<Vec<f32>>(),
         hz,
-        timing(Mode::Studio, RATE_HZ),
+        Timing::of(Mode::Studio, RATE_HZ),
         &mut fft,
     );
     source
@@ -68,19 +68,19 @@ fn seconds(mut work: impl FnMut()) -> f64 {
 /// How many times faster than every bin and unit steps, and the RMS difference in dB.
 fn against_plain(formants: [f32; 3], hz: f32) -> (f64, f32) {
     let (mut source, mut fft) =
-        (analyse(formants, hz, EnvelopeMethod::Direct), Shape::transforms(RATE_HZ));
-    let mut models = Models::default();
+        (analyse(formants, hz, EnvelopeMethod::Direct), FrameGeometry::transforms(RATE_HZ));
+    let mut models = EnvelopeModels::default();
     let fast_s = seconds(|| {
         models.fit(
             EnvelopeMethod::True,
             black_box(&source.spectrum),
-            &source.shape,
+            &source.geometry,
             &mut fft,
             &mut source.envelope,
         )
     });
 
-    fft.fit(source.shape.fft_size);
+    fft.fit(source.geometry.fft_size);
     let (bins, floor) = (fft.size() / 2 + 1, 1e-10 * source.envelope.total_energy);
     let (mut plain, mut curve) = (TrueEnvelope::new(bins), vec![0.0; bins]);
     let effort = Effort { step_control: false, max_iterations: 1000 };
@@ -90,10 +90,11 @@ fn against_plain(formants: [f32; 3], hz: f32) -> (f64, f32) {
         });
         plain.fit(&levels.collect::<Vec<f32>>(), 0.5 * RATE_HZ / hz, effort, &mut fft, &mut curve);
     });
-    let bins = source.shape.spacing as usize + 1..(TOP_HZ / hz * source.shape.spacing) as usize;
+    let bins =
+        source.geometry.spacing as usize + 1..(TOP_HZ / hz * source.geometry.spacing) as usize;
     let differences: Vec<f32> = bins
         .map(|bin| {
-            source.envelope.at(std::array::from_fn(|_| bin as f32 / source.shape.spacing))[0]
+            source.envelope.at(std::array::from_fn(|_| bin as f32 / source.geometry.spacing))[0]
                 - curve[bin]
         })
         .collect();

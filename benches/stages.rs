@@ -27,57 +27,56 @@ fn stages(criterion: &mut Criterion) {
     let voice = sing(&demo_phrase(), RATE_HZ);
     for mode in [Mode::Studio, Mode::Live] {
         let mut group = criterion.benchmark_group(mode.to_string());
-        let timing = timing(mode, RATE_HZ);
+        let timing = Timing::of(mode, RATE_HZ);
         let mut settings = Settings::default();
         settings.mode = mode;
 
         let (mut tracker, mut inputs) =
             (Tracker::new(RATE_HZ), voice.windows(HISTORY).step_by(timing.hop).cycle());
         group.bench_function("track", |bencher| {
-            bencher.iter(|| tracker.track(inputs.next().unwrap(), timing, &(55.0..=1400.0)))
+            bencher.iter(|| tracker.analyse(inputs.next().unwrap(), timing, &(55.0..=1400.0)))
         });
 
-        let mut notes = Notes::default();
+        let mut notes = Decider::default();
         group.bench_function("choose notes", |bencher| {
             bencher.iter(|| {
-                notes.choose(
+                notes.decide(
                     black_box(Pitch {
                         hz: Some(257.0),
                         confidence: 1.0,
-                        likeness: 1.0,
+                        periodicity: 1.0,
                         level_db: -20.0,
                     }),
-                    None,
                     &settings,
                     timing.hop_s(),
                 )
             })
         });
 
-        let (mut fft, input) = (Shape::transforms(RATE_HZ), &voice[..30_000]);
-        let mut source = Source::new(&fft);
+        let (mut fft, input) = (FrameGeometry::transforms(RATE_HZ), &voice[..30_000]);
+        let mut source = AnalysedFrame::new(&fft);
         group.bench_function("analyse a frame", |bencher| {
             bencher.iter(|| source.analyse(input, 257.0, timing, &mut fft))
         });
         source.analyse(input, 257.0, timing, &mut fft);
         let mut envelope = Envelope::default();
         group.bench_function("envelope", |bencher| {
-            bencher.iter(|| envelope.measure(&source.spectrum, &source.shape))
+            bencher.iter(|| envelope.measure(&source.spectrum, &source.geometry))
         });
 
-        let (mut recipe, mut track, shift) =
-            (Recipe::default(), Track::default(), Shift { ratio: 1.26, ..Shift::NONE });
+        let (mut map, mut track, shift) =
+            (HarmonicMap::default(), VoicePhase::default(), Shift { ratio: 1.26, ..Shift::NONE });
         group.bench_function("plan a shift", |bencher| {
-            bencher.iter(|| recipe.plan(&source, &shift, &mut track, timing))
+            bencher.iter(|| map.plan(&source, &shift, &mut track, timing))
         });
-        recipe.plan(&source, &shift, &mut track, timing);
+        map.plan(&source, &shift, &mut track, timing);
         let (mut shifter, mut segment) = (Shifter::new(&fft), vec![0.0; 2 * timing.hop]);
         group.bench_function("shift", |bencher| {
             bencher.iter(|| {
                 shifter.render(
-                    &recipe,
+                    &map,
                     &source.spectrum,
-                    &source.shape,
+                    &source.geometry,
                     1.0,
                     &mut fft,
                     &mut segment,

@@ -1,42 +1,26 @@
-//! One list of an enum's values and names, for menus, flags and files.
+//! Settings as numbers and as names, for hosts, menus, flags and files.
 
-/// Gives an enum `ALL` and `NAMES`, in the order of its declaration.
-macro_rules! choices {
-    ($type:ty: $($variant:ident $name:literal),+) => {
-        impl $type {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
-            pub(crate) const NAMES: &[&str] = &[$($name),+];
-        }
+use strum::VariantArray;
 
-        const _: () = {
-            let mut index = 0;
-            $(assert!(<$type>::$variant as usize == index); index += 1;)+
-            assert!(index > 1);
-        };
+/// An enum whose values are listed in menus, and stored as their place in the list.
+pub trait Choice: VariantArray + Copy + PartialEq {}
 
-        impl $crate::choices::AsNumber for $type {
-            fn to_number(self) -> f32 {
-                self as usize as f32
-            }
+impl<T: Choice> AsNumber for T {
+    fn to_number(self) -> f32 {
+        T::VARIANTS.iter().take_while(|&&variant| variant != self).count() as f32
+    }
 
-            fn from_number(number: f32) -> Self {
-                Self::ALL[(number.round() as usize).min(Self::ALL.len() - 1)]
-            }
-        }
-
-        impl std::fmt::Display for $type {
-            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.pad(Self::NAMES[*self as usize])
-            }
-        }
-    };
+    fn from_number(number: f32) -> Self {
+        T::VARIANTS[(number.round() as usize).min(T::VARIANTS.len() - 1)]
+    }
 }
 
 /// The end of a message about a mistyped name: a likely one from `known`, or nothing.
 pub fn suggestion(typed: &str, known: impl Iterator<Item = String>) -> String {
     let scored =
         known.map(|name| (strsim::jaro_winkler(&typed.to_lowercase(), &name.to_lowercase()), name));
-    let best = scored.filter(|(likeness, _)| *likeness > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
+    let best =
+        scored.filter(|(similarity, _)| *similarity > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
     best.map_or(String::new(), |(_, name)| format!("; did you mean '{name}'?"))
 }
 

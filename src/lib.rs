@@ -1,6 +1,6 @@
 //! Descant corrects the pitch of a singing voice and makes backing harmonies, in real time.
 //!
-//! This library is the VST3 and CLAP plugin. It also offers the plugin's [`Engine`] to other programs:
+//! This library offers the plugin's [`Engine`] to other programs. With `default-features = false` it has nothing else.
 //!
 //! ```
 //! use descant::{Engine, Key, Layout, Scale, Settings};
@@ -18,13 +18,15 @@
 //! ```
 
 #![cfg_attr(not(any(test, feature = "internals")), warn(missing_docs))]
-
-#[macro_use]
-mod choices;
+// The core has parts that only the program or the plugin calls. The build with both finds what is dead.
+#![cfg_attr(not(all(feature = "cli", feature = "plugin")), allow(dead_code))]
 
 mod analysis;
+mod choices;
+#[cfg(feature = "cli")]
 mod cli;
 mod dsp;
+#[cfg(feature = "plugin")]
 mod editor;
 mod engine;
 mod files;
@@ -32,23 +34,36 @@ mod files;
 #[doc(hidden)]
 pub mod internals;
 mod music;
+mod notes;
+#[cfg(feature = "cli")]
 mod offline;
+#[cfg(feature = "plugin")]
 mod parameters;
+#[cfg(feature = "plugin")]
 mod plugin;
+mod records;
+mod settings;
 mod synthesis;
+#[cfg(feature = "plugin")]
+mod telemetry;
 #[cfg(test)]
 mod testing;
 
-pub use analysis::models::EnvelopeMethod;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_program;
+pub use engine::hop::Reading;
 pub use engine::processor::{BuildError, Engine, Layout};
-pub use engine::settings::{
-    HARMONY_VOICES, HarmonyVoice, MidiTo, Mode, NoteRule, Settings, VoiceRange, VoiceSource,
-};
+pub use files::ParseError;
+pub use files::preset::Preset;
 pub use music::chord::Chord;
 pub use music::interval::Interval;
 pub use music::scale::{Key, Scale};
+pub use music::tuning::Tuning;
 #[cfg(feature = "standalone")]
 #[doc(hidden)]
 pub use plugin::run_standalone;
+pub use settings::{
+    EnvelopeMethod, HARMONY_VOICES, HarmonyVoice, MidiTo, Mode, NoteRule, Settings, VoiceRange,
+    VoiceSource,
+};

@@ -17,12 +17,13 @@ pub const TOP_HZ: f32 = 16_000.0;
 const HALF_WINDOW_PERIODS: f32 = 2.0;
 /// Weights of four periods, newest first. They null what lies halfway between two harmonics.
 const COMB: [f32; 4] = [3.0 / 12.0, 4.0 / 12.0, 3.0 / 12.0, 2.0 / 12.0];
+/// The crossfade from real samples into their repeat, and its room at the highest rate.
 const JOIN_S: f32 = 0.001;
 const LONGEST_JOIN: usize = 192;
 
 /// The sizes of one frame.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Shape {
+pub struct FrameGeometry {
     pub hz: f32,
     pub period: f32,
     /// Samples from the centre to either end of the Hann window.
@@ -34,7 +35,7 @@ pub struct Shape {
     pub harmonics: usize,
 }
 
-impl Shape {
+impl FrameGeometry {
     /// Also sets `fft` to the frame's size.
     pub fn fit(hz: f32, timing: Timing, fft: &mut Fft) -> Self {
         let period = timing.rate_hz / hz;
@@ -107,39 +108,39 @@ impl Framer {
         Self { span: vec![0.0; 2 * largest_fft + 16], combed: vec![0.0; largest_fft + 2] }
     }
 
-    /// The frame centred `timing.ahead` samples before the end of `input`. `fft` is as [`Shape::fit`] left it.
+    /// The frame centred `timing.ahead` samples before the end of `input`. `fft` is as [`FrameGeometry::fit`] left it.
     pub fn transform(
         &mut self,
         input: &[f32],
         timing: Timing,
-        shape: &Shape,
+        geometry: &FrameGeometry,
         clean: f32,
         fft: &mut Fft,
         out: &mut Spectrum,
     ) {
-        let half = shape.half_window.ceil() as usize - 1;
+        let half = geometry.half_window.ceil() as usize - 1;
         // The comb reads whole periods before the frame, and one after it if any can be seen.
-        let periods_after = f32::from(timing.ahead > timing.hop);
+        let periods_after = f32::from(timing.has_lookahead());
         let margins = [COMB.len() as f32 - 1.0 - periods_after, periods_after];
         let [before, after] = margins
-            .map(|periods| if clean > 0.0 { (periods * shape.period) as usize + 3 } else { 0 });
+            .map(|periods| if clean > 0.0 { (periods * geometry.period) as usize + 3 } else { 0 });
         let span = &mut self.span[..=before + 2 * half + after];
         let real = (before + half + timing.ahead).min(span.len());
         span[..real].copy_from_slice(&input[input.len() - timing.ahead - half - before..][..real]);
-        continue_by_period(span, real, shape.period, (JOIN_S * timing.rate_hz) as usize);
+        continue_by_period(span, real, geometry.period, (JOIN_S * timing.rate_hz) as usize);
         if clean == 0.0 {
-            return transform(span, shape, fft, out);
+            return transform(span, geometry, fft, out);
         }
         let combed = &mut self.combed[..=2 * half];
         comb(
             span,
             before,
-            before as f32 + periods_after * shape.period,
-            shape.period,
+            before as f32 + periods_after * geometry.period,
+            geometry.period,
             clean,
             combed,
         );
-        transform(combed, shape, fft, out);
+        transform(combed, geometry, fft, out);
     }
 }
 
@@ -180,9 +181,9 @@ fn continue_by_period(span: &mut [f32], real: usize, period: f32, join: usize) {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn transform(span: &[f32], shape: &Shape, fft: &mut Fft, out: &mut Spectrum) {
+fn transform(span: &[f32], geometry: &FrameGeometry, fft: &mut Fft, out: &mut Spectrum) {
     let half = span.len() / 2;
-    let step = 1.0 / shape.half_window;
+    let step = 1.0 / geometry.half_window;
     let (after, rest) = fft.samples().split_at_mut(half + 1);
     let (padding, before) = rest.split_at_mut(rest.len() - half);
     padding.fill(0.0);
@@ -198,6 +199,6 @@ fn transform(span: &[f32], shape: &Shape, fft: &mut Fft, out: &mut Spectrum) {
         (*re, *im) = (bin.re, bin.im);
     }
     for part in [&mut out.re, &mut out.im] {
-        part[MARGIN + shape.bins()..][..MARGIN].fill(0.0);
+        part[MARGIN + geometry.bins()..][..MARGIN].fill(0.0);
     }
 }

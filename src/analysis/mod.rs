@@ -1,20 +1,15 @@
 //! Audio to facts: pitch, voicing and the spectral envelope.
 
-pub mod classic;
+pub mod analysed_frame;
 pub mod envelope;
-mod evidence;
-mod fine;
 pub mod frame;
-mod gate;
-mod harmonic_sum;
-pub mod models;
+#[cfg(feature = "cli")]
 pub mod performance;
+pub mod pitch;
 pub mod pulse;
-mod search;
-pub mod source;
-pub mod tracker;
-pub mod true_envelope;
 pub mod vowel;
+
+use crate::settings::Mode;
 
 /// The pitches that the tracker follows: 55 to 1400 Hz, and a semitone for a singer who misses them.
 pub const LOWEST_HZ: f32 = 52.0;
@@ -31,6 +26,21 @@ pub struct Timing {
 }
 
 impl Timing {
+    pub fn of(mode: Mode, rate_hz: f32) -> Self {
+        // 256 and 96 samples at 48 kHz. Rounding down keeps the latency within its limit.
+        let (hops_per_s, hops_ahead) = match mode {
+            Mode::Studio => (187.5, 3),
+            Mode::Live => (500.0, 1),
+        };
+        let hop = (rate_hz / hops_per_s) as usize;
+        Self { rate_hz, hop, ahead: hops_ahead * hop }
+    }
+
+    /// Whether a few periods after the frame's centre can be seen, as in Studio but not in Live.
+    pub fn has_lookahead(&self) -> bool {
+        self.ahead > self.hop
+    }
+
     pub fn hop_s(&self) -> f32 {
         self.hop as f32 / self.rate_hz
     }

@@ -1,11 +1,12 @@
 //! A performance (Rudolph): pitch, voicing, level and low cepstrum over time.
 
+use super::analysed_frame::AnalysedFrame;
 use super::frame::TOP_HZ;
-use super::source::Source;
 use crate::dsp::cepstrum;
 use crate::dsp::fft::Fft;
 use crate::dsp::interpolate::linear;
 use crate::dsp::math::{LANES, lerp, power_to_db};
+use crate::records::SAME_NOTE_RATIO;
 
 pub const FRAME_S: f64 = 0.01;
 /// Coefficients from the first up. The level stands in for the one before.
@@ -14,9 +15,11 @@ pub const SILENT_DB: f32 = -120.0;
 /// The cepstrum is of an envelope drawn on this many steps of the mel scale, from 0 to [`TOP_HZ`].
 const MEL_STEPS: usize = 256;
 const MEL_CORNER_HZ: f32 = 700.0;
+/// A band with more noise than this counts as breath.
+const NOISY_SHARE: f32 = 0.45;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Instant {
+pub struct PerformanceFrame {
     /// `None` where the sound is noise.
     pub hz: Option<f32>,
     /// Below this a voiced sound is harmonics, and above it breath.
@@ -31,7 +34,7 @@ pub struct Performance {
     pub rate_hz: u32,
     pub samples: u64,
     /// One for each [`FRAME_S`], from time 0. Never empty.
-    pub instants: Vec<Instant>,
+    pub instants: Vec<PerformanceFrame>,
 }
 
 impl Performance {
@@ -40,17 +43,17 @@ impl Performance {
     }
 
     /// Between two instants, and level past the last.
-    pub fn at(&self, time_s: f64) -> Instant {
+    pub fn at(&self, time_s: f64) -> PerformanceFrame {
         let place = time_s.max(0.0) / FRAME_S;
         let [a, b] =
             [0, 1].map(|next| self.instants[(place as usize + next).min(self.instants.len() - 1)]);
         let share = place.fract() as f32;
         let nearer = if share < 0.5 { a } else { b };
-        Instant {
+        PerformanceFrame {
             hz: a
                 .hz
                 .zip(b.hz)
-                .filter(|(a, b)| (0.8..1.25).contains(&(a / b)))
+                .filter(|(a, b)| SAME_NOTE_RATIO.contains(&(a / b)))
                 .map(|(a, b)| lerp(a, b, share))
                 .or(nearer.hz),
             voiced_to_hz: nearer.voiced_to_hz,
@@ -74,12 +77,12 @@ impl Default for Lifter {
 
 impl Lifter {
     /// `voiced` says whether the frame was cut at a real pitch.
-    pub fn describe(&mut self, source: &Source, voiced: bool) -> Instant {
-        let (shape, envelope) = (&source.shape, &source.envelope);
+    pub fn describe(&mut self, source: &AnalysedFrame, voiced: bool) -> PerformanceFrame {
+        let (geometry, envelope) = (&source.geometry, &source.envelope);
         let span = (TOP_HZ / MEL_CORNER_HZ).ln_1p() / MEL_STEPS as f32;
         for (group, levels) in self.levels.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let places = std::array::from_fn(|lane| {
-                MEL_CORNER_HZ * ((group * LANES + lane) as f32 * span).exp_m1() / shape.hz
+                MEL_CORNER_HZ * ((group * LANES + lane) as f32 * span).exp_m1() / geometry.hz
             });
             *levels = envelope.at(places).map(|level| level * std::f32::consts::LN_2);
         }
@@ -87,16 +90,16 @@ impl Lifter {
         cepstrum::from_spectrum(&mut self.fft, &self.levels[..=MEL_STEPS], &mut coefficients);
 
         // The split that leaves the most harmonic bands below it and the most noisy ones above.
-        let tallies = envelope.noise[1..=shape.harmonics].iter().scan(0.0, |tally, noise| {
-            *tally += 0.45 - noise;
+        let tallies = envelope.noise[1..=geometry.harmonics].iter().scan(0.0, |tally, noise| {
+            *tally += NOISY_SHARE - noise;
             Some(*tally)
         });
         let last_harmonic =
             (1..).zip(tallies).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(k, _)| k);
-        Instant {
-            hz: voiced.then_some(shape.hz),
-            voiced_to_hz: if voiced { (last_harmonic as f32 + 0.5) * shape.hz } else { 0.0 },
-            level_db: power_to_db(0.5 * envelope.total_energy / shape.full_scale_energy())
+        PerformanceFrame {
+            hz: voiced.then_some(geometry.hz),
+            voiced_to_hz: if voiced { (last_harmonic as f32 + 0.5) * geometry.hz } else { 0.0 },
+            level_db: power_to_db(0.5 * envelope.total_energy / geometry.full_scale_energy())
                 .max(SILENT_DB),
             cepstrum: std::array::from_fn(|n| coefficients[n + 1]),
         }

@@ -3,20 +3,18 @@
 //! Harmonics that are turned by multiples of this phase still add up to a sharp pulse.
 
 use std::f32::consts::TAU;
-use std::ops::Range;
 
 use super::Timing;
-use super::frame::{Shape, Spectrum};
+use super::frame::{FrameGeometry, Spectrum};
 use crate::dsp::fft::Complex32;
 use crate::dsp::math::{approach, wrap_phase};
+use crate::records::SAME_NOTE_RATIO;
 
 const MAX_HARMONICS: usize = 40;
 /// Above this, harmonics are too noisy to say where the pulse is.
 const TOP_HZ: f32 = 4000.0;
 /// The pulse seems to move when the vowel changes. Following that quickly would bend the pitch.
 const REALIGN_HALF_LIFE_S: f32 = 0.3;
-/// A larger step in pitch from one frame to the next is a new note.
-const GLIDE: Range<f32> = 0.8..1.25;
 
 /// How the phase moved in the last hop, in radians of the fundamental.
 #[derive(Clone, Copy, Debug, Default)]
@@ -56,7 +54,7 @@ impl Default for Pulse {
 
 impl Pulse {
     /// The next frame starts a note.
-    pub fn lose(&mut self) {
+    pub fn restart(&mut self) {
         self.last_hz = None;
     }
 
@@ -67,33 +65,44 @@ impl Pulse {
     }
 
     /// This frame lies `step` samples after the last.
-    pub fn follow(&mut self, spectrum: &Spectrum, shape: &Shape, step: usize, timing: Timing) {
+    pub fn follow(
+        &mut self,
+        spectrum: &Spectrum,
+        geometry: &FrameGeometry,
+        step: usize,
+        timing: Timing,
+    ) {
         let (step_s, slowing) =
             (step as f32 / timing.rate_hz, timing.hop as f32 / step as f32 - 1.0);
         self.keeps_time &= step == timing.hop;
-        let last_hz = self.last_hz.replace(shape.hz);
-        let expected = TAU * step_s * 0.5 * (last_hz.unwrap_or(shape.hz) + shape.hz);
-        let unbroken = last_hz.is_some_and(|hz| GLIDE.contains(&(hz / shape.hz)));
+        let last_hz = self.last_hz.replace(geometry.hz);
+        let expected = TAU * step_s * 0.5 * (last_hz.unwrap_or(geometry.hz) + geometry.hz);
+        let same_note = last_hz.is_some_and(|hz| SAME_NOTE_RATIO.contains(&(hz / geometry.hz)));
         self.phase = if last_hz.is_some() { self.phase + expected } else { 0.0 };
 
-        let count = ((TOP_HZ / shape.hz) as usize).clamp(2, MAX_HARMONICS).min(shape.harmonics);
+        let count =
+            ((TOP_HZ / geometry.hz) as usize).clamp(2, MAX_HARMONICS).min(geometry.harmonics);
         let step = Complex32::cis(-self.phase);
         let (mut turn, mut below, mut between) = (step, Complex32::ZERO, Complex32::ZERO);
-        let (mut lead, mut stiffness) = (0.0, 1e-20);
+        let (mut delay_sum, mut weight_sum) = (0.0, 1e-20);
         for (last, k) in self.harmonics[..count].iter_mut().zip(1..) {
-            let harmonic = spectrum.at(k as f32 * shape.spacing) * turn;
+            let harmonic = spectrum.at(k as f32 * geometry.spacing) * turn;
             // A least-squares fit of one delay to the turns of all the harmonics.
             let change = harmonic * last.conj();
-            lead += k as f32 * change.im;
-            stiffness += (k * k) as f32 * 0.5 * (harmonic.norm_sqr() + last.norm_sqr());
-            let softened = harmonic / (harmonic.norm_sqr() + 1e-20).sqrt().sqrt();
-            between += softened * below.conj();
-            (*last, below, turn) = (harmonic, softened, turn * step);
+            delay_sum += k as f32 * change.im;
+            weight_sum += (k * k) as f32 * 0.5 * (harmonic.norm_sqr() + last.norm_sqr());
+            // The phase from each harmonic to the next says where the pulse is. The root evens out their votes.
+            let compressed = harmonic / (harmonic.norm_sqr() + 1e-20).sqrt().sqrt();
+            between += compressed * below.conj();
+            (*last, below, turn) = (harmonic, compressed, turn * step);
         }
-        let surplus = if unbroken { lead / stiffness } else { 0.0 };
-        let astray = wrap_phase(between.arg() - surplus);
-        let realigned =
-            if unbroken { astray.sin() * approach(step_s, REALIGN_HALF_LIFE_S) } else { astray };
+        let surplus = if same_note { delay_sum / weight_sum } else { 0.0 };
+        let pulse_error = wrap_phase(between.arg() - surplus);
+        let realigned = if same_note {
+            pulse_error.sin() * approach(step_s, REALIGN_HALF_LIFE_S)
+        } else {
+            pulse_error
+        };
 
         let step = Complex32::cis(-(surplus + realigned));
         let mut turn = step;

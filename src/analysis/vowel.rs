@@ -2,10 +2,12 @@
 
 use std::f32::consts::PI;
 
-use super::envelope::MAX_HARMONICS;
-use super::frame::{MARGIN, Shape, Spectrum};
-use super::source::Source;
+use super::envelope::{Envelope, MAX_HARMONICS};
+use super::frame::{FrameGeometry, MARGIN, Spectrum};
 use crate::dsp::fft::Complex32;
+
+/// Breath is left out: held still, it would be a buzz.
+const BREATH_REMOVED: f32 = 0.9;
 
 /// A fixed size, so that the audio thread can capture one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,28 +18,32 @@ pub struct Vowel {
 }
 
 impl Vowel {
-    pub fn capture(source: &Source) -> Self {
-        let (shape, mut harmonics) = (&source.shape, [Complex32::ZERO; MAX_HARMONICS]);
-        let step = Complex32::cis(-source.pulse.phase);
+    pub fn capture(
+        spectrum: &Spectrum,
+        geometry: &FrameGeometry,
+        envelope: &Envelope,
+        pulse_phase: f32,
+    ) -> Self {
+        let mut harmonics = [Complex32::ZERO; MAX_HARMONICS];
+        let step = Complex32::cis(-pulse_phase);
         let mut turn = step;
-        for (harmonic, k) in harmonics[..shape.harmonics].iter_mut().zip(1..) {
-            let value = source.spectrum.at(k as f32 * shape.spacing) * turn;
-            // Breath is left out: held still, it would be a buzz.
-            let energy = source.envelope.energy[k] * (1.0 - 0.9 * source.envelope.noise[k]);
+        for (harmonic, k) in harmonics[..geometry.harmonics].iter_mut().zip(1..) {
+            let value = spectrum.at(k as f32 * geometry.spacing) * turn;
+            let energy = envelope.energy[k] * (1.0 - BREATH_REMOVED * envelope.noise[k]);
             *harmonic =
-                value * (energy / shape.full_scale_energy() / (value.norm_sqr() + 1e-20)).sqrt();
+                value * (energy / geometry.full_scale_energy() / (value.norm_sqr() + 1e-20)).sqrt();
             turn *= step;
         }
-        Self { hz: shape.hz, harmonics }
+        Self { hz: geometry.hz, harmonics }
     }
 
     /// The frame of this vowel at its pulse: under each harmonic, the main lobe of the window.
-    pub fn draw(&self, shape: &Shape, spectrum: &mut Spectrum) {
+    pub fn draw(&self, geometry: &FrameGeometry, spectrum: &mut Spectrum) {
         spectrum.re.fill(0.0);
         spectrum.im.fill(0.0);
-        let bins_per_lobe = shape.fft_size as f32 / (2.0 * shape.half_window);
-        for (harmonic, k) in self.harmonics[..shape.harmonics].iter().zip(1..) {
-            let centre = k as f32 * shape.spacing;
+        let bins_per_lobe = geometry.fft_size as f32 / (2.0 * geometry.half_window);
+        for (harmonic, k) in self.harmonics[..geometry.harmonics].iter().zip(1..) {
+            let centre = k as f32 * geometry.spacing;
             for bin in (centre - 2.0 * bins_per_lobe).ceil() as usize
                 ..=(centre + 2.0 * bins_per_lobe) as usize
             {
@@ -45,7 +51,7 @@ impl Vowel {
                 let sinc = |x: f32| if x.abs() < 1e-4 { 1.0 } else { (PI * x).sin() / (PI * x) };
                 let value = harmonic
                     * 0.5
-                    * shape.half_window
+                    * geometry.half_window
                     * (sinc(x) + 0.5 * (sinc(x - 1.0) + sinc(x + 1.0)));
                 spectrum.re[MARGIN + bin] += value.re;
                 spectrum.im[MARGIN + bin] += value.im;

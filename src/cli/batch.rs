@@ -8,7 +8,7 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 
 use super::say;
-use super::stream::{ChannelFlag, Source};
+use super::stream::{ChannelFlag, InputFile};
 use super::target::{BitsFlag, Target};
 use crate::files::audio::is_flac;
 use crate::files::output::{NewFolder, ensure_distinct, is_standard_stream};
@@ -35,10 +35,10 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn run(&self, job: impl Fn(&Source, &Target) -> Result<()> + Sync) -> Result<()> {
+    pub fn run(&self, job: impl Fn(&InputFile, &Target) -> Result<()> + Sync) -> Result<()> {
         let job = |path: &PathBuf, out: &PathBuf| {
             job(
-                &Source { path: path.clone(), channel: self.channel },
+                &InputFile { path: path.clone(), channel: self.channel },
                 &Target { out: out.clone(), bits: self.bits },
             )
         };

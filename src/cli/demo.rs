@@ -7,14 +7,14 @@ use anyhow::Result;
 use clap::Args;
 
 use super::warn;
+use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
-use crate::engine::settings::Settings;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
 use crate::files::output::NewFolder;
 use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
-use crate::offline::aligned::Aligned;
 use crate::offline::singer::{Note, demo_phrase, sing, starts_s};
+use crate::settings::Settings;
 
 const RATE_HZ: f32 = 48_000.0;
 /// The slide into a note and the fall out of it are not counted as being off.
@@ -39,12 +39,12 @@ impl Demo {
             ..Settings::default()
         };
         let [lead, _] =
-            Aligned::new(RATE_HZ, Layout::Mono, &settings.into())?.whole(&before, |_| {});
+            OfflineEngine::new(RATE_HZ, Layout::Mono, &settings.into())?.whole(&before, |_| {});
         for voice in [0, 2, 3] {
             (settings.voices[voice].on, settings.voices[voice].level_db) = (true, -6.0);
         }
-        let after =
-            Aligned::new(RATE_HZ, Layout::MonoToStereo, &settings.into())?.whole(&before, |_| {});
+        let after = OfflineEngine::new(RATE_HZ, Layout::MonoToStereo, &settings.into())?
+            .whole(&before, |_| {});
 
         let _folder = NewFolder::create(&self.folder)?;
         let [before_path, after_path] = free_names(&self.folder);
@@ -92,10 +92,14 @@ fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
 /// The mean distance of each note's measured centre from the note that was meant.
 fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
     let mut track = Vec::new();
-    Aligned::new(RATE_HZ, Layout::Mono, &Settings { bypass: true, ..Settings::default() }.into())?
-        .whole(samples, |hop| {
-            track.extend(hop.pitch.hz.map(|hz| (hop.time_s() as f32, hz_to_pitch(hz))))
-        });
+    OfflineEngine::new(
+        RATE_HZ,
+        Layout::Mono,
+        &Settings { bypass: true, ..Settings::default() }.into(),
+    )?
+    .whole(samples, |hop| {
+        track.extend(hop.pitch.hz.map(|hz| (hop.time_s() as f32, hz_to_pitch(hz))))
+    });
     let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
         let held = track.iter().filter(|(time_s, _)| {
             (start_s + EDGE_S..start_s + note.length_s - EDGE_S).contains(time_s)

@@ -3,10 +3,12 @@
 use anyhow::{Result, ensure};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
+use strum::VariantNames;
+
 use crate::choices::AsNumber;
-use crate::engine::controls::{Control, Kind, Spec};
-use crate::engine::settings::{HARMONY_VOICES, NoteRule, Settings, VoiceSource};
 use crate::music::scale::Key;
+use crate::settings::controls::{Control, Kind, Spec};
+use crate::settings::{HARMONY_VOICES, NoteRule, Settings, VoiceSource};
 
 /// One flag lists the notes for each rule, in place of twelve flags.
 const NOTE_FLAGS: [(&str, NoteRule, &str); 3] = [
@@ -15,7 +17,7 @@ const NOTE_FLAGS: [(&str, NoteRule, &str); 3] = [
         NoteRule::Allow,
         "Notes to add to the scale, as in F#,Bb. With '--scale custom', the whole scale",
     ),
-    ("remove", NoteRule::Remove, "Notes to take out of the scale"),
+    ("remove", NoteRule::Remove, "Notes to audio out of the scale"),
     ("leave", NoteRule::Leave, "Notes to leave as they were sung"),
 ];
 /// What `--key auto` parses to.
@@ -166,7 +168,7 @@ fn arguments(control: Control) -> Vec<Arg> {
 impl<const LISTENING: bool> Args for SettingFlags<LISTENING> {
     fn augment_args(command: Command) -> Command {
         let notes = NOTE_FLAGS.iter().filter(|_| !LISTENING).map(|&(name, _, help)| {
-            let parse = |text: &str| Kind::Choice(Key::NAMES).parse(text);
+            let parse = |text: &str| Kind::Choice(Key::VARIANTS).parse(text);
             Arg::new(name)
                 .long(name)
                 .help(help)

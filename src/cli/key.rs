@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::flags::SettingFlags;
-use super::stream::{Sink, Source, Stream};
-use crate::engine::processor::Hop;
+use super::stream::{InputFile, Sink, Stream};
+use crate::engine::hop::Hop;
 use crate::music::key_finder::KeyFinder;
 use crate::music::pitch_to_hz;
 
@@ -15,14 +15,14 @@ use crate::music::pitch_to_hz;
 #[derive(Args)]
 pub struct FindKey {
     #[command(flatten)]
-    source: Source,
+    source: InputFile,
     #[command(flatten)]
     flags: SettingFlags<true>,
 }
 
 impl Sink for KeyFinder {
     fn hop(&mut self, hop: &Hop) {
-        if let Some(line) = hop.choice.line.filter(|line| line.sung.settled) {
+        if let Some(line) = hop.decision.line.filter(|line| line.sung.settled) {
             self.hear(line.sung.centre, hop.sources.timing.hop_s());
         }
     }

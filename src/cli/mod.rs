@@ -4,6 +4,7 @@ mod batch;
 mod demo;
 mod flags;
 mod key;
+mod loaded_audio;
 mod number;
 mod patch;
 mod perform;
@@ -17,7 +18,6 @@ mod sing;
 mod stems;
 mod stream;
 mod stretch;
-mod take;
 mod target;
 
 use std::io::{self, Write};

@@ -7,10 +7,10 @@ use anyhow::Result;
 use clap::Args;
 
 use super::flags::SettingFlags;
-use crate::engine::patch::Patch;
-use crate::engine::settings::{MidiTo, Settings, VoiceSource};
 use crate::files::preset::Preset;
 use crate::files::scala;
+use crate::settings::patch::Patch;
+use crate::settings::{MidiTo, Settings, VoiceSource};
 
 #[derive(Args)]
 pub struct PatchFlags {

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use super::loaded_audio::LoadedAudio;
 use super::number::number_in;
 use super::progress::Meter;
-use super::stream::Source;
-use super::take::Take;
+use super::stream::InputFile;
 use super::target::Target;
 use crate::analysis::performance::Performance;
 use crate::files::audio::{AudioReader, AudioSpec, SampleFormat};
@@ -16,14 +16,14 @@ use crate::files::output::{Output, ensure_distinct};
 use crate::files::performance;
 use crate::music::semitones_to_ratio;
 use crate::offline::morph::morph;
-use crate::offline::perform::{Delivery, analyse, synthesise};
-use crate::synthesis::homomorphic::{Phase, Style};
+use crate::offline::perform::{Playback, analyse, synthesise};
+use crate::synthesis::homomorphic::{Phase, VocoderOptions};
 
 /// Save the pitch, voicing, level and timbre of a recording as a small performance file
 #[derive(Args)]
 pub struct Analyze {
     #[command(flatten)]
-    source: Source,
+    source: InputFile,
     /// The performance file to write
     #[arg(value_name = "OUT")]
     target: PathBuf,
@@ -52,7 +52,7 @@ pub struct Synthesize {
 #[derive(Args)]
 pub struct Morph {
     #[command(flatten)]
-    source: Source,
+    source: InputFile,
     /// The other voice: a recording or a performance file. It is stretched to the length of the first
     #[arg(value_name = "OTHER")]
     other: PathBuf,
@@ -71,15 +71,15 @@ fn amounts(text: &str) -> Result<[f32; 2], String> {
     Ok([from?, to?])
 }
 
-fn performance_of(take: &Take, meter: &Meter) -> Result<Performance> {
-    Ok(analyse(&take.recording, &take.voice(meter)?, &|stage, share| meter.show(stage, share)))
+fn performance_of(audio: &LoadedAudio, meter: &Meter) -> Result<Performance> {
+    Ok(analyse(&audio.recording, &audio.voice(meter)?, &|stage, share| meter.show(stage, share)))
 }
 
 impl Analyze {
     pub fn run(self) -> Result<()> {
         ensure_distinct(&[&self.source.path], [&self.target])?;
         let output = Output::create(&self.target)?;
-        let performance = performance_of(&Take::load(self.source.open()?)?, &Meter::new())?;
+        let performance = performance_of(&LoadedAudio::load(self.source.open()?)?, &Meter::new())?;
         performance::write(output, &performance)
     }
 }
@@ -89,15 +89,19 @@ impl Synthesize {
         let performance = performance::read(&self.source)?;
         let [ratio, formant] =
             [self.transpose, self.formant].map(|semitones| semitones_to_ratio(semitones as f32));
-        let style =
-            Style { phase: Phase::Minimum, formant, reverberation: 0.0, extend_highs: false };
-        let delivery =
-            Delivery { rate_hz: performance.rate_hz as f32, speed: self.speed, ratio, style };
+        let style = VocoderOptions {
+            phase: Phase::Minimum,
+            formant,
+            reverberation: 0.0,
+            extend_highs: false,
+        };
+        let playback =
+            Playback { rate_hz: performance.rate_hz as f32, speed: self.speed, ratio, style };
         self.target.write(
             &[&self.source],
             &AudioSpec::new(performance.rate_hz, 1, SampleFormat::Float32),
-            |meter, drain| {
-                synthesise(&performance, delivery, &|stage, share| meter.show(stage, share), drain)
+            |meter, sink| {
+                synthesise(&performance, playback, &|stage, share| meter.show(stage, share), sink)
             },
         )
     }
@@ -109,19 +113,19 @@ impl Morph {
         let other = match performance::is_performance(&self.other) {
             true => performance::read(&self.other)?,
             false => performance_of(
-                &Take::load(AudioReader::open(&self.other, self.source.channel.number)?)?,
+                &LoadedAudio::load(AudioReader::open(&self.other, self.source.channel.number)?)?,
                 &Meter::new(),
             )?,
         };
-        let take = Take::load(reader)?;
-        self.target.write(&[&self.source.path, &self.other], &take.spec, |meter, drain| {
+        let audio = LoadedAudio::load(reader)?;
+        self.target.write(&[&self.source.path, &self.other], &audio.spec, |meter, sink| {
             morph(
-                &take.recording,
-                &performance_of(&take, meter)?,
+                &audio.recording,
+                &performance_of(&audio, meter)?,
                 &other,
                 self.amount,
                 &|stage, share| meter.show(stage, share),
-                drain,
+                sink,
             )
         })
     }

@@ -8,20 +8,20 @@ use clap::{Args, ValueEnum};
 
 use super::flags::SettingFlags;
 use super::plot::{self, Panel};
-use super::stream::{Sink, Source, Stream};
-use crate::analysis::classic::Method;
-use crate::analysis::tracker::Pitch;
-use crate::engine::processor::Hop;
+use super::stream::{InputFile, Sink, Stream};
+use crate::analysis::pitch::classic::Method;
+use crate::engine::hop::Hop;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{midi, pitch_track};
-use crate::offline::pitch_track::Reader;
+use crate::offline::pitch_track::PitchReader;
 use crate::offline::sung_notes::SungNotes;
+use crate::records::Pitch;
 
 /// Print the pitch of a recording as CSV: time,hz,confidence
 #[derive(Args)]
 pub struct FindPitch {
     #[command(flatten)]
-    source: Source,
+    source: InputFile,
     /// How the pitch is found
     #[arg(long, value_enum, default_value_t = MethodName::Lulu)]
     method: MethodName,
@@ -47,7 +47,7 @@ enum MethodName {
 }
 
 struct Outputs {
-    reader: Reader,
+    reader: PitchReader,
     rows: Vec<(f64, Pitch)>,
     csv: BufWriter<StdoutLock<'static>>,
     notes: Option<(Output, SungNotes)>,
@@ -97,7 +97,7 @@ impl FindPitch {
             path.as_deref().map(Output::create).transpose()
         });
         let mut outputs = Outputs {
-            reader: Reader::new(method, rate_hz, &settings),
+            reader: PitchReader::new(method, rate_hz, &settings),
             rows: Vec::new(),
             notes: create(&self.notes)?.map(|output| (output, SungNotes::default())),
             plot: create(&self.plot)?.map(|output| {

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use clap::Args;
 
-use crate::files::preset::{BUILT_IN, Preset, built_in_text, files_in, name_of, user_folder};
+use crate::files::preset::{BUILT_IN, Preset, built_in_text};
+use crate::files::preset_folder::{files_in, name_of, user_folder};
 
 /// List the presets, or print a built-in one as a start for your own
 #[derive(Args)]

@@ -9,16 +9,16 @@ use super::batch::{Batch, usage};
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
-use super::stream::{Sink, Source, Stream};
+use super::stream::{InputFile, Sink, Stream};
 use super::target::Target;
 use super::warn;
-use crate::engine::patch::Patch;
-use crate::engine::processor::Hop;
-use crate::engine::settings::Settings;
+use crate::engine::hop::Hop;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
 use crate::files::output::{NewFolder, Output, ensure_distinct};
 use crate::music::score::TimedMessage;
+use crate::settings::Settings;
+use crate::settings::patch::Patch;
 
 /// Tune and harmonise a recording, exactly as the plugin would
 #[derive(Args)]
@@ -46,7 +46,7 @@ impl Sink for [Panel; 2] {
         self[0].mark(hop.time_s(), hop.pitch.hz);
         self[1].mark(
             hop.time_s(),
-            hop.pitch.hz.zip(hop.choice.lead).map(|(hz, shift)| hz * shift.ratio),
+            hop.pitch.hz.zip(hop.decision.lead).map(|(hz, shift)| hz * shift.ratio),
         );
     }
 
@@ -65,13 +65,13 @@ impl Render {
 
     fn render(
         &self,
-        source: &Source,
+        source: &InputFile,
         target: &Target,
         patch: &Patch,
         score: &[TimedMessage],
     ) -> Result<()> {
         let mut stream = Stream::new(source.open()?, patch)?;
-        stream.aligned.play(score);
+        stream.engine.play(score);
         let spec = AudioSpec { channels: stream.layout.outputs(), ..stream.reader.spec.clone() };
 
         let _folder = self.stems.as_deref().map(NewFolder::create).transpose()?;

@@ -6,26 +6,26 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::batch::{Batch, usage};
+use super::loaded_audio::LoadedAudio;
 use super::progress::Meter;
-use super::stream::Source;
-use super::take::Take;
+use super::stream::InputFile;
 use super::target::Target;
-use crate::analysis::classic::Method;
-use crate::analysis::tracker::Pitch;
+use crate::analysis::pitch::classic::Method;
 use crate::files::audio::AudioSpec;
 use crate::files::pitch_track;
-use crate::offline::Drain;
-use crate::offline::perform::{Delivery, analyse, synthesise};
+use crate::offline::BlockSink;
+use crate::offline::perform::{Playback, analyse, synthesise};
 use crate::offline::pitch_track::{PitchTrack, ensure_long_enough};
 use crate::offline::restore::room::Room;
 use crate::offline::restore::segment::segment;
 use crate::offline::restore::{filter, resynthesis};
-use crate::synthesis::homomorphic::{Phase, Style};
+use crate::records::Pitch;
+use crate::synthesis::homomorphic::{Phase, VocoderOptions};
 
 /// The lowest rate with room for made-up highs.
 const EXTENDED_RATE_HZ: u32 = 24_000;
 
-/// Take the hiss, crackle and accompaniment from a solo voice
+/// LoadedAudio the hiss, crackle and accompaniment from a solo voice
 #[derive(Args)]
 #[command(override_usage = usage("restore"))]
 pub struct Restore {
@@ -72,51 +72,53 @@ impl Restore {
         self.batch.run(|source, target| self.restore(source, target))
     }
 
-    fn restore(&self, source: &Source, target: &Target) -> Result<()> {
+    fn restore(&self, source: &InputFile, target: &Target) -> Result<()> {
         let anew = self.method == Way::Resynthesis;
         let corrected = self.pitch_track.as_deref().map(pitch_track::read).transpose()?;
-        let take = Take::load(source.open()?)?;
-        let mut spec =
-            AudioSpec { channels: if anew { 1 } else { take.spec.channels }, ..take.spec.clone() };
+        let audio = LoadedAudio::load(source.open()?)?;
+        let mut spec = AudioSpec {
+            channels: if anew { 1 } else { audio.spec.channels },
+            ..audio.spec.clone()
+        };
         if self.extend_highs && spec.rate_hz < EXTENDED_RATE_HZ {
             (spec.rate_hz, spec.broadcast) = (48_000, None);
         }
         let inputs: Vec<&Path> =
             self.pitch_track.iter().chain([&source.path]).map(PathBuf::as_path).collect();
-        target.write(&inputs, &spec, |meter, drain| {
-            let track = take.named(self.track(&take, corrected, meter))?;
+        target.write(&inputs, &spec, |meter, sink| {
+            let track = audio.named(self.track(&audio, corrected, meter))?;
             let mut rooms: Vec<Room> = (0..spec.channels as u64)
                 .filter(|_| self.room)
                 .map(|seed| Room::new(spec.rate_hz as f32, seed))
                 .collect();
-            self.rebuild(&take, &track, spec.rate_hz as f32, meter, &mut |block| {
+            self.rebuild(&audio, &track, spec.rate_hz as f32, meter, &mut |block| {
                 let mut block = block.to_vec();
                 rooms.iter_mut().zip(&mut block).for_each(|(room, channel)| room.process(channel));
-                drain(&block)
+                sink(&block)
             })
         })
     }
 
     fn track(
         &self,
-        take: &Take,
+        audio: &LoadedAudio,
         corrected: Option<Vec<(f64, Option<f32>)>>,
         meter: &Meter,
     ) -> Result<PitchTrack> {
         let Some(rows) = corrected else {
             let method = (self.method == Way::Resynthesis).then_some(Method::Cepstrum);
-            return segment(PitchTrack::find(&take.recording, method, &|stage, share| {
+            return segment(PitchTrack::find(&audio.recording, method, &|stage, share| {
                 meter.show(stage, share)
             })?)
             .with_voice();
         };
-        ensure_long_enough(&take.recording)?;
+        ensure_long_enough(&audio.recording)?;
         let within =
-            rows.iter().any(|(time_s, hz)| hz.is_some() && *time_s < take.recording.length_s());
+            rows.iter().any(|(time_s, hz)| hz.is_some() && *time_s < audio.recording.length_s());
         ensure!(
             within,
             "the pitch track has no pitch within its {:.1} s; are the times in seconds?",
-            take.recording.length_s()
+            audio.recording.length_s()
         );
         Ok(PitchTrack(
             rows.into_iter()
@@ -127,30 +129,34 @@ impl Restore {
 
     fn rebuild(
         &self,
-        take: &Take,
+        audio: &LoadedAudio,
         track: &PitchTrack,
         rate_hz: f32,
         meter: &Meter,
-        drain: Drain,
+        sink: BlockSink,
     ) -> Result<()> {
         let progress = |stage, share| meter.show(stage, share);
         if self.method == Way::Filter {
-            return filter::restore(&take.recording, track, &progress, drain);
+            return filter::restore(&audio.recording, track, &progress, sink);
         }
-        let mut performance = analyse(&take.recording, track, &progress);
+        let mut performance = analyse(&audio.recording, track, &progress);
         resynthesis::regularise(&mut performance);
         let phase = match self.phase {
             Some(PhaseName::Zero) => Phase::Zero,
             Some(PhaseName::Minimum) | None => Phase::Minimum,
             Some(PhaseName::Maximum) => Phase::Maximum,
         };
-        let style =
-            Style { phase, formant: 1.0, reverberation: 0.8, extend_highs: self.extend_highs };
+        let style = VocoderOptions {
+            phase,
+            formant: 1.0,
+            reverberation: 0.8,
+            extend_highs: self.extend_highs,
+        };
         synthesise(
             &performance,
-            Delivery { rate_hz, speed: 1.0, ratio: 1.0, style },
+            Playback { rate_hz, speed: 1.0, ratio: 1.0, style },
             &progress,
-            drain,
+            sink,
         )
     }
 }

@@ -5,20 +5,20 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::loaded_audio::LoadedAudio;
 use super::patch::PatchFlags;
-use super::stream::Source;
-use super::take::Take;
+use super::stream::InputFile;
 use super::target::Target;
-use crate::engine::settings::{MidiTo, Settings};
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
 use crate::offline::instrument::{Song, steady_vowel};
+use crate::settings::{MidiTo, Settings};
 
 /// Play a MIDI file with the vowel recorded in IN
 #[derive(Args)]
 pub struct Sing {
     #[command(flatten)]
-    source: Source,
+    source: InputFile,
     /// The notes, up to eight at a time. The drum channel is left out
     #[arg(value_name = "SONG.mid")]
     song: PathBuf,
@@ -42,19 +42,19 @@ impl Sing {
         start.voices.iter_mut().for_each(|voice| (voice.pan_percent, voice.level_db) = (0.0, -3.0));
         let song = Song::new(midi::read(&self.song)?, self.patch.build(start, true)?)
             .with_context(|| format!("cannot use {}", self.song.display()))?;
-        let take = Take::load(self.source.open()?)?;
+        let audio = LoadedAudio::load(self.source.open()?)?;
         let inputs: Vec<&Path> =
             self.patch.files().chain([self.source.path.as_path(), &self.song]).collect();
         self.target.write(
             &inputs,
-            &AudioSpec::new(take.spec.rate_hz, song.layout.outputs(), take.spec.format),
-            |meter, drain| {
-                let vowel = take.named(steady_vowel(&take.recording, &take.voice(meter)?))?;
+            &AudioSpec::new(audio.spec.rate_hz, song.layout.outputs(), audio.spec.format),
+            |meter, sink| {
+                let vowel = audio.named(steady_vowel(&audio.recording, &audio.voice(meter)?))?;
                 song.sing(
                     vowel,
-                    take.recording.rate_hz,
+                    audio.recording.rate_hz,
                     &|stage, share| meter.show(stage, share),
-                    drain,
+                    sink,
                 )
             },
         )

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::stream::Sink;
+use crate::engine::hop::Hop;
 use crate::engine::mixer::Stem;
-use crate::engine::processor::Hop;
-use crate::engine::settings::Settings;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
+use crate::settings::Settings;
 
 pub struct StemFile {
     stem: Stem,
@@ -39,7 +39,7 @@ impl Sink for StemFile {
         for (channel, pending) in self.pending.iter_mut().enumerate().filter(|_| hop.centre > 0) {
             let start = pending.len();
             pending.resize(start + hop.sources.timing.hop, 0.0);
-            hop.mixer.stem(self.stem, hop.sources, channel, &mut pending[start..]);
+            hop.renderer.mixer.stem(self.stem, hop.sources, channel, &mut pending[start..]);
         }
     }
 

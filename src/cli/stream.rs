@@ -6,15 +6,15 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::{progress, warn};
-use crate::engine::patch::Patch;
-use crate::engine::processor::{Hop, Layout};
-
+use crate::engine::hop::Hop;
+use crate::engine::offline::OfflineEngine;
+use crate::engine::processor::Layout;
 use crate::files::audio::{AudioReader, AudioWriter};
-use crate::offline::aligned::Aligned;
+use crate::settings::patch::Patch;
 
 /// The one recording that a command reads.
 #[derive(Args)]
-pub struct Source {
+pub struct InputFile {
     /// The recording of one voice, or - for standard input
     #[arg(value_name = "IN")]
     pub path: PathBuf,
@@ -29,7 +29,7 @@ pub struct ChannelFlag {
     pub number: Option<usize>,
 }
 
-impl Source {
+impl InputFile {
     pub fn open(&self) -> Result<AudioReader> {
         AudioReader::open(&self.path, self.channel.number)
     }
@@ -64,7 +64,7 @@ impl Sink for Vec<&mut dyn Sink> {
 pub struct Stream {
     pub reader: AudioReader,
     pub layout: Layout,
-    pub aligned: Aligned,
+    pub engine: OfflineEngine,
 }
 
 impl Stream {
@@ -75,9 +75,9 @@ impl Stream {
             _ if patch.settings.singing_voices().next().is_some() => Layout::MonoToStereo,
             _ => Layout::Mono,
         };
-        let aligned = Aligned::new(reader.spec.rate_hz as f32, layout, patch)
+        let engine = OfflineEngine::new(reader.spec.rate_hz as f32, layout, patch)
             .with_context(|| format!("cannot use {}", reader.name))?;
-        Ok(Self { reader, layout, aligned })
+        Ok(Self { reader, layout, engine })
     }
 
     /// Without its folders.
@@ -90,10 +90,10 @@ impl Stream {
         let mut block = Default::default();
         while self.reader.next_block(&mut block)? {
             bar.inc(block[0].len() as u64);
-            self.aligned.process(&mut block, |hop| sink.hop(hop));
+            self.engine.process(&mut block, |hop| sink.hop(hop));
             sink.block(&block)?;
         }
-        self.aligned.finish(&mut block, |hop| sink.hop(hop));
+        self.engine.finish(&mut block, |hop| sink.hop(hop));
         sink.block(&block)?;
         drop(bar);
         warn(self.reader.warning());

@@ -4,8 +4,8 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::{Batch, usage};
+use super::loaded_audio::LoadedAudio;
 use super::number::number_in;
-use super::take::Take;
 use crate::offline::stretch::stretch;
 
 /// Make a recording longer or shorter, with its pitch and formants kept
@@ -22,14 +22,14 @@ pub struct Stretch {
 impl Stretch {
     pub fn run(self) -> Result<()> {
         self.batch.run(|source, target| {
-            let take = Take::load(source.open()?)?;
-            target.write(&[&source.path], &take.spec, |meter, drain| {
+            let audio = LoadedAudio::load(source.open()?)?;
+            target.write(&[&source.path], &audio.spec, |meter, sink| {
                 stretch(
-                    &take.recording,
-                    &take.voice(meter)?,
+                    &audio.recording,
+                    &audio.voice(meter)?,
                     self.factor,
                     &|stage, share| meter.show(stage, share),
-                    drain,
+                    sink,
                 )
             })
         })

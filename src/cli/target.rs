@@ -9,7 +9,7 @@ use super::progress::Meter;
 use super::warn;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat, is_flac};
 use crate::files::output::ensure_distinct;
-use crate::offline::Drain;
+use crate::offline::BlockSink;
 
 #[derive(Args)]
 pub struct Target {
@@ -65,7 +65,7 @@ impl Target {
         &self,
         inputs: &[&Path],
         spec: &AudioSpec,
-        make: impl FnOnce(&Meter, Drain) -> Result<()>,
+        make: impl FnOnce(&Meter, BlockSink) -> Result<()>,
     ) -> Result<()> {
         ensure_distinct(inputs, [&self.out])?;
         let mut writer = self.create(spec)?;

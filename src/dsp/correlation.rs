@@ -9,7 +9,7 @@ const LONGEST_POLISH: usize = 512;
 
 /// A place in a signal at which to compare two segments.
 #[derive(Clone, Copy)]
-pub struct Probe<'a> {
+pub struct Correlator<'a> {
     pub signal: &'a [f32],
     /// The two segments lie either side of this index, or as near as the end of the signal allows.
     pub centre: usize,
@@ -19,13 +19,13 @@ pub struct Probe<'a> {
 
 /// A maximum of the normalised correlation.
 #[derive(Clone, Copy, Debug)]
-pub struct Repeat {
+pub struct CorrelationPeak {
     pub lag: f32,
     /// 1 for an exact repeat.
-    pub likeness: f32,
+    pub periodicity: f32,
 }
 
-impl Probe<'_> {
+impl Correlator<'_> {
     /// One past the last sample that a comparison at `lag` reads.
     fn end(&self, lag: usize) -> usize {
         (self.centre + (self.length.next_multiple_of(LANES) + lag) / 2).min(self.signal.len())
@@ -47,7 +47,7 @@ impl Probe<'_> {
     }
 
     /// The maximum reached by climbing from `lag`, by at most `reach` samples.
-    pub fn climb(&self, lag: f32, reach: usize) -> Repeat {
+    pub fn climb(&self, lag: f32, reach: usize) -> CorrelationPeak {
         let mut whole = (lag + 0.5) as usize;
         let end = self.end(whole);
         let [mut shorter, mut at, mut longer] = self.three_lags(end, whole);
@@ -58,8 +58,8 @@ impl Probe<'_> {
             whole = if longer > shorter { whole + 1 } else { whole - 1 };
             [shorter, at, longer] = self.three_lags(end, whole);
         }
-        let (offset, likeness) = cosine_peak(shorter, at, longer);
-        Repeat { lag: whole as f32 + offset, likeness: likeness.min(1.0) }
+        let (offset, periodicity) = cosine_peak(shorter, at, longer);
+        CorrelationPeak { lag: whole as f32 + offset, periodicity: periodicity.min(1.0) }
     }
 
     /// Improves a `lag` from [`Self::climb`], which wavers with where the segments happen to end.
@@ -91,9 +91,9 @@ fn newton_step(newer: &[f32], older: &[f32], t: f32) -> f32 {
     let (delayed, slope) = (&delayed[1..=length], &slope[..length]);
     let energy = dot_inline(delayed, delayed) + 1e-20;
     let (gain, shared) = (dot_inline(newer, delayed) / energy, dot_inline(slope, delayed));
-    let stiffness = gain * (dot_inline(slope, slope) - shared * shared / energy);
-    let step = (dot_inline(newer, slope) - gain * shared) / stiffness;
-    if stiffness > 0.0 && step.abs() < 0.5 { step } else { 0.0 }
+    let curvature = gain * (dot_inline(slope, slope) - shared * shared / energy);
+    let step = (dot_inline(newer, slope) - gain * shared) / curvature;
+    if curvature > 0.0 && step.abs() < 0.5 { step } else { 0.0 }
 }
 
 /// Offset and height of the top of the cosine through three points, or of the highest if none is near.
@@ -145,8 +145,12 @@ mod tests {
     fn finds_a_period_that_lies_between_samples() {
         for period in [8.6, 31.3, 140.5] {
             let signal: Vec<f32> = (0..900).map(|n| (TAU * n as f32 / period).sin()).collect();
-            let found = Probe { signal: &signal, centre: 600, length: 280 }.climb(period * 1.04, 8);
-            assert!((found.lag / period - 1.0).abs() < 2e-4 && found.likeness > 0.999, "{found:?}");
+            let found =
+                Correlator { signal: &signal, centre: 600, length: 280 }.climb(period * 1.04, 8);
+            assert!(
+                (found.lag / period - 1.0).abs() < 2e-4 && found.periodicity > 0.999,
+                "{found:?}"
+            );
         }
     }
 }

@@ -7,6 +7,9 @@ use multiversion::multiversion;
 /// Floats handled together by the hot loops: one AVX register, or two of SSE or NEON.
 pub const LANES: usize = 8;
 
+/// From log₂ of an amplitude to dB.
+pub const DB_PER_DOUBLING: f32 = 6.02;
+
 pub fn db_to_gain(db: f32) -> f32 {
     10f32.powf(db / 20.0)
 }

@@ -11,4 +11,5 @@ pub mod lpc;
 pub mod lulu;
 pub mod math;
 pub mod random;
+pub mod smooth;
 pub mod window;

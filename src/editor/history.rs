@@ -1,7 +1,7 @@
 //! Undo and redo.
 
-use crate::engine::controls::Control;
-use crate::engine::patch::Patch;
+use crate::settings::controls::Control;
+use crate::settings::patch::Patch;
 
 const MAX_STEPS: usize = 200;
 

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context as _, Result, bail, ensure};
 
-use super::desk::Desk;
-use crate::engine::patch::Patch;
+use super::param_editor::ParamEditor;
 use crate::files::output::Output;
 use crate::files::preset::{self, Preset};
-use crate::files::scala;
+use crate::files::{preset_folder, scala};
 use crate::music::tuning::Tuning;
+use crate::settings::patch::Patch;
 
 /// A dialog that returns sooner than this was never shown.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(200);
@@ -30,7 +30,7 @@ enum Loaded {
     Tuning(Box<Tuning>),
 }
 
-pub struct Library {
+pub struct PresetLibrary {
     /// The user's own presets.
     pub folder: Option<PathBuf>,
     /// Of the preset that was last loaded or saved.
@@ -38,9 +38,9 @@ pub struct Library {
     loading: Option<JoinHandle<Result<Option<Loaded>>>>,
 }
 
-impl Library {
+impl PresetLibrary {
     pub fn new(name: String) -> Self {
-        Self { folder: preset::user_folder(), name, loading: None }
+        Self { folder: preset_folder::user_folder(), name, loading: None }
     }
 
     /// Built in, and then the user's own. Each has its name, and may turn out to be damaged.
@@ -50,8 +50,8 @@ impl Library {
         let own = self
             .folder
             .iter()
-            .flat_map(|folder| preset::files_in(folder))
-            .map(|path| (preset::name_of(&path), Preset::read(&path)));
+            .flat_map(|folder| preset_folder::files_in(folder))
+            .map(|path| (preset_folder::name_of(&path), Preset::read(&path)));
         built_in
             .chain(own)
             .map(|(name, preset)| {
@@ -60,13 +60,13 @@ impl Library {
             .collect()
     }
 
-    pub fn take(&mut self, preset: &Result<Preset>, desk: &mut Desk) {
+    pub fn take(&mut self, preset: &Result<Preset>, editor: &mut ParamEditor) {
         match preset {
             Ok(preset) => {
-                desk.load(preset.apply(&desk.patch));
+                editor.load(preset.apply(&editor.patch));
                 self.name.clone_from(&preset.name);
             }
-            Err(error) => desk.message = Some(format!("{error:#}")),
+            Err(error) => editor.message = Some(format!("{error:#}")),
         }
     }
 
@@ -75,7 +75,7 @@ impl Library {
     }
 
     /// Opens the system's file dialog.
-    pub fn ask(&mut self, kind: FileKind, desk: &Desk) {
+    pub fn ask(&mut self, kind: FileKind, editor: &ParamEditor) {
         let (title, extensions): (_, &[&str]) = match kind {
             FileKind::Preset => ("Descant preset", &["toml", "TOML"]),
             FileKind::Tuning => ("Scala scale or keyboard map", &["scl", "SCL", "kbm", "KBM"]),
@@ -85,7 +85,7 @@ impl Library {
             .set_title(format!("Open a {title}"))
             .add_filter(title, extensions)
             .pick_file();
-        self.open(kind, desk, || {
+        self.open(kind, editor, || {
             let asked = Instant::now();
             match pollster::block_on(answer) {
                 None if asked.elapsed() < QUICKEST_ANSWER => {
@@ -100,27 +100,27 @@ impl Library {
     pub fn open(
         &mut self,
         kind: FileKind,
-        desk: &Desk,
+        editor: &ParamEditor,
         choose: impl FnOnce() -> Result<Option<PathBuf>> + Send + 'static,
     ) {
-        let base = desk.patch.tuning.clone();
+        let base = editor.patch.tuning.clone();
         self.loading = Some(std::thread::spawn(move || {
             choose()?.map(|path| read(kind, &path, base.as_deref())).transpose()
         }));
     }
 
     /// Takes up a file once it has been read. A bad one changes nothing.
-    pub fn poll(&mut self, desk: &mut Desk, context: &egui::Context) {
+    pub fn poll(&mut self, editor: &mut ParamEditor, context: &egui::Context) {
         match self
             .loading
             .take_if(|thread| thread.is_finished())
             .and_then(|thread| thread.join().ok())
         {
-            Some(Ok(Some(Loaded::Preset(preset)))) => self.take(&Ok(preset), desk),
+            Some(Ok(Some(Loaded::Preset(preset)))) => self.take(&Ok(preset), editor),
             Some(Ok(Some(Loaded::Tuning(tuning)))) => {
-                desk.load(Patch { tuning: Some(Arc::from(tuning)), ..desk.patch.clone() })
+                editor.load(Patch { tuning: Some(Arc::from(tuning)), ..editor.patch.clone() })
             }
-            Some(Err(error)) => desk.message = Some(format!("{error:#}")),
+            Some(Err(error)) => editor.message = Some(format!("{error:#}")),
             None if self.is_busy() => context.request_repaint_after(POLL),
             _ => {}
         }

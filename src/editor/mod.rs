@@ -1,15 +1,16 @@
 //! The plugin's window.
 
 mod closing;
-mod desk;
+#[cfg(any(test, feature = "internals"))]
+pub mod harness;
 mod history;
 mod library;
 mod panels;
-#[cfg(any(test, feature = "internals"))]
-pub mod rig;
+mod param_editor;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod timbre;
 mod view;
 mod widgets;
 mod window;

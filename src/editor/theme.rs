@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, Vec2, vec2};
 
-use crate::engine::settings::HARMONY_VOICES;
+use crate::settings::HARMONY_VOICES;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
@@ -98,7 +98,7 @@ pub fn heading(ui: &Ui, row: Rect, words: &str) {
 }
 
 /// Lays a rectangle out by cutting pieces off it, each followed by a gap.
-pub trait Cut {
+pub trait RectLayout {
     fn cut_top(&mut self, height: f32) -> Rect;
     fn cut_bottom(&mut self, height: f32) -> Rect;
     fn cut_left(&mut self, width: f32) -> Rect;
@@ -107,7 +107,7 @@ pub trait Cut {
     fn column(&self, n: usize, count: usize, gap: f32) -> Rect;
 }
 
-impl Cut for Rect {
+impl RectLayout for Rect {
     fn cut_top(&mut self, height: f32) -> Rect {
         let piece = self.with_max_y(self.min.y + height);
         self.min.y = piece.max.y + GAP;

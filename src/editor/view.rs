@@ -5,22 +5,25 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use egui::{Align2, Area, Frame, Id, Order, Rect, Stroke, Ui, Vec2};
 
-use super::desk::Desk;
-use super::library::Library;
+use super::library::PresetLibrary;
 use super::panels::graph::Graph;
 use super::panels::meters::Meters;
 use super::panels::presets::Presets;
 use super::panels::{envelope, keys, pages, stage, top_bar};
+use super::param_editor::ParamEditor;
 use super::theme::*;
+use super::timbre::{Timbre, TimbreAnalyser};
 use crate::engine::processor::BuildError;
-use crate::engine::targets::Targets;
-use crate::engine::telemetry::{Monitor, Picture};
+use crate::notes::targets::Targets;
+use crate::telemetry::{Monitor, PitchHistory};
 
 pub struct View {
-    pub desk: Desk,
-    pub library: Library,
+    pub editor: ParamEditor,
+    pub library: PresetLibrary,
     monitor: Arc<Monitor>,
-    picture: Box<Picture>,
+    picture: Box<PitchHistory>,
+    timbre_analyser: Box<TimbreAnalyser>,
+    timbre: Option<Timbre>,
     graph: Graph,
     meters: Meters,
     presets: Presets,
@@ -31,14 +34,16 @@ pub struct View {
 
 impl View {
     /// The engine makes pictures for as long as this lives.
-    pub fn new(desk: Desk, library: Library, monitor: Arc<Monitor>) -> Self {
+    pub fn new(editor: ParamEditor, library: PresetLibrary, monitor: Arc<Monitor>) -> Self {
         monitor.watchers.fetch_add(1, Relaxed);
         let (picture, graph, meters, presets) = Default::default();
         Self {
-            desk,
+            editor,
             library,
             monitor,
             picture,
+            timbre_analyser: TimbreAnalyser::new(48_000.0).into(),
+            timbre: None,
             graph,
             meters,
             presets,
@@ -49,45 +54,47 @@ impl View {
     }
 
     pub fn show(&mut self, ui: &Ui, window: Rect) {
-        self.desk.begin_frame();
-        let before = self.desk.patch.clone();
+        self.editor.begin_frame();
+        let before = self.editor.patch.clone();
         self.monitor.refresh(&mut self.picture);
+        self.timbre =
+            self.monitor.new_frame(|frame| self.timbre_analyser.analyse(frame)).or(self.timbre);
         self.meters.update(ui, &self.monitor);
-        self.library.poll(&mut self.desk, ui.ctx());
+        self.library.poll(&mut self.editor, ui.ctx());
 
         ui.painter().rect_filled(window, 0.0, BACKDROP);
         let mut room = window.shrink(GAP);
         self.top_bar(ui, room.cut_top(top_bar::HEIGHT));
         let mut right = room.cut_right((0.3 * window.width()).clamp(372.0, 520.0).round());
         let mut bottom = room.cut_bottom(pages::HEIGHT);
-        let (desk, patch) = (&mut self.desk, &before);
+        let (editor, patch) = (&mut self.editor, &before);
 
-        keys::show(ui, room.cut_bottom(keys::HEIGHT), &self.picture, desk, &mut self.library);
+        keys::show(ui, room.cut_bottom(keys::HEIGHT), &self.picture, editor, &mut self.library);
         let targets = Targets::new(&patch.settings, patch.tuning.as_deref(), self.picture.followed);
         self.graph.show(ui, room, &self.picture, &targets, self.meters.has_signal());
         let envelope_rect = bottom.cut_right(
             (bottom.width() - 440.0).clamp(0.3 * bottom.width(), 0.45 * bottom.width()).round(),
         );
-        pages::lead(ui, bottom, &mut self.lead_page, desk);
-        envelope::show(ui, envelope_rect, self.picture.timbre.as_ref(), desk);
+        pages::lead(ui, bottom, &mut self.lead_page, editor);
+        envelope::show(ui, envelope_rect, self.timbre.as_ref(), editor);
         let (voice_rect, voice) = (right.cut_bottom(pages::HEIGHT), self.voice);
-        stage::show(ui, right, self.picture.now(), &mut self.voice, desk);
+        stage::show(ui, right, self.picture.now(), &mut self.voice, editor);
         if self.voice != voice {
             self.harmony_page = 0;
         }
-        pages::harmony(ui, voice_rect, &mut self.harmony_page, self.voice, desk);
+        pages::harmony(ui, voice_rect, &mut self.harmony_page, self.voice, editor);
         let refused_rate_hz = self.monitor.refused_rate_hz.swap(0.0, Relaxed);
         if refused_rate_hz > 0.0 {
-            desk.message = Some(format!(
+            editor.message = Some(format!(
                 "The voice is passing through untouched: {}.",
                 BuildError::SampleRate(refused_rate_hz)
             ));
         }
-        message(ui, room, desk);
+        message(ui, room, editor);
 
-        desk.end_frame(ui.input(|input| input.time));
+        editor.end_frame(ui.input(|input| input.time));
         // What was drawn before the change is out of date.
-        if desk.patch != before {
+        if editor.patch != before {
             ui.ctx().request_repaint();
         }
     }
@@ -102,12 +109,12 @@ impl View {
             ui,
             row.cut_right(262.0),
             self.monitor.latency_ms.load(Relaxed),
-            &mut self.desk,
+            &mut self.editor,
         );
         let (compare_width, presets_width) = (124.0, (row.width() - 148.0).min(380.0));
         row.min.x += ((row.width() - presets_width - compare_width - 3.0 * GAP) / 2.0).round();
-        self.presets.show(ui, row.cut_left(presets_width), &mut self.desk, &mut self.library);
-        top_bar::compare_and_undo(ui, row.cut_left(compare_width), &mut self.desk);
+        self.presets.show(ui, row.cut_left(presets_width), &mut self.editor, &mut self.library);
+        top_bar::compare_and_undo(ui, row.cut_left(compare_width), &mut self.editor);
     }
 }
 
@@ -117,8 +124,8 @@ impl Drop for View {
     }
 }
 
-fn message(ui: &Ui, over: Rect, desk: &mut Desk) {
-    let Some(words) = desk.message.clone() else { return };
+fn message(ui: &Ui, over: Rect, editor: &mut ParamEditor) {
+    let Some(words) = editor.message.clone() else { return };
     let area = Area::new(Id::unique("message"))
         .order(Order::Foreground)
         .pivot(Align2::CENTER_BOTTOM)
@@ -131,7 +138,7 @@ fn message(ui: &Ui, over: Rect, desk: &mut Desk) {
                 ui.label(words);
                 ui.add_space(GAP / 2.0);
                 if ui.button("Close").clicked() {
-                    desk.message = None;
+                    editor.message = None;
                 }
             },
         );

@@ -17,12 +17,12 @@ use nice_plug_egui::{
 };
 
 use super::closing;
-use super::desk::{Desk, Memory};
-use super::library::Library;
+use super::library::PresetLibrary;
+use super::param_editor::{EditHistory, ParamEditor};
 use super::theme;
 use super::view::View;
-use crate::engine::telemetry::Monitor;
 use crate::parameters::Parameters;
+use crate::telemetry::Monitor;
 
 /// In points.
 pub const SMALLEST: [f32; 2] = [980.0, 620.0];
@@ -32,7 +32,7 @@ pub const LARGEST: [f32; 2] = [2000.0, 1250.0];
 struct Shared {
     parameters: Arc<Parameters>,
     monitor: Arc<Monitor>,
-    memory: Mutex<Memory>,
+    memory: Mutex<EditHistory>,
     scale: AtomicF64,
 }
 
@@ -60,7 +60,7 @@ impl Window {
     }
 
     fn points(&self) -> LogicalSize<f32> {
-        let saved = self.shared.parameters.look().size.unwrap_or(USUAL);
+        let saved = self.shared.parameters.editor_state().size.unwrap_or(USUAL);
         let [width, height] = [0, 1].map(|side| saved[side].clamp(SMALLEST[side], LARGEST[side]));
         LogicalSize::new(width, height)
     }
@@ -80,8 +80,8 @@ impl Editor for Window {
         let Shared { parameters, monitor, memory, .. } = &*self.shared;
         let memory = std::mem::take(&mut *memory.lock().unwrap_or_else(PoisonError::into_inner));
         let view = View::new(
-            Desk::new(parameters.clone(), host.clone(), memory),
-            Library::new(parameters.look().preset),
+            ParamEditor::new(parameters.clone(), host.clone(), memory),
+            PresetLibrary::new(parameters.editor_state().preset),
             monitor.clone(),
         );
         let settings =
@@ -140,7 +140,7 @@ impl NiceEguiApp for App {
         keep_focus(ui.ctx(), frame);
         let (window, parameters) = (ui.ctx().content_rect(), &self.shared.parameters);
         // The host may have loaded a project with another preset.
-        self.view.library.name = parameters.look().preset;
+        self.view.library.name = parameters.editor_state().preset;
         ResizableWindow::new("window").min_size(SMALLEST.into()).max_size(LARGEST.into()).show(
             ui,
             |ui| {
@@ -151,13 +151,15 @@ impl NiceEguiApp for App {
                 );
             },
         );
-        parameters.change_look(|look| look.preset.clone_from(&self.view.library.name));
+        parameters.change_editor_state(|editor_state| {
+            editor_state.preset.clone_from(&self.view.library.name)
+        });
     }
 
     fn resized(&mut self, size: WindowSize) {
         self.shared.scale.store(size.scale_factor, Relaxed);
-        self.shared.parameters.change_look(|look| {
-            look.size =
+        self.shared.parameters.change_editor_state(|editor_state| {
+            editor_state.size =
                 Some([size.logical.width, size.logical.height].map(|side| side.round() as f32))
         });
     }
@@ -167,7 +169,7 @@ impl NiceEguiApp for App {
 impl Drop for App {
     fn drop(&mut self) {
         *self.shared.memory.lock().unwrap_or_else(PoisonError::into_inner) =
-            std::mem::take(&mut self.view.desk.memory);
+            std::mem::take(&mut self.view.editor.memory);
     }
 }
 

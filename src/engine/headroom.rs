@@ -5,6 +5,10 @@ use crate::dsp::math::{approach, greater, lerp, peak};
 /// The backing is eased down as the mix passes the first level, and cannot take it past the second.
 const EASE_ABOVE: f32 = 0.88;
 const CEILING: f32 = 0.98;
+/// What the ceiling leaves under full scale.
+const SPARE: f32 = 0.02;
+/// Just over unity, so that the gain arrives there and does not only approach it.
+const RECOVERY_TARGET: f32 = 1.01;
 const ATTACK_S: f32 = 0.001;
 const RELEASE_HALF_LIFE_S: f32 = 0.15;
 
@@ -41,7 +45,7 @@ impl Headroom {
         )
         .max(1e-6);
         // A host has room above full scale. A take that uses it keeps its harmony.
-        let scale = output_gain * (2.0 * self.input_peak - 0.02).max(1.0);
+        let scale = output_gain * (2.0 * self.input_peak - SPARE).max(1.0);
         let curve = &mut self.curve[..hop];
         curve.fill(1.0);
         if self.gain == 1.0
@@ -67,7 +71,7 @@ impl Headroom {
             *gain = coming;
         }
         for (n, gain) in curve.iter_mut().enumerate() {
-            let recovered = lerp(self.gain, 1.01, release);
+            let recovered = lerp(self.gain, RECOVERY_TARGET, release);
             self.gain = gain.clamp(self.gain - attack, recovered).min(allowed(n, CEILING));
             *gain = self.gain;
         }

@@ -10,16 +10,23 @@ const SMALLEST: f32 = 1e-12;
 /// +60 dBFS. Squares of sums of such samples are still finite.
 const LARGEST: f32 = 1000.0;
 const POLARITY_HALF_LIFE_S: f32 = 0.1;
+/// The right channel is turned over below this, and back above zero.
+const OPPOSED_CORRELATION: f32 = -0.6;
 const POLARITY_FLIP_S: f32 = 0.005;
 
 /// A sample that is safe to process. NaN and infinity become silence.
 #[inline(always)]
-pub fn tame(sample: f32) -> f32 {
+pub fn sanitise(sample: f32) -> f32 {
     if (SMALLEST..f32::INFINITY).contains(&sample.abs()) {
         sample.clamp(-LARGEST, LARGEST)
     } else {
         0.0
     }
+}
+
+/// The length of [`Input::mid`].
+pub fn history_samples(rate_hz: f32) -> usize {
+    (HISTORY_S * rate_hz) as usize
 }
 
 pub struct Input {
@@ -40,7 +47,7 @@ struct Polarity {
 
 impl Input {
     pub fn new(rate_hz: f32, stereo: bool) -> Self {
-        let history = || History::new((HISTORY_S * rate_hz) as usize);
+        let history = || History::new(history_samples(rate_hz));
         Self {
             mid: history(),
             sides: stereo.then(|| [history(), history()]),
@@ -69,8 +76,8 @@ impl Input {
             let share = approach(hop_s, POLARITY_HALF_LIFE_S);
             polarity.product = lerp(polarity.product, dot(left, right), share);
             polarity.energy = lerp(polarity.energy, energy, share);
-            polarity.opposed =
-                polarity.product < polarity.energy * if polarity.opposed { 0.0 } else { -0.6 };
+            polarity.opposed = polarity.product
+                < polarity.energy * if polarity.opposed { 0.0 } else { OPPOSED_CORRELATION };
         }
         let from = polarity.turned;
         polarity.turned = slew(from, polarity.opposed.into(), hop_s / POLARITY_FLIP_S);

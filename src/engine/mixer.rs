@@ -4,11 +4,11 @@ use std::f32::consts::{FRAC_PI_4, SQRT_2};
 
 use super::headroom::Headroom;
 use super::input::Input;
-use super::settings::{HARMONY_VOICES, Settings};
-use super::smooth::{Pace, Ramp, Smooth};
 use super::voices::Voices;
 use crate::analysis::Timing;
 use crate::dsp::math::db_to_gain;
+use crate::dsp::smooth::{HopTime, Ramp, Smooth};
+use crate::settings::{HARMONY_VOICES, Settings};
 
 #[derive(Clone, Copy, Default)]
 struct Gains<T> {
@@ -30,7 +30,8 @@ pub enum Stem {
 pub struct Mixer {
     channels: usize,
     wanted: Gains<f32>,
-
+    /// Whether every gain goes to zero, as it does for a change of mode.
+    pub fading_out: bool,
     smooth: Gains<Smooth>,
     ramps: Gains<Ramp>,
     backing: [Vec<f32>; 2],
@@ -51,7 +52,7 @@ impl Mixer {
         Self {
             channels,
             wanted,
-
+            fading_out: false,
             smooth,
             ramps,
             backing: [(); 2].map(|()| vec![0.0; longest_hop]),
@@ -93,15 +94,15 @@ impl Mixer {
     }
 
     /// Moves every gain on by a hop: towards its setting, or towards silence.
-    pub fn advance(&mut self, fade_out: bool, pace: Pace) {
+    pub fn advance(&mut self, hop_time: HopTime) {
         let (wanted, smooth) =
-            (if fade_out { Gains::default() } else { self.wanted }, &mut self.smooth);
+            (if self.fading_out { Gains::default() } else { self.wanted }, &mut self.smooth);
         self.ramps = Gains {
-            output: smooth.output.ramp(wanted.output, pace),
-            dry: smooth.dry.ramp(wanted.dry, pace),
-            lead: smooth.lead.ramp(wanted.lead, pace),
+            output: smooth.output.ramp(wanted.output, hop_time),
+            dry: smooth.dry.ramp(wanted.dry, hop_time),
+            lead: smooth.lead.ramp(wanted.lead, hop_time),
             harmony: std::array::from_fn(|n| {
-                [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], pace))
+                [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], hop_time))
             }),
         };
     }

@@ -1,21 +1,12 @@
 //! The streaming processor that the plugin and the program share.
 
-mod allocation;
-mod auto_key;
-mod centre;
-pub mod controls;
-mod harmony;
 mod headroom;
-mod hold;
+mod held_vowel;
+pub mod hop;
 pub mod input;
-mod lead;
-mod melody;
 pub mod mixer;
-pub mod notes;
-pub mod patch;
+#[cfg(feature = "cli")]
+pub mod offline;
 pub mod processor;
-pub mod settings;
-mod smooth;
-pub mod targets;
-pub mod telemetry;
+pub mod renderer;
 mod voices;

@@ -1,23 +1,19 @@
 //! The engine: gathers blocks of any size into hops, and runs each hop.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::hold::Hold;
-use super::input::{Input, tame};
-use super::mixer::{Mixer, Sources, Stem};
-use super::notes::{Choice, Notes};
-use super::settings::{Mode, Settings};
-use super::smooth::{Pace, Smooth};
-use super::telemetry::{Monitor, Telemetry};
-use super::voices::{Order, Voices};
+use super::hop::{Hop, Reading};
+use super::input::{Input, sanitise};
+use super::renderer::Renderer;
 use crate::analysis::Timing;
-use crate::analysis::frame::Shape;
-use crate::analysis::source::Treatment;
-use crate::analysis::tracker::{Pitch, Tracker};
+use crate::analysis::pitch::range_hz;
+use crate::analysis::pitch::tracker::Tracker;
 use crate::analysis::vowel::Vowel;
-use crate::dsp::fft::Fft;
 use crate::music::tuning::Tuning;
+use crate::notes::decider::{Decider, Decision};
+use crate::settings::{Mode, Settings};
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
 
@@ -44,40 +40,21 @@ impl Layout {
 }
 
 /// Why an [`Engine`] could not be built.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum BuildError {
     /// The rate, in Hz, is not from 8 to 192 kHz.
-    #[error("a sample rate of {0} Hz is outside 8000 to 192000 Hz")]
     SampleRate(f32),
 }
 
-/// What happened in one hop.
-pub(crate) struct Hop<'a> {
-    /// Of the frame's centre, in samples of input since the last reset. Negative at first.
-    pub centre: i64,
-    /// How many samples of the present block had been taken.
-    pub offset: usize,
-    pub pitch: Pitch,
-    pub choice: &'a Choice,
-    pub notes: &'a Notes,
-    pub sources: Sources<'a>,
-    pub mixer: &'a Mixer,
-    /// The vowel that Hold has just captured.
-    pub captured: Option<&'a Vowel>,
-}
-
-impl Hop<'_> {
-    /// The input's middle for this hop's output. Empty until the recording has begun.
-    pub fn dry(&self) -> &[f32] {
-        let timing = self.sources.timing;
-        &self.sources.input.delayed(None, timing)[..if self.centre > 0 { timing.hop } else { 0 }]
-    }
-
-    pub fn time_s(&self) -> f64 {
-        self.centre as f64 / f64::from(self.sources.timing.rate_hz)
+impl fmt::Display for BuildError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self::SampleRate(rate_hz) = self;
+        write!(f, "a sample rate of {rate_hz} Hz is outside 8000 to 192000 Hz")
     }
 }
+
+impl std::error::Error for BuildError {}
 
 /// Tunes and harmonises a stream of singing.
 ///
@@ -92,17 +69,11 @@ pub struct Engine {
     clock: i64,
     waiting: usize,
     gathered: [Vec<f32>; 2],
-    ready: [Vec<f32>; 2],
     input: Input,
-    // The large parts are boxed: Ardour activates a plugin on its audio thread, whose stack is small.
     tracker: Box<Tracker>,
-    notes: Box<Notes>,
-    voices: Box<Voices>,
-    mixer: Box<Mixer>,
-    hold: Box<Hold>,
-    clean: Smooth,
-    fft: Fft,
-    telemetry: Option<Telemetry>,
+    decider: Box<Decider>,
+    decision: Decision,
+    renderer: Renderer,
 }
 
 impl Engine {
@@ -115,10 +86,8 @@ impl Engine {
         if !RATES_HZ.contains(&sample_rate_hz) {
             return Err(BuildError::SampleRate(sample_rate_hz));
         }
-        let longest = Mode::Studio.timing(sample_rate_hz);
-        let hops = || [vec![0.0; longest.hop], vec![0.0; longest.hop]];
+        let longest = Timing::of(Mode::Studio, sample_rate_hz);
         let settings = settings.in_range();
-        let fft = Shape::transforms(sample_rate_hz);
         let mut engine = Self {
             layout,
             settings,
@@ -126,19 +95,14 @@ impl Engine {
             timing: longest,
             clock: 0,
             waiting: 0,
-            gathered: hops(),
-            ready: hops(),
+            gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
             tracker: Tracker::new(sample_rate_hz).into(),
-            notes: Box::default(),
-            voices: Voices::new(sample_rate_hz, longest.hop, &fft).into(),
-            mixer: Mixer::new(layout.outputs(), longest.hop).into(),
-            hold: Hold::new(&fft).into(),
-            clean: Smooth::default(),
-            fft,
-            telemetry: None,
+            decider: Box::default(),
+            decision: Decision::default(),
+            renderer: Renderer::new(longest, layout.outputs()),
         };
-        engine.mixer.set(&settings);
+        engine.renderer.mixer.set(&settings);
         engine.reset();
         Ok(engine)
     }
@@ -149,7 +113,7 @@ impl Engine {
     pub fn set(&mut self, settings: &Settings) {
         if *settings != self.settings {
             self.settings = settings.in_range();
-            self.mixer.set(&self.settings);
+            self.renderer.mixer.set(&self.settings);
         }
     }
 
@@ -157,21 +121,24 @@ impl Engine {
     ///
     /// It knows notes, the sustain pedal, pitch bend and its range, all-notes-off, and octave tuning.
     pub fn midi(&mut self, message: &[u8]) {
-        self.notes.keyboard.play(message);
+        self.decider.keyboard.play(message);
     }
 
-    /// Allocates, so call it off the audio thread.
-    pub(crate) fn show_to(&mut self, monitor: Arc<Monitor>) {
-        self.telemetry = Some(Telemetry::new(monitor, self.timing, &self.fft));
+    /// Tunes to `tuning` in place of the scale, or with `None` goes back to the scale.
+    ///
+    /// Returns the tuning that it had, so that the caller can drop it off the audio thread.
+    pub fn set_tuning(&mut self, tuning: Option<Arc<Tuning>>) -> Option<Arc<Tuning>> {
+        std::mem::replace(&mut self.decider.tuning, tuning)
     }
 
     pub(crate) fn set_vowel(&mut self, vowel: Option<Vowel>) {
-        self.hold.set_vowel(vowel);
+        self.decider.set_vowel_hz(vowel.map(|vowel| vowel.hz));
+        self.renderer.held_vowel.set(vowel);
     }
 
-    /// Returns the tuning that it had, so that the caller can drop it off the audio thread.
-    pub(crate) fn swap_tuning(&mut self, tuning: Option<Arc<Tuning>>) -> Option<Arc<Tuning>> {
-        std::mem::replace(&mut self.notes.tuning, tuning)
+    /// The pitch and the notes of the sound that is now coming out. They change every 2 to 6 ms.
+    pub fn reading(&self) -> Reading {
+        Reading::of(&self.decision)
     }
 
     /// Forgets all sound and MIDI, as if newly built with the present settings.
@@ -180,10 +147,9 @@ impl Engine {
         (self.clock, self.waiting) = (0, 0);
         self.input.reset();
         self.tracker.reset();
-        self.notes.reset();
-        self.mixer.reset();
-        self.hold.reset();
-        self.clean = Smooth::default();
+        self.decider.reset();
+        self.decision = Decision::default();
+        self.renderer.reset_smoothing();
     }
 
     /// By exactly how much the output follows the input.
@@ -197,6 +163,32 @@ impl Engine {
     /// With too few channels the block is left as it is.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
         self.process_and_report(channels, |_| {});
+    }
+
+    /// Like [`Engine::process`] for a whole recording, but with the latency removed: the output lines up with the input.
+    ///
+    /// The engine is reset first.
+    pub fn process_whole(&mut self, channels: &mut [&mut [f32]]) {
+        const BLOCK: usize = 256;
+        self.reset();
+        let Some(channels) = channels.get_mut(..self.layout.outputs()) else { return };
+        let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let latency = self.latency_samples();
+        for start in (0..length + latency).step_by(BLOCK) {
+            let mut block = [[0.0; BLOCK]; 2];
+            for (block, channel) in block.iter_mut().zip(&*channels) {
+                block
+                    .iter_mut()
+                    .zip(&channel[start.min(length)..length])
+                    .for_each(|(to, from)| *to = *from);
+            }
+            self.process(&mut block.each_mut().map(|block| &mut block[..]));
+            let early = latency.saturating_sub(start).min(BLOCK);
+            for (block, channel) in block.iter().zip(&mut *channels) {
+                let ready = &mut channel[start.saturating_sub(latency)..length];
+                ready.iter_mut().zip(&block[early..]).for_each(|(to, from)| *to = *from);
+            }
+        }
     }
 
     pub(crate) fn process_and_report(
@@ -215,10 +207,10 @@ impl Engine {
             {
                 for (slot, &sample) in gathered[hop.clone()].iter_mut().zip(&channel[block.clone()])
                 {
-                    *slot = tame(sample);
+                    *slot = sanitise(sample);
                 }
             }
-            for (channel, ready) in channels.iter_mut().zip(&self.ready) {
+            for (channel, ready) in channels.iter_mut().zip(&self.renderer.output) {
                 channel[block.clone()].copy_from_slice(&ready[hop.clone()]);
             }
             (done, self.waiting) = (block.end, hop.end % self.timing.hop);
@@ -230,70 +222,69 @@ impl Engine {
     }
 
     fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
-        let (timing, hop_s) = (self.timing, self.timing.hop_s());
-        let leaving = self.settings.mode != self.mode;
-        let (pace, treatment) = (Pace::new(hop_s), self.settings.treatment());
-        self.mixer.advance(leaving, pace);
+        let (timing, settings) = (self.timing, &self.settings);
+        self.input
+            .push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), timing.hop_s());
+        self.renderer.mixer.fading_out = settings.mode != self.mode;
 
-        self.input.push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), hop_s);
-        let pitch = self.tracker.track(self.input.mid(), timing, &self.settings.range.hz());
-        let held_hz = self.hold.update(
-            self.settings.hold,
-            pitch,
-            self.input.mid(),
-            timing,
-            self.settings.envelope,
-            &mut self.fft,
-        );
-        let choice = self.notes.choose(pitch, held_hz, &self.settings, hop_s);
-        self.voices.render(
-            &Order {
-                input: &self.input,
-                timing,
-                hz: pitch.hz,
-                choice: &choice,
-                treatment: Treatment {
-                    clean: self.clean.follow(treatment.clean, pace),
-                    ..treatment
-                },
-                held: held_hz.map(|_| &*self.hold.source),
-                lead_heard: self.mixer.hears(Stem::Lead),
-                harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
-                consonant_gain: self.settings.consonants_percent / 100.0,
-            },
-            &mut self.fft,
-        );
-        let sources = Sources { input: &self.input, voices: &self.voices, timing };
-        self.mixer.mix(sources, &mut self.ready);
-        let hop = Hop {
+        let pitch = self.tracker.analyse(self.input.mid(), timing, &range_hz(settings.range));
+        self.decision = self.decider.decide(pitch, settings, timing.hop_s());
+        self.renderer.render(&self.input, &self.decision, settings);
+
+        report(&Hop {
             centre: self.clock - timing.ahead as i64,
             offset,
+            settings,
             pitch,
-            choice: &choice,
-            notes: &self.notes,
-            sources,
-            mixer: &self.mixer,
-            captured: self.hold.vowel.as_ref().filter(|_| self.hold.is_new),
-        };
-        report(&hop);
-        if let Some(telemetry) = &mut self.telemetry {
-            telemetry.record(
-                &hop,
-                &self.ready[..self.layout.outputs()],
-                &self.settings,
-                &mut self.fft,
-            );
-        }
-
-        if leaving && self.mixer.is_silent() {
+            decider: &self.decider,
+            decision: &self.decision,
+            renderer: &self.renderer,
+            sources: self.renderer.sources(&self.input),
+        });
+        if self.renderer.mixer.fading_out && self.renderer.mixer.is_silent() {
             self.enter_mode();
         }
     }
 
     fn enter_mode(&mut self) {
         self.mode = self.settings.mode;
-        self.timing = self.mode.timing(self.timing.rate_hz);
-        self.voices.reset(self.timing.hop);
-        self.ready.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.timing = Timing::of(self.mode, self.timing.rate_hz);
+        self.renderer.set_timing(self.timing);
+    }
+}
+
+#[cfg(all(test, feature = "cli"))]
+mod tests {
+    use super::*;
+    use crate::offline::singer::{demo_phrase, sing};
+
+    const RATE_HZ: f32 = 48_000.0;
+
+    #[test]
+    fn each_stage_run_alone_on_stored_records_gives_the_same_sound() {
+        let mut settings = Settings::default();
+        settings.voices[0].on = true;
+        let (voice, timing) =
+            (sing(&demo_phrase()[..3], RATE_HZ), Timing::of(Mode::Studio, RATE_HZ));
+        let (mut streamed, mut pitches) = (voice.clone(), Vec::new());
+        let mut engine = Engine::new(RATE_HZ, Layout::Mono, &settings).unwrap();
+        engine.process_and_report(&mut [&mut streamed], |hop| pitches.push(hop.pitch));
+
+        let mut decider = Decider::default();
+        let decisions: Vec<_> =
+            pitches.iter().map(|&pitch| decider.decide(pitch, &settings, timing.hop_s())).collect();
+
+        let (mut input, mut renderer) = (Input::new(RATE_HZ, false), Renderer::new(timing, 1));
+        renderer.set_timing(timing);
+        renderer.mixer.set(&settings);
+        let mut staged = vec![0.0; timing.hop];
+        for (hop, decision) in voice.chunks_exact(timing.hop).zip(&decisions) {
+            let hop: Vec<f32> = hop.iter().copied().map(sanitise).collect();
+            input.push([&hop, &[]], timing.hop_s());
+            renderer.render(&input, decision, &settings);
+            staged.extend(&renderer.output[0]);
+        }
+        assert!(decisions.iter().any(|decision| decision.harmony[0].shift.is_some()));
+        assert!(staged[..streamed.len()] == streamed);
     }
 }

@@ -1,40 +1,40 @@
 //! Renders one hop of the lead and of each harmony voice.
 
 use super::input::Input;
-use super::notes::{Backing, Choice};
-use super::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
 use crate::analysis::Timing;
+use crate::analysis::analysed_frame::{AnalysedFrame, AnalysisOptions};
 use crate::analysis::frame::Spectrum;
-use crate::analysis::source::{Source, Treatment};
 use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
-use crate::synthesis::overlap::{Overlap, fill_rise};
-use crate::synthesis::recipe::{Recipe, Shift, Track};
+use crate::notes::decider::{Decision, HarmonyDecision};
+use crate::records::Shift;
+use crate::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
+use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
+use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
 
 /// One channel of one voice.
 struct Channel {
-    overlap: Overlap,
+    overlap: OverlapAdd,
     samples: Vec<f32>,
 }
 
-struct Singer {
-    track: Track,
+struct HarmonyChannel {
+    phase: VoicePhase,
     channel: Channel,
     delay: Delay,
     /// Samples until its delay has run dry. At 0 it costs nothing.
-    ringing: usize,
+    tail_samples: usize,
 }
 
 /// What one hop is made from.
-pub struct Order<'a> {
+pub struct RenderRequest<'a> {
     pub input: &'a Input,
     pub timing: Timing,
-    pub hz: Option<f32>,
-    pub choice: &'a Choice,
-    pub treatment: Treatment,
+    pub decision: &'a Decision,
+    pub options: AnalysisOptions,
     /// What the harmony sings in place of the voice.
-    pub held: Option<&'a Source>,
+    pub held: Option<&'a AnalysedFrame>,
     /// A voice that the mixer does not hear is not rendered.
     pub lead_heard: bool,
     pub harmony_heard: [bool; HARMONY_VOICES],
@@ -43,47 +43,47 @@ pub struct Order<'a> {
 }
 
 pub struct Voices {
-    source: Box<Source>,
+    source: Box<AnalysedFrame>,
     channel_spectrum: Spectrum,
-    recipe: Box<Recipe>,
+    map: Box<HarmonicMap>,
     shifter: Shifter,
     segment: Vec<f32>,
     rise: Vec<f32>,
     longest_delay: usize,
-    lead_track: Track,
+    lead_phase: VoicePhase,
     lead: [Channel; 2],
-    singers: [Singer; HARMONY_VOICES],
+    singers: [HarmonyChannel; HARMONY_VOICES],
 }
 
 impl Voices {
     pub fn new(rate_hz: f32, longest_hop: usize, fft: &Fft) -> Self {
         let longest_delay = (MAX_TIME_DRIFT_MS / 1000.0 * rate_hz) as usize + 1;
         let channel =
-            || Channel { overlap: Overlap::new(longest_hop), samples: vec![0.0; longest_hop] };
+            || Channel { overlap: OverlapAdd::new(longest_hop), samples: vec![0.0; longest_hop] };
         Self {
-            source: Source::new(fft).into(),
+            source: AnalysedFrame::new(fft).into(),
             channel_spectrum: Spectrum::new(fft.largest_size()),
-            recipe: Box::default(),
+            map: Box::default(),
             shifter: Shifter::new(fft),
             segment: vec![0.0; 2 * longest_hop],
             rise: vec![0.0; longest_hop],
             longest_delay,
-            lead_track: Track::default(),
+            lead_phase: VoicePhase::default(),
             lead: [channel(), channel()],
-            singers: std::array::from_fn(|_| Singer {
-                track: Track::default(),
+            singers: std::array::from_fn(|_| HarmonyChannel {
+                phase: VoicePhase::default(),
                 channel: channel(),
                 delay: Delay::new(longest_delay, longest_hop),
-                ringing: 0,
+                tail_samples: 0,
             }),
         }
     }
 
     /// Also sets the hop, which is no longer than the one given to [`Self::new`].
     pub fn reset(&mut self, hop: usize) {
-        self.source.pulse.lose();
-        self.lead_track.rest();
-        self.singers.iter_mut().for_each(Singer::silence);
+        self.source.pulse.restart();
+        self.lead_phase.rest();
+        self.singers.iter_mut().for_each(HarmonyChannel::silence);
         for channel in
             self.lead.iter_mut().chain(self.singers.iter_mut().map(|singer| &mut singer.channel))
         {
@@ -102,31 +102,35 @@ impl Voices {
     /// `None` for a voice that is silent.
     pub fn harmony(&self, n: usize) -> Option<&[f32]> {
         let singer = &self.singers[n];
-        (singer.ringing > 0).then_some(&singer.channel.samples)
+        (singer.tail_samples > 0).then_some(&singer.channel.samples)
     }
 
-    pub fn render(&mut self, order: &Order, fft: &mut Fft) {
-        let lead = order.choice.lead.filter(|shift| {
-            order.lead_heard
-                && (order.treatment.clean > 0.0 || !self.lead_track.is_transparent(shift))
+    pub fn render(&mut self, request: &RenderRequest, fft: &mut Fft) {
+        let lead = request.decision.lead.filter(|shift| {
+            request.lead_heard
+                && (request.options.clean > 0.0 || !self.lead_phase.is_transparent(shift))
         });
-        let backing: [Option<Backing>; HARMONY_VOICES] = std::array::from_fn(|n| {
-            Some(order.choice.harmony[n])
-                .filter(|backing| order.harmony_heard[n] && backing.gain > 0.0)
+        let backing: [Option<HarmonyDecision>; HARMONY_VOICES] = std::array::from_fn(|n| {
+            Some(request.decision.harmony[n])
+                .filter(|backing| request.harmony_heard[n] && backing.gain > 0.0)
         });
         let singing = backing.iter().flatten().count();
-        self.source.treatment = order.treatment;
-        match order.hz.filter(|_| lead.is_some() || singing > 0 && order.held.is_none()) {
-            Some(hz) => self.source.analyse(order.input.mid(), hz, order.timing, fft),
-            None => self.source.pulse.lose(),
+        self.source.options = request.options;
+        match request
+            .decision
+            .sung_hz
+            .filter(|_| lead.is_some() || singing > 0 && request.held.is_none())
+        {
+            Some(hz) => self.source.analyse(request.input.mid(), hz, request.timing, fft),
+            None => self.source.pulse.restart(),
         }
-        self.render_lead(lead, order, fft);
+        self.render_lead(lead, request, fft);
         for (n, backing) in backing.into_iter().enumerate() {
-            self.render_singer(
+            self.render_harmony(
                 n,
                 backing,
-                order.consonant_gain / singing.max(1) as f32,
-                order,
+                request.consonant_gain / singing.max(1) as f32,
+                request,
                 fft,
             );
         }
@@ -135,12 +139,12 @@ impl Voices {
     fn render_lead(
         &mut self,
         shift: Option<Shift>,
-        &Order { input, timing, .. }: &Order,
+        &RenderRequest { input, timing, .. }: &RenderRequest,
         fft: &mut Fft,
     ) {
         match &shift {
-            Some(shift) => self.recipe.plan(&self.source, shift, &mut self.lead_track, timing),
-            None => self.lead_track.rest(),
+            Some(shift) => self.map.plan(&self.source, shift, &mut self.lead_phase, timing),
+            None => self.lead_phase.rest(),
         }
         for (side, channel) in
             self.lead.iter_mut().enumerate().take(if input.is_stereo() { 2 } else { 1 })
@@ -159,9 +163,9 @@ impl Voices {
                     &self.source.spectrum
                 };
                 self.shifter.render(
-                    &self.recipe,
+                    &self.map,
                     spectrum,
-                    &self.source.shape,
+                    &self.source.geometry,
                     1.0,
                     fft,
                     &mut self.segment,
@@ -173,29 +177,29 @@ impl Voices {
         }
     }
 
-    fn render_singer(
+    fn render_harmony(
         &mut self,
         n: usize,
-        backing: Option<Backing>,
+        backing: Option<HarmonyDecision>,
         consonant_gain: f32,
-        order: &Order,
+        request: &RenderRequest,
         fft: &mut Fft,
     ) {
-        let (singer, timing) = (&mut self.singers[n], order.timing);
+        let (singer, timing) = (&mut self.singers[n], request.timing);
         match backing {
-            Some(_) => singer.ringing = self.longest_delay + 3 * timing.hop,
-            None if singer.ringing > timing.hop => singer.ringing -= timing.hop,
-            None if singer.ringing > 0 => return singer.silence(),
+            Some(_) => singer.tail_samples = self.longest_delay + 3 * timing.hop,
+            None if singer.tail_samples > timing.hop => singer.tail_samples -= timing.hop,
+            None if singer.tail_samples > 0 => return singer.silence(),
             None => return,
         }
         let gain = match backing {
-            Some(Backing { shift: Some(shift), gain, .. }) => {
-                let source = order.held.unwrap_or(&self.source);
-                self.recipe.plan(source, &shift, &mut singer.track, timing);
+            Some(HarmonyDecision { shift: Some(shift), gain, .. }) => {
+                let source = request.held.unwrap_or(&self.source);
+                self.map.plan(source, &shift, &mut singer.phase, timing);
                 self.shifter.render(
-                    &self.recipe,
+                    &self.map,
                     &source.spectrum,
-                    &source.shape,
+                    &source.geometry,
                     consonant_gain,
                     fft,
                     &mut self.segment,
@@ -203,24 +207,25 @@ impl Voices {
                 gain
             }
             _ => {
-                singer.track.rest();
-                self.segment.copy_from_slice(order.input.delayed(None, timing));
+                singer.phase.rest();
+                self.segment.copy_from_slice(request.input.delayed(None, timing));
                 backing.map_or(0.0, |backing| backing.gain * consonant_gain)
             }
         };
         self.segment.iter_mut().for_each(|sample| *sample *= gain);
         singer.channel.overlap.add(&self.segment, &self.rise, &mut singer.channel.samples);
-        singer
-            .delay
-            .process(&mut singer.channel.samples, order.choice.harmony[n].delay_s * timing.rate_hz);
+        singer.delay.process(
+            &mut singer.channel.samples,
+            request.decision.harmony[n].delay_s * timing.rate_hz,
+        );
     }
 }
 
-impl Singer {
+impl HarmonyChannel {
     fn silence(&mut self) {
-        self.track.rest();
+        self.phase.rest();
         self.channel.overlap.reset();
         self.delay.reset();
-        self.ringing = 0;
+        self.tail_samples = 0;
     }
 }

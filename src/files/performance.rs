@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::output::Output;
 use super::text::{MEGABYTE, read_bytes};
-use crate::analysis::performance::{COEFFICIENTS, Instant, Performance, SILENT_DB};
+use crate::analysis::performance::{COEFFICIENTS, Performance, PerformanceFrame, SILENT_DB};
 use crate::engine::processor::RATES_HZ;
 use crate::music::{hz_to_pitch, pitch_to_hz};
 
@@ -60,7 +60,7 @@ pub fn parse(bytes: &[u8]) -> Result<Performance> {
         rest.is_empty() && records.len() == Performance::instants_in(samples, rate_hz),
         "it is cut short, or damaged"
     );
-    let instants = records.iter().map(|record| Instant {
+    let instants = records.iter().map(|record| PerformanceFrame {
         hz: Some(u16::from_le_bytes([record[0], record[1]]))
             .filter(|&steps| steps > 0)
             .map(|steps| pitch_to_hz(f32::from(steps) / STEPS_PER_SEMITONE)),

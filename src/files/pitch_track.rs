@@ -5,7 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::text::{self, MEGABYTE, quote};
+use super::quote;
+use super::text::{self, MEGABYTE};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
 
 pub const HEADER: &str = "time,hz,confidence";

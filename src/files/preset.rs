@@ -1,22 +1,20 @@
 //! Presets: settings as readable TOML, the same for the plugin and the program.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use toml::{Table, Value};
 
 use super::scala;
-use super::text::{self, MEGABYTE, quote};
+use super::{ParseError, quote};
 use crate::choices::suggestion;
-use crate::engine::controls::{Control, Kind};
-use crate::engine::patch::Patch;
-use crate::engine::settings::{HARMONY_VOICES, Settings};
 use crate::music::tuning::{Tuning, TuningText};
+use crate::settings::controls::{Control, Kind};
+use crate::settings::patch::Patch;
+use crate::settings::{HARMONY_VOICES, Settings};
 
 const VERSION: i64 = 1;
-const MAX_BYTES: u64 = 4 * MEGABYTE;
 
 macro_rules! built_in {
     ($($name:literal),+) => { &[$(($name, include_str!(concat!("../../assets/presets/", $name, ".toml")))),+] };
@@ -43,44 +41,32 @@ pub const BUILT_IN: &[(&str, &str)] = built_in!(
     "female-to-male"
 );
 
+/// A sound: the settings that a preset file lists, and perhaps a tuning.
 #[derive(Default)]
 pub struct Preset {
-    pub name: String,
-    pub description: String,
+    pub(crate) name: String,
+    pub(crate) description: String,
     values: Vec<(Control, f32)>,
     tuning: Option<Arc<Tuning>>,
 }
 
 impl Preset {
-    /// A built-in preset's name, or a file, or the name of one that the editor saved.
-    pub fn find(name_or_path: &Path) -> Result<Self> {
-        let looks_like_file =
-            name_or_path.extension().is_some() || name_or_path.components().count() > 1;
-        match built_in_text(&name_or_path.to_string_lossy()) {
-            Ok(text) => Self::parse(text),
-            Err(error) if !looks_like_file && !name_or_path.exists() => {
-                let mut own = user_folder().into_iter().flat_map(|folder| files_in(&folder));
-                Self::read(
-                    &own.find(|path| {
-                        name_of(path).eq_ignore_ascii_case(&name_or_path.to_string_lossy())
-                    })
-                    .ok_or(error)?,
-                )
-            }
-            Err(_) => Self::read(name_or_path),
-        }
+    /// Reads the text of a preset file.
+    pub fn from_text(text: &str) -> Result<Self, ParseError> {
+        Self::parse(text.trim_start_matches('\u{feff}')).map_err(ParseError::new)
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let mut preset = Self::parse(&text::read(path, MAX_BYTES)?)
-            .with_context(|| path.display().to_string())?;
-        if preset.name.is_empty() {
-            preset.name = name_of(path);
-        }
-        Ok(preset)
+    /// Its settings. What it does not list is at its default, but the key, the scale and the mode stay as in `song`.
+    pub fn settings(&self, song: &Settings) -> Settings {
+        self.apply(&Patch::from(*song)).settings
     }
 
-    pub fn parse(text: &str) -> Result<Self> {
+    /// For [`Engine::set_tuning`](crate::Engine::set_tuning).
+    pub fn tuning(&self) -> Option<Arc<Tuning>> {
+        self.tuning.clone()
+    }
+
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let mut entries = lower_case_keys(parse_table(text)?)?;
         match entries.remove("version") {
             Some(Value::Integer(1..=VERSION)) => {}
@@ -117,7 +103,7 @@ impl Preset {
     }
 
     /// What it does not list returns to its default, except for what belongs to the song, which stays as in `now`.
-    pub fn apply(&self, now: &Patch) -> Patch {
+    pub(crate) fn apply(&self, now: &Patch) -> Patch {
         let mut settings = Settings::default();
         let kept = Control::main()
             .filter(|control| control.belongs_to_song())
@@ -131,27 +117,6 @@ impl Preset {
             tuning: self.tuning.clone().or(now.tuning.clone().filter(|_| !names_scale)),
         }
     }
-}
-
-/// Where the editor saves presets.
-pub fn user_folder() -> Option<PathBuf> {
-    Some(dirs::config_dir()?.join("descant").join("presets"))
-}
-
-/// The preset files in `folder`, by name.
-pub fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let files = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut files: Vec<_> = files
-        .filter(|path| {
-            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
-        })
-        .collect();
-    files.sort_by_key(|path| name_of(path).to_lowercase());
-    files
-}
-
-pub fn name_of(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into()
 }
 
 pub fn built_in_text(name: &str) -> Result<&'static str> {
@@ -302,7 +267,8 @@ mod tests {
             settings: Settings { key: Key::F, transpose_semitones: 3.0, ..Settings::default() },
             ..Patch::default()
         };
-        let settings = Preset::find(Path::new("Hard Tune")).unwrap().apply(&now).settings;
+        let settings =
+            Preset::parse(built_in_text("Hard Tune").unwrap()).unwrap().apply(&now).settings;
         assert_eq!(
             (settings.key, settings.transpose_semitones, settings.retune_ms),
             (Key::F, 0.0, 0.0)
@@ -311,7 +277,7 @@ mod tests {
 
     #[test]
     fn every_file_in_assets_is_built_in() {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/presets");
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/presets");
         assert_eq!(folder.read_dir().unwrap().count(), BUILT_IN.len());
     }
 }

@@ -1,14 +1,15 @@
 //! Scala's scale (`.scl`) and keyboard map (`.kbm`) files.
 
 use std::ops::RangeInclusive;
+#[cfg(feature = "files")]
 use std::path::Path;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 
-use super::text::{self, MEGABYTE, quote};
+use super::{ParseError, quote};
 use crate::music::tuning::{KeyMap, Steps, Tuning, TuningText};
 
-pub const MAX_BYTES: u64 = MEGABYTE;
+pub const MAX_BYTES: u64 = 1 << 20;
 const MAX_NOTES: i32 = 10_000;
 /// Twenty octaves either way.
 const MAX_SEMITONES: f64 = 240.0;
@@ -16,9 +17,19 @@ const MAX_SEMITONES: f64 = 240.0;
 /// What a keyboard map maps when no scale is given.
 pub const EQUAL_TEMPERAMENT: &str = "Equal temperament\n12\n100.\n200.\n300.\n400.\n500.\n600.\n700.\n800.\n900.\n1000.\n1100.\n2/1\n";
 
+impl Tuning {
+    /// Reads the text of a Scala scale (`.scl`), and of its keyboard map (`.kbm`) if it has one.
+    pub fn from_scala(scl: &str, kbm: Option<&str>) -> Result<Self, ParseError> {
+        let owned = |text: &str| text.trim_start_matches('\u{feff}').to_owned();
+        parse(TuningText { scl: owned(scl), kbm: kbm.map(owned) }).map_err(ParseError::new)
+    }
+}
+
 /// Reads either file or both. With no `scl`, the scale of `base` is kept.
+#[cfg(feature = "files")]
 pub fn read(scl: Option<&Path>, kbm: Option<&Path>, base: Option<&Tuning>) -> Result<Tuning> {
-    let read = |path: Option<&Path>| path.map(|path| text::read(path, MAX_BYTES)).transpose();
+    let read =
+        |path: Option<&Path>| path.map(|path| super::text::read(path, MAX_BYTES)).transpose();
     let kept = || base.map_or(EQUAL_TEMPERAMENT, |base| &base.text.scl).to_owned();
     let name = |path: Option<&Path>, otherwise: &str| {
         path.map_or(otherwise.into(), |path| path.display().to_string())

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub const MEGABYTE: u64 = 1 << 20;
 
@@ -29,18 +30,16 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<String> {
         .with_context(|| format!("cannot read {}", path.display()))
 }
 
-/// UTF-8, UTF-16 or Latin-1, with or without a byte-order mark. Every line of the result ends in `\n` alone.
+/// UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Every line of the result ends in `\n` alone.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-        String::from_utf16_lossy(&units)
+    // A byte-order mark overrides this guess.
+    let guess = match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-        _ => str::from_utf8(bytes)
-            .map_or_else(|_| bytes.iter().copied().map(char::from).collect(), String::from),
-    };
+    let (text, ..) = guess.decode(bytes);
     // Old DOS editors end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     ensure!(!text.contains('\0'), "it is not a text file");
@@ -49,13 +48,6 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         .replace("\r\n", "\n")
         .replace('\r', "\n")
         .replace('\u{a0}', " "))
-}
-
-/// The start of `text`, quoted and made safe for a one-line message.
-pub fn quote(text: &str) -> String {
-    let start: String =
-        text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("'{start}{}'", if text.chars().count() > 40 { "…" } else { "" })
 }
 
 #[cfg(test)]

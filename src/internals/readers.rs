@@ -6,17 +6,17 @@ use std::io::Cursor;
 use std::sync::Arc;
 
 use crate::analysis::vowel::Vowel;
-use crate::engine::patch::Patch;
+use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
-use crate::engine::settings::{MidiTo, Settings};
 use crate::files::audio::{flac_tags, mp4_edit, wav_reader};
 use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
-use crate::offline::aligned::Aligned;
-use crate::offline::perform::{Delivery, synthesise};
+use crate::offline::perform::{Playback, synthesise};
 use crate::parameters::stored::Stored;
-use crate::synthesis::homomorphic::{Phase, Style};
+use crate::settings::patch::Patch;
+use crate::settings::{MidiTo, Settings};
+use crate::synthesis::homomorphic::{Phase, VocoderOptions};
 
 const RATE_HZ: f32 = 8000.0;
 
@@ -26,7 +26,7 @@ fn assert_finite(samples: &[f32]) {
 
 fn play(mut patch: Patch, score: &[TimedMessage], vowel: Option<Vowel>) {
     (patch.settings.voices[0].on, patch.settings.hold) = (true, vowel.is_some());
-    let mut engine = Aligned::new(RATE_HZ, Layout::Mono, &patch).expect("a rate in range");
+    let mut engine = OfflineEngine::new(RATE_HZ, Layout::Mono, &patch).expect("a rate in range");
     vowel.into_iter().for_each(|vowel| engine.hold(vowel));
     engine.play(score);
     let buzz: Vec<f32> = (0..800).map(|n| (n % 37) as f32 / 100.0 - 0.18).collect();
@@ -95,14 +95,18 @@ pub fn pitch_track(bytes: &[u8]) -> bool {
 
 pub fn performance(bytes: &[u8]) -> bool {
     let Ok(performance) = files::performance::parse(bytes) else { return false };
-    let style =
-        Style { phase: Phase::Minimum, formant: 1.0, reverberation: 0.0, extend_highs: false };
-    let delivery = Delivery { rate_hz: RATE_HZ, speed: 1.0, ratio: 1.0, style };
+    let style = VocoderOptions {
+        phase: Phase::Minimum,
+        formant: 1.0,
+        reverberation: 0.0,
+        extend_highs: false,
+    };
+    let playback = Playback { rate_hz: RATE_HZ, speed: 1.0, ratio: 1.0, style };
     let mut check = |block: &[Vec<f32>]| {
         assert_finite(&block[0]);
         Ok(())
     };
-    synthesise(&performance, delivery, &|_, _| {}, &mut check).is_ok()
+    synthesise(&performance, playback, &|_, _| {}, &mut check).is_ok()
 }
 
 /// The fields of a saved state, as `name=value` with `~` between them.

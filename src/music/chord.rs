@@ -1,9 +1,12 @@
 //! Chords, and leading a voice from one to the next.
 
+use strum::{Display, VariantArray, VariantNames};
+
 use super::scale::{Key, NoteSet};
+use crate::choices::Choice;
 
 /// The kind of chord that is built on a root.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the names of the chords say it all")]
 pub enum Chord {
@@ -15,14 +18,18 @@ pub enum Chord {
     Augmented,
     Sus2,
     Sus4,
+    #[strum(to_string = "Dominant 7")]
     Dominant7,
+    #[strum(to_string = "Major 7")]
     Major7,
+    #[strum(to_string = "Minor 7")]
     Minor7,
+    #[strum(to_string = "Half diminished")]
     HalfDiminished,
     Power,
 }
 
-choices!(Chord: None "None", Major "Major", Minor "Minor", Diminished "Diminished", Augmented "Augmented", Sus2 "Sus2", Sus4 "Sus4", Dominant7 "Dominant 7", Major7 "Major 7", Minor7 "Minor 7", HalfDiminished "Half diminished", Power "Power");
+impl Choice for Chord {}
 
 impl Chord {
     pub(crate) fn notes(self, root: Key) -> NoteSet {

@@ -11,7 +11,7 @@ const DATA_ENTRY_FINE: u8 = 38;
 const SUSTAIN: u8 = 64;
 const ALL_SOUND_OFF: u8 = 120;
 const RESET_CONTROLLERS: u8 = 121;
-const ALL_NOTES_OFF: u8 = 123;
+pub const ALL_NOTES_OFF: u8 = 123;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Held {

@@ -1,29 +1,38 @@
 //! Keys and scales.
 
+use strum::{Display, VariantArray, VariantNames};
+
+use crate::choices::Choice;
+
 /// The note that a scale starts on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
 #[allow(missing_docs, reason = "the names of the notes say it all")]
 pub enum Key {
     C,
+    #[strum(to_string = "C#")]
     CSharp,
     D,
+    #[strum(to_string = "D#")]
     DSharp,
     E,
     F,
+    #[strum(to_string = "F#")]
     FSharp,
     G,
+    #[strum(to_string = "G#")]
     GSharp,
     A,
+    #[strum(to_string = "A#")]
     ASharp,
     B,
 }
 
-choices!(Key: C "C", CSharp "C#", D "D", DSharp "D#", E "E", F "F", FSharp "F#", G "G", GSharp "G#", A "A", ASharp "A#", B "B");
+impl Choice for Key {}
 
 impl Key {
     /// Of a MIDI note.
     pub(crate) fn of(note: i32) -> Self {
-        Self::ALL[note.rem_euclid(12) as usize]
+        <Self as VariantArray>::VARIANTS[note.rem_euclid(12) as usize]
     }
 
     /// Reads `F#`, `f♯`, `Gb` or `F sharp`.
@@ -48,7 +57,7 @@ pub fn note_name(pitch: f32) -> String {
 }
 
 /// Which of the twelve notes are sung.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
 #[non_exhaustive]
 pub enum Scale {
     /// All twelve.
@@ -68,22 +77,27 @@ pub enum Scale {
     /// Minor with a lowered second and fifth.
     Locrian,
     /// Minor with a raised seventh.
+    #[strum(to_string = "Harmonic minor")]
     HarmonicMinor,
     /// Minor with a raised sixth and seventh.
+    #[strum(to_string = "Melodic minor")]
     MelodicMinor,
     /// Major without its fourth and seventh.
+    #[strum(to_string = "Major pentatonic")]
     MajorPentatonic,
     /// Minor without its second and sixth.
+    #[strum(to_string = "Minor pentatonic")]
     MinorPentatonic,
     /// Minor pentatonic and a lowered fifth.
     Blues,
     /// Six equal steps.
+    #[strum(to_string = "Whole tone")]
     WholeTone,
     /// No notes but those that are allowed one by one.
     Custom,
 }
 
-choices!(Scale: Chromatic "Chromatic", Major "Major", Minor "Minor", Dorian "Dorian", Phrygian "Phrygian", Lydian "Lydian", Mixolydian "Mixolydian", Locrian "Locrian", HarmonicMinor "Harmonic minor", MelodicMinor "Melodic minor", MajorPentatonic "Major pentatonic", MinorPentatonic "Minor pentatonic", Blues "Blues", WholeTone "Whole tone", Custom "Custom");
+impl Choice for Scale {}
 
 impl Scale {
     pub(crate) fn notes(self, key: Key) -> NoteSet {

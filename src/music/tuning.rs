@@ -39,10 +39,11 @@ pub struct TuningText {
     pub kbm: Option<String>,
 }
 
+/// Any number of notes, repeating at any interval. See [`Engine::set_tuning`](crate::Engine::set_tuning).
 #[derive(Debug, PartialEq)]
 pub struct Tuning {
-    pub name: String,
-    pub text: TuningText,
+    pub(crate) name: String,
+    pub(crate) text: TuningText,
     root: f32,
     period: f32,
     degrees: Vec<f32>,
@@ -51,7 +52,7 @@ pub struct Tuning {
 
 impl Tuning {
     /// `steps` is not empty. The error says what is wrong with the two together.
-    pub fn new(
+    pub(crate) fn new(
         name: String,
         text: TuningText,
         steps: &Steps,
@@ -99,7 +100,7 @@ impl Tuning {
         if self.text.kbm.is_some() { 0 } else { key as i32 }
     }
 
-    pub fn grid(&self, key: Key) -> Grid<'_> {
+    pub(crate) fn grid(&self, key: Key) -> Grid<'_> {
         Grid {
             root: self.root + self.moved_by(key) as f32,
             period: self.period,
@@ -108,7 +109,7 @@ impl Tuning {
     }
 
     /// `None` for a MIDI key that the map leaves silent.
-    pub fn key_pitch(&self, midi_key: u8, key: Key) -> Option<f32> {
+    pub(crate) fn key_pitch(&self, midi_key: u8, key: Key) -> Option<f32> {
         let moved = self.moved_by(key);
         let pitch = self.keys.get(usize::try_from(i32::from(midi_key) - moved).ok()?)?;
         pitch.map(|pitch| pitch + moved as f32)

@@ -4,17 +4,18 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 
-use super::aligned::Aligned;
 use super::pitch_track::PitchTrack;
-use super::recording::Recording;
-use super::{Drain, Progress};
-use crate::analysis::frame::Shape;
-use crate::analysis::source::Source;
+use super::recording::{HOP_S, Recording};
+use super::{BlockSink, Progress};
+use crate::analysis::analysed_frame::AnalysedFrame;
+use crate::analysis::frame::FrameGeometry;
 use crate::analysis::vowel::Vowel;
-use crate::engine::patch::Patch;
+use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
-use crate::engine::settings::{MidiTo, Settings};
+use crate::music::keyboard::ALL_NOTES_OFF;
 use crate::music::score::TimedMessage;
+use crate::settings::patch::Patch;
+use crate::settings::{MidiTo, Settings};
 
 const STEADY_S: f64 = 0.08;
 /// A note that ends this soon after the next begins was played legato.
@@ -31,7 +32,8 @@ pub fn steady_vowel(recording: &Recording, track: &PitchTrack) -> Result<Vowel> 
             let (mut low, mut high, mut cost) = (f32::MAX, 0f32, 0.0);
             for (_, pitch) in readings {
                 (low, high) = (low.min(pitch.hz?), high.max(pitch.hz?));
-                cost += 100.0 * (1.0 - pitch.likeness) - pitch.level_db / 6.0;
+                // In doublings of amplitude, each of which is worth 1 % of periodicity.
+                cost += 100.0 * (1.0 - pitch.periodicity) - pitch.level_db / 6.0;
             }
             // A semitone of movement counts as much as 12 dB of level.
             Some((cost / readings.len() as f32 + 24.0 * (high / low).log2(), readings))
@@ -41,12 +43,12 @@ pub fn steady_vowel(recording: &Recording, track: &PitchTrack) -> Result<Vowel> 
         .with_context(|| format!("no vowel in it is steady for {STEADY_S} s"))?;
 
     let (mut fft, timing, mut buffer) =
-        (Shape::transforms(recording.rate_hz), recording.timing(0.004), Vec::new());
-    let mut source = Source::new(&fft);
+        (FrameGeometry::transforms(recording.rate_hz), recording.timing(HOP_S), Vec::new());
+    let mut source = AnalysedFrame::new(&fft);
     let vowels: Vec<Vowel> = readings
         .iter()
         .filter_map(|(time_s, pitch)| {
-            source.pulse.lose();
+            source.pulse.restart();
             source.analyse(
                 recording.around(
                     None,
@@ -58,7 +60,7 @@ pub fn steady_vowel(recording: &Recording, track: &PitchTrack) -> Result<Vowel> 
                 timing,
                 &mut fft,
             );
-            Some(Vowel::capture(&source))
+            Some(source.vowel())
         })
         .collect();
     let mut vowel = vowels[vowels.len() / 2];
@@ -99,10 +101,10 @@ impl Song {
             "it is longer than the limit of {} hours",
             LONGEST_SONG_S / 3600.0
         );
-        score.extend(
-            (0..16)
-                .map(|channel| TimedMessage { time_s: end_s, bytes: vec![0xb0 | channel, 123, 0] }),
-        );
+        score.extend((0..16).map(|channel| TimedMessage {
+            time_s: end_s,
+            bytes: vec![0xb0 | channel, ALL_NOTES_OFF, 0],
+        }));
         let layout = if settings.voices.iter().all(|voice| voice.pan_percent == 0.0) {
             Layout::Mono
         } else {
@@ -116,8 +118,14 @@ impl Song {
         })
     }
 
-    pub fn sing(&self, vowel: Vowel, rate_hz: f32, progress: Progress, drain: Drain) -> Result<()> {
-        let mut engine = Aligned::new(rate_hz, self.layout, &self.patch)?;
+    pub fn sing(
+        &self,
+        vowel: Vowel,
+        rate_hz: f32,
+        progress: Progress,
+        sink: BlockSink,
+    ) -> Result<()> {
+        let mut engine = OfflineEngine::new(rate_hz, self.layout, &self.patch)?;
         engine.hold(vowel);
         engine.play(&self.score);
         let (length, mut block) =
@@ -126,10 +134,10 @@ impl Song {
             progress("Singing", start as f32 / length as f32);
             block[0] = vec![0.0; BLOCK.min(length - start)];
             engine.process(&mut block, |_| {});
-            drain(&block)?;
+            sink(&block)?;
         }
         engine.finish(&mut block, |_| {});
-        drain(&block)
+        sink(&block)
     }
 }
 

@@ -1,6 +1,5 @@
 //! Jobs on whole recordings.
 
-pub mod aligned;
 pub mod instrument;
 pub mod morph;
 pub mod perform;
@@ -16,4 +15,4 @@ pub mod sung_notes;
 pub type Progress<'a> = &'a dyn Fn(&'static str, f32);
 
 /// Takes a job's sound a block at a time, with a vector for each channel.
-pub type Drain<'a> = &'a mut dyn FnMut(&[Vec<f32>]) -> anyhow::Result<()>;
+pub type BlockSink<'a> = &'a mut dyn FnMut(&[Vec<f32>]) -> anyhow::Result<()>;

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::recording::Recording;
 use super::stft::Stft;
-use super::{Drain, Progress};
+use super::{BlockSink, Progress};
 use crate::analysis::performance::{COEFFICIENTS, FRAME_S, Lifter, Performance, mel_places};
 use crate::dsp::math::{fast_exp2, lerp};
 
@@ -19,7 +19,7 @@ pub fn morph(
     other: &Performance,
     amounts: [f32; 2],
     progress: Progress,
-    drain: Drain,
+    sink: BlockSink,
 ) -> Result<()> {
     let vowels: Vec<usize> =
         (0..other.instants.len()).filter(|&n| other.instants[n].hz.is_some()).collect();
@@ -57,5 +57,5 @@ pub fn morph(
             .sqrt();
         gains.iter_mut().for_each(|gain| *gain *= restore);
     };
-    stft.filter(decide, drain)
+    stft.filter(decide, sink)
 }

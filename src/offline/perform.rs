@@ -3,20 +3,23 @@
 use anyhow::Result;
 
 use super::pitch_track::PitchTrack;
-use super::recording::Recording;
-use super::{Drain, Progress};
-use crate::analysis::frame::Shape;
+use super::recording::{HOP_S, Recording};
+use super::{BlockSink, Progress};
+use crate::analysis::analysed_frame::AnalysedFrame;
+use crate::analysis::frame::FrameGeometry;
 use crate::analysis::performance::{FRAME_S, Lifter, Performance};
-use crate::analysis::source::Source;
-use crate::synthesis::homomorphic::{Style, Vocoder};
+use crate::synthesis::homomorphic::{Vocoder, VocoderOptions};
 
 /// Noise is measured in bands this wide, which takes a window of 16 ms.
 const NOISE_BAND_HZ: f32 = 250.0;
+/// Keeps a transposed fundamental under the Nyquist frequency.
+const HIGHEST_SHARE_OF_RATE: f32 = 0.4;
 const BLOCK: usize = 1 << 14;
 
 pub fn analyse(recording: &Recording, track: &PitchTrack, progress: Progress) -> Performance {
-    let (mut fft, timing) = (Shape::transforms(recording.rate_hz), recording.timing(0.004));
-    let (mut source, mut lifter, mut buffer) = (Source::new(&fft), Lifter::default(), Vec::new());
+    let (mut fft, timing) = (FrameGeometry::transforms(recording.rate_hz), recording.timing(HOP_S));
+    let (mut source, mut lifter, mut buffer) =
+        (AnalysedFrame::new(&fft), Lifter::default(), Vec::new());
     let (rate_hz, samples) = (recording.rate_hz as u32, recording.samples() as u64);
     let count = Performance::instants_in(samples, rate_hz);
     let instants = (0..count).map(|n| {
@@ -36,40 +39,42 @@ pub fn analyse(recording: &Recording, track: &PitchTrack, progress: Progress) ->
 
 /// How a performance is sung back.
 #[derive(Clone, Copy)]
-pub struct Delivery {
+pub struct Playback {
     pub rate_hz: f32,
     pub speed: f64,
     /// Target pitch over the performance's.
     pub ratio: f32,
-    pub style: Style,
+    pub style: VocoderOptions,
 }
 
 pub fn synthesise(
     performance: &Performance,
-    delivery: Delivery,
+    playback: Playback,
     progress: Progress,
-    drain: Drain,
+    sink: BlockSink,
 ) -> Result<()> {
-    let rate_hz = f64::from(delivery.rate_hz);
+    let rate_hz = f64::from(playback.rate_hz);
     let length =
-        (performance.samples as f64 * rate_hz / f64::from(performance.rate_hz) / delivery.speed)
+        (performance.samples as f64 * rate_hz / f64::from(performance.rate_hz) / playback.speed)
             .round() as usize;
-    let mut vocoder = Vocoder::new(delivery.rate_hz, delivery.style);
+    let mut vocoder = Vocoder::new(playback.rate_hz, playback.style);
     let (mut block, mut early, mut left, mut clock) =
         ([Vec::new()], vocoder.delay_samples(), length, 0);
     while left > 0 {
         progress("Singing", 1.0 - left as f32 / length as f32);
         block[0].clear();
         while block[0].len() < early + BLOCK.min(left) {
-            let mut instant = performance.at(clock as f64 / rate_hz * delivery.speed);
-            instant.hz = instant.hz.map(|hz| (hz * delivery.ratio).min(0.4 * delivery.rate_hz));
+            let mut instant = performance.at(clock as f64 / rate_hz * playback.speed);
+            instant.hz = instant
+                .hz
+                .map(|hz| (hz * playback.ratio).min(HIGHEST_SHARE_OF_RATE * playback.rate_hz));
             vocoder.sing(&instant, &mut block[0]);
             clock += vocoder.step_samples();
         }
         block[0].drain(..std::mem::take(&mut early));
         block[0].truncate(left);
         left -= block[0].len();
-        drain(&block)?;
+        sink(&block)?;
     }
     Ok(())
 }

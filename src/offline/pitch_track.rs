@@ -3,13 +3,15 @@
 use anyhow::{Result, ensure};
 
 use super::Progress;
-use super::aligned::Aligned;
 use super::recording::Recording;
-use crate::analysis::classic::{Classic, Method};
-use crate::analysis::tracker::Pitch;
+use crate::analysis::pitch::classic::{ClassicDetector, Method};
+use crate::analysis::pitch::range_hz;
 use crate::dsp::math::{lerp, mean_square};
-use crate::engine::processor::{Hop, Layout};
-use crate::engine::settings::Settings;
+use crate::engine::hop::Hop;
+use crate::engine::offline::OfflineEngine;
+use crate::engine::processor::Layout;
+use crate::records::{Pitch, SAME_NOTE_RATIO};
+use crate::settings::Settings;
 
 const SHORTEST_S: f64 = 0.1;
 /// Less voice than this is a stray reading.
@@ -19,13 +21,16 @@ const LONGEST_GAP_S: f64 = 0.05;
 const BLOCK: usize = 1 << 15;
 
 /// Reads the pitch from the engine's hops: its own, or else a classic detector's.
-pub struct Reader {
-    classic: Option<Classic>,
+pub struct PitchReader {
+    classic: Option<ClassicDetector>,
 }
 
-impl Reader {
+impl PitchReader {
     pub fn new(method: Option<Method>, rate_hz: f32, settings: &Settings) -> Self {
-        Self { classic: method.map(|method| Classic::new(method, rate_hz, &settings.range.hz())) }
+        Self {
+            classic: method
+                .map(|method| ClassicDetector::new(method, rate_hz, &range_hz(settings.range))),
+        }
     }
 
     /// A time in seconds, which is negative at first, and the pitch then.
@@ -51,9 +56,9 @@ impl PitchTrack {
     pub fn find(recording: &Recording, method: Option<Method>, progress: Progress) -> Result<Self> {
         ensure_long_enough(recording)?;
         let settings = Settings { bypass: true, ..Settings::default() };
-        let mut engine = Aligned::new(recording.rate_hz, Layout::Mono, &settings.into())?;
+        let mut engine = OfflineEngine::new(recording.rate_hz, Layout::Mono, &settings.into())?;
         let (mut reader, mut track) =
-            (Reader::new(method, recording.rate_hz, &settings), Self::default());
+            (PitchReader::new(method, recording.rate_hz, &settings), Self::default());
         // The engine's tracker goes by the singer's usual level and range, so it hears the loudest part first.
         let rehearsal = rehearsal(recording);
         let (rehearsed_s, mut block) =
@@ -93,7 +98,7 @@ impl PitchTrack {
         match before
             .hz
             .zip(after.hz)
-            .filter(|(from, to)| after_s > before_s && (0.8..1.25).contains(&(from / to)))
+            .filter(|(from, to)| after_s > before_s && SAME_NOTE_RATIO.contains(&(from / to)))
         {
             Some((from, to)) => {
                 Some(lerp(from, to, ((time_s - before_s) / (after_s - before_s)) as f32))

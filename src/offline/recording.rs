@@ -2,7 +2,10 @@
 
 use crate::analysis::{LOWEST_HZ, Timing};
 use crate::dsp::math::dot;
-use crate::engine::input::tame;
+use crate::engine::input::sanitise;
+
+/// The usual step between frames.
+pub const HOP_S: f32 = 0.004;
 
 pub struct Recording {
     pub rate_hz: f32,
@@ -14,7 +17,7 @@ pub struct Recording {
 
 impl Recording {
     pub fn new(rate_hz: f32, mut channels: Vec<Vec<f32>>) -> Self {
-        channels.iter_mut().flatten().for_each(|sample| *sample = tame(*sample));
+        channels.iter_mut().flatten().for_each(|sample| *sample = sanitise(*sample));
         let product: f32 = channels[0]
             .chunks(4096)
             .zip(channels[channels.len() - 1].chunks(4096))

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::Drain;
+use super::BlockSink;
 use super::recording::Recording;
 use crate::dsp::fft::{Fft, fast_size};
 use crate::dsp::window::leaning_hann;
@@ -58,7 +58,7 @@ impl<'a> Stft<'a> {
     pub fn filter(
         &mut self,
         mut decide: impl FnMut(f64, &[f32], &mut [f32]),
-        drain: Drain,
+        sink: BlockSink,
     ) -> Result<()> {
         let (size, channels) = (self.window.len(), self.recording.channels());
         let (mut power, mut gains) = (vec![0.0; self.bins()], vec![1.0; self.bins()]);
@@ -87,7 +87,7 @@ impl<'a> Stft<'a> {
                 });
                 pending.resize(size, 0.0);
             }
-            drain(&block)?;
+            sink(&block)?;
         }
         Ok(())
     }

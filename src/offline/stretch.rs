@@ -3,16 +3,18 @@
 use anyhow::Result;
 
 use super::pitch_track::PitchTrack;
-use super::recording::Recording;
-use super::{Drain, Progress};
-use crate::analysis::frame::{Shape, Spectrum};
-use crate::analysis::source::Source;
+use super::recording::{HOP_S, Recording};
+use super::{BlockSink, Progress};
+use crate::analysis::analysed_frame::AnalysedFrame;
+use crate::analysis::frame::{FrameGeometry, Spectrum};
 use crate::dsp::random::Random;
-use crate::synthesis::overlap::{Overlap, fill_rise};
-use crate::synthesis::recipe::{Recipe, Shift, Track};
+use crate::records::Shift;
+use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
+use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
 
-const HOP_S: f32 = 0.004;
+/// Noise is read from fully scattered places once the factor is an eighth from 1.
+const SCATTER_PER_FACTOR: f64 = 8.0;
 
 /// The output is `factor` times as long, to the nearest sample.
 pub fn stretch(
@@ -20,21 +22,24 @@ pub fn stretch(
     track: &PitchTrack,
     factor: f64,
     progress: Progress,
-    drain: Drain,
+    sink: BlockSink,
 ) -> Result<()> {
     // A shorter hop keeps the frames that are read close enough to follow the pulse.
     let timing = recording.timing(HOP_S * factor.min(1.0).sqrt() as f32);
     let (hop, length) = (timing.hop, (recording.samples() as f64 * factor).round() as usize);
-    let mut fft = Shape::transforms(recording.rate_hz);
+    let mut fft = FrameGeometry::transforms(recording.rate_hz);
     let (mut source, mut spectrum, mut shifter) =
-        (Source::new(&fft), Spectrum::new(fft.largest_size()), Shifter::new(&fft));
-    let (mut recipe, mut voice, mut random) = (Recipe::default(), Track::default(), Random::new(0));
+        (AnalysedFrame::new(&fft), Spectrum::new(fft.largest_size()), Shifter::new(&fft));
+    let (mut map, mut voice, mut random) =
+        (HarmonicMap::default(), VoicePhase::default(), Random::new(0));
     let (mut buffer, mut segment, mut rise) = (Vec::new(), vec![0.0; 2 * hop], vec![0.0; hop]);
     fill_rise(&mut rise);
-    let mut overlaps: Vec<Overlap> = (0..recording.channels()).map(|_| Overlap::new(hop)).collect();
+    let mut overlaps: Vec<OverlapAdd> =
+        (0..recording.channels()).map(|_| OverlapAdd::new(hop)).collect();
     let mut block = vec![Vec::new(); recording.channels()];
     // Noise that is read at an even pace takes on the pitch of the hop. It is read from scattered places instead.
-    let scatter = (8.0 * (factor - 1.0).abs()).min(1.0) as f32;
+    let scatter = (SCATTER_PER_FACTOR * (factor - 1.0).abs()).min(1.0) as f32;
+    // Unrelated noise loses power in a crossfade.
     let makeup: Vec<f32> = rise
         .iter()
         .cycle()
@@ -58,9 +63,9 @@ pub fn stretch(
                     timing,
                     &mut fft,
                 );
-                recipe.plan(&source, &Shift::NONE, &mut voice, timing);
+                map.plan(&source, &Shift::NONE, &mut voice, timing);
             }
-            None => source.pulse.lose(),
+            None => source.pulse.restart(),
         }
         let scattered = centre + (scatter * random.bipolar() * hop as f32) as i64;
         for (channel, (overlap, out)) in overlaps.iter_mut().zip(&mut block).enumerate() {
@@ -71,7 +76,7 @@ pub fn stretch(
                     &mut fft,
                     &mut spectrum,
                 );
-                shifter.render(&recipe, &spectrum, &source.shape, 1.0, &mut fft, &mut segment);
+                shifter.render(&map, &spectrum, &source.geometry, 1.0, &mut fft, &mut segment);
             } else {
                 recording.read(Some(channel), scattered - hop as i64, &mut segment);
                 segment.iter_mut().zip(&makeup).for_each(|(sample, makeup)| *sample *= makeup);
@@ -81,7 +86,7 @@ pub fn stretch(
             // A hop ends at its frame's centre.
             out.truncate(if sung_at == 0 { 0 } else { length + hop - sung_at });
         }
-        drain(&block)?;
+        sink(&block)?;
     }
     Ok(())
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::analysis::tracker::Pitch;
 use crate::music::hz_to_pitch;
 use crate::music::score::Note;
 use crate::music::transcriber::{GAP_S, midi_key, velocity};
+use crate::records::Pitch;
 
 /// The shortest phrase, and the shortest note within one.
 const SHORTEST_PHRASE_S: f64 = 0.06;
@@ -17,7 +17,7 @@ const COST_OF_A_NOTE: f64 = 0.05;
 /// Pitch that moves this many semitones a second counts for half.
 const SLIDE_PER_S: f64 = 8.0;
 
-struct Moment {
+struct Reading {
     time_s: f64,
     pitch: f64,
     level_db: f32,
@@ -26,7 +26,7 @@ struct Moment {
 #[derive(Default)]
 pub struct SungNotes {
     notes: Vec<Note>,
-    phrase: Vec<Moment>,
+    phrase: Vec<Reading>,
 }
 
 impl SungNotes {
@@ -37,7 +37,7 @@ impl SungNotes {
         {
             self.end_phrase();
         }
-        self.phrase.push(Moment {
+        self.phrase.push(Reading {
             time_s,
             pitch: hz_to_pitch(hz).into(),
             level_db: pitch.level_db,
@@ -51,13 +51,15 @@ impl SungNotes {
 
     fn end_phrase(&mut self) {
         let phrase = std::mem::take(&mut self.phrase);
-        for moments in split(&phrase).into_iter().map(|range| &phrase[range]) {
-            let mut pitches: Vec<f64> = moments.iter().map(|moment| moment.pitch).collect();
+        for readings in split(&phrase).into_iter().map(|range| &phrase[range]) {
+            let mut pitches: Vec<f64> = readings.iter().map(|reading| reading.pitch).collect();
             let key = midi_key(
-                *pitches.select_nth_unstable_by(moments.len() / 2, f64::total_cmp).1 as f32,
+                *pitches.select_nth_unstable_by(readings.len() / 2, f64::total_cmp).1 as f32,
             );
-            let (start_s, end_s) = (moments[0].time_s.max(0.0), moments[moments.len() - 1].time_s);
-            let loudest_db = moments.iter().map(|moment| moment.level_db).fold(f32::MIN, f32::max);
+            let (start_s, end_s) =
+                (readings[0].time_s.max(0.0), readings[readings.len() - 1].time_s);
+            let loudest_db =
+                readings.iter().map(|reading| reading.level_db).fold(f32::MIN, f32::max);
             match self.notes.last_mut() {
                 Some(last) if last.key == key && start_s - last.end_s <= GAP_S.into() => {
                     last.end_s = end_s
@@ -69,7 +71,7 @@ impl SungNotes {
 }
 
 /// The level steps that fit `phrase` best, by least squares and dynamic programming.
-fn split(phrase: &[Moment]) -> Vec<Range<usize>> {
+fn split(phrase: &[Reading]) -> Vec<Range<usize>> {
     let count = phrase.len();
     let length_s = phrase.last().map_or(0.0, |last| last.time_s - phrase[0].time_s);
     if length_s < SHORTEST_PHRASE_S {
@@ -77,14 +79,14 @@ fn split(phrase: &[Moment]) -> Vec<Range<usize>> {
     }
     let step_s = length_s / (count - 1) as f64;
     let mut sums = vec![[0.0; 3]];
-    for (n, moment) in phrase.iter().enumerate() {
+    for (n, reading) in phrase.iter().enumerate() {
         let (before, after) = (&phrase[n.saturating_sub(1)], &phrase[(n + 1).min(count - 1)]);
         let weight = step_s
             / (1.0
                 + ((after.pitch - before.pitch) / (after.time_s - before.time_s) / SLIDE_PER_S)
                     .powi(2));
         sums.push(std::array::from_fn(|power| {
-            sums[n][power] + weight * moment.pitch.powi(power as i32)
+            sums[n][power] + weight * reading.pitch.powi(power as i32)
         }));
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
-use crate::engine::controls::{Control, Kind, Unit};
+use crate::settings::controls::{Control, Kind, Unit};
 
 pub enum HostParam {
     Float(FloatParam, Unit),

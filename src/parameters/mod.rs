@@ -13,12 +13,12 @@ use nice_plug::prelude::*;
 
 use self::handoff::Handoff;
 pub use self::host_param::HostParam;
-use self::stored::{Look, Stored};
+use self::stored::{EditorState, Stored};
 use crate::analysis::vowel::Vowel;
-use crate::engine::controls::Control;
-use crate::engine::patch::Patch;
-use crate::engine::settings::Settings;
 use crate::music::tuning::Tuning;
+use crate::settings::Settings;
+use crate::settings::controls::Control;
+use crate::settings::patch::Patch;
 
 pub struct Parameters {
     params: Box<[(Control, HostParam)]>,
@@ -26,7 +26,7 @@ pub struct Parameters {
     pub vowel: Handoff<Vowel>,
     /// The newest vowel that Hold captured, on its way from the audio thread.
     pub captured: ArrayQueue<Vowel>,
-    look: Mutex<Look>,
+    editor_state: Mutex<EditorState>,
 }
 
 impl Default for Parameters {
@@ -36,7 +36,7 @@ impl Default for Parameters {
             tuning: Handoff::default(),
             vowel: Handoff::default(),
             captured: ArrayQueue::new(1),
-            look: Mutex::default(),
+            editor_state: Mutex::default(),
         }
     }
 }
@@ -60,12 +60,12 @@ impl Parameters {
         self.vowel.get().as_deref().copied()
     }
 
-    pub fn look(&self) -> Look {
-        self.change_look(|look| look.clone())
+    pub fn editor_state(&self) -> EditorState {
+        self.change_editor_state(|editor_state| editor_state.clone())
     }
 
-    pub fn change_look<T>(&self, change: impl FnOnce(&mut Look) -> T) -> T {
-        change(&mut self.look.lock().unwrap_or_else(PoisonError::into_inner))
+    pub fn change_editor_state<T>(&self, change: impl FnOnce(&mut EditorState) -> T) -> T {
+        change(&mut self.editor_state.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     pub fn settings(&self) -> Settings {
@@ -90,8 +90,12 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        Stored { tuning: self.tuning.get(), look: self.look(), vowel: self.held_vowel() }
-            .to_fields()
+        Stored {
+            tuning: self.tuning.get(),
+            editor_state: self.editor_state(),
+            vowel: self.held_vowel(),
+        }
+        .to_fields()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
@@ -99,7 +103,7 @@ unsafe impl Params for Parameters {
             self.tuning.set(stored.tuning);
             self.captured.pop();
             self.vowel.set(stored.vowel.map(Arc::new));
-            self.change_look(|look| *look = stored.look);
+            self.change_editor_state(|editor_state| *editor_state = stored.editor_state);
         }
     }
 }

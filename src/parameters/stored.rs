@@ -15,21 +15,21 @@ const KBM_FIELD: &str = "tuning_kbm";
 const VOWEL_FIELD: &str = "held_vowel";
 const SIZE_FIELD: &str = "editor_size";
 const PRESET_FIELD: &str = "preset_name";
-/// Twice the limit on files, because Latin-1 grows as UTF-8.
-const MAX_FIELD_BYTES: usize = 2 * scala::MAX_BYTES as usize;
+/// Thrice the limit on files, because Windows-1252 grows as UTF-8.
+const MAX_FIELD_BYTES: usize = 3 * scala::MAX_BYTES as usize;
 
 type Fields = BTreeMap<String, String>;
 
 /// How the editor was left.
 #[derive(Clone, Default)]
-pub struct Look {
+pub struct EditorState {
     /// In points.
     pub size: Option<[f32; 2]>,
     pub preset: String,
 }
 
 pub struct Stored {
-    pub look: Look,
+    pub editor_state: EditorState,
     pub vowel: Option<Vowel>,
     pub tuning: Option<Arc<Tuning>>,
 }
@@ -42,8 +42,8 @@ impl Stored {
             (SCL_FIELD, text.map(|text| text.scl.clone())),
             (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
             (VOWEL_FIELD, self.vowel.as_ref().map(vowel_text::write)),
-            (SIZE_FIELD, self.look.size.map(|[width, height]| format!("{width}x{height}"))),
-            (PRESET_FIELD, Some(self.look.preset.clone()).filter(|name| !name.is_empty())),
+            (SIZE_FIELD, self.editor_state.size.map(|[width, height]| format!("{width}x{height}"))),
+            (PRESET_FIELD, Some(self.editor_state.preset.clone()).filter(|name| !name.is_empty())),
         ];
         fields.into_iter().filter_map(|(name, value)| Some((name.into(), value?))).collect()
     }
@@ -63,9 +63,10 @@ impl Stored {
             let (width, height) = size.split_once('x')?;
             Some([width.parse::<u16>().ok()?, height.parse().ok()?].map(f32::from))
         });
-        let look = Look { size, preset: fields.get(PRESET_FIELD).cloned().unwrap_or_default() };
+        let editor_state =
+            EditorState { size, preset: fields.get(PRESET_FIELD).cloned().unwrap_or_default() };
         let vowel =
             fields.get(VOWEL_FIELD).map_or(Some(None), |text| vowel_text::parse(text).map(Some))?;
-        Some(Self { look, vowel, tuning: tuning.transpose().ok()?.map(Arc::new) })
+        Some(Self { editor_state, vowel, tuning: tuning.transpose().ok()?.map(Arc::new) })
     }
 }

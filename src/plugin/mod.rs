@@ -11,11 +11,12 @@ use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
 
 use self::events::{NoteOutput, SysEx};
+use crate::analysis::Timing;
 use crate::editor::Window;
 use crate::engine::processor::{Engine, Layout};
-use crate::engine::settings::Mode;
-use crate::engine::telemetry::Monitor;
 use crate::parameters::Parameters;
+use crate::settings::Mode;
+use crate::telemetry::{Monitor, Telemetry};
 
 #[derive(Default)]
 pub struct Descant {
@@ -29,16 +30,17 @@ pub struct Descant {
 
 struct Active {
     engine: Engine,
+    telemetry: Telemetry,
     /// The mode whose latency the host was told.
     mode: Mode,
     /// The samples that have gone by since a restart was asked for.
     waited: Option<usize>,
     /// After this many, the engine changes mode without one.
-    patience: usize,
+    timeout_samples: usize,
 }
 
 /// How long a VST3 host is given to restart the plugin.
-const PATIENCE_S: f32 = 0.25;
+const RESTART_TIMEOUT_S: f32 = 0.25;
 
 impl Active {
     fn mode_to_use(
@@ -52,11 +54,11 @@ impl Active {
         }
         self.waited =
             (wanted != self.mode).then(|| self.waited.map_or(0, |waited| waited + samples));
-        if self.waited.take_if(|waited| *waited >= self.patience).is_some() {
+        if self.waited.take_if(|waited| *waited >= self.timeout_samples).is_some() {
             self.mode = wanted;
             if context.plugin_api() == PluginApi::Vst3 {
                 context.set_latency_samples(
-                    wanted.timing(context.transport().sample_rate).latency_samples() as u32,
+                    Timing::of(wanted, context.transport().sample_rate).latency_samples() as u32,
                 );
             }
         }
@@ -121,21 +123,22 @@ impl Plugin for Descant {
         // What was on its way to the last engine is older than what this one starts with.
         self.parameters.vowel.receive(|stale| stale);
         self.active = Engine::new(config.sample_rate, layout, &settings).ok().map(|mut engine| {
-            engine.swap_tuning(self.parameters.tuning.get());
+            engine.set_tuning(self.parameters.tuning.get());
             engine.set_vowel(self.parameters.held_vowel());
-            engine.show_to(self.monitor.clone());
+            let telemetry =
+                Telemetry::new(self.monitor.clone(), Timing::of(settings.mode, config.sample_rate));
             self.repaint.request_repaint();
             context.set_latency_samples(engine.latency_samples() as u32);
-            let patience = match context.plugin_api() {
+            let timeout_samples = match context.plugin_api() {
                 // There is no host to restart it, and none to tell.
                 PluginApi::Standalone => 0,
                 // Asked for a restart, Ardour only reads the latency again. Unlike CLAP, VST3 lets it change meanwhile.
                 PluginApi::Vst3 if config.process_mode != ProcessMode::Offline => {
-                    (PATIENCE_S * config.sample_rate) as usize
+                    (RESTART_TIMEOUT_S * config.sample_rate) as usize
                 }
                 _ => usize::MAX,
             };
-            Active { engine, mode: settings.mode, waited: None, patience }
+            Active { engine, telemetry, mode: settings.mode, waited: None, timeout_samples }
         });
         // A host shows no reason for a failed activation, so the voice is passed through and the editor says why.
         let refused_rate_hz = if self.active.is_some() { 0.0 } else { config.sample_rate };
@@ -170,7 +173,7 @@ impl Plugin for Descant {
         let mut settings = self.parameters.settings();
         settings.mode = active.mode_to_use(settings.mode, buffer.samples(), context);
         active.engine.set(&settings);
-        self.parameters.tuning.receive(|tuning| active.engine.swap_tuning(tuning));
+        self.parameters.tuning.receive(|tuning| active.engine.set_tuning(tuning));
 
         self.parameters.vowel.receive(|vowel| {
             active.engine.set_vowel(vowel.as_deref().copied());
@@ -189,11 +192,12 @@ impl Plugin for Descant {
                 *part = &mut channel[done..end];
             }
             active.engine.process_and_report(&mut channels, |hop| {
-                if let Some(vowel) = hop.captured {
+                active.telemetry.record(hop);
+                if let Some(vowel) = hop.captured_vowel() {
                     self.parameters.captured.force_push(*vowel);
                 }
                 let timing = (done + hop.offset - 1) as u32;
-                self.note_output.update(hop.choice.note_change, timing, |event| {
+                self.note_output.update(hop.decision.note_change, timing, |event| {
                     context.try_send_event(event).is_ok()
                 });
             });

@@ -2,9 +2,9 @@
 
 use nice_plug::prelude::{RemoteControlsContext, RemoteControlsPage, RemoteControlsSection};
 
-use crate::engine::controls::Control;
-use crate::engine::settings::HARMONY_VOICES;
 use crate::parameters::{HostParam, Parameters};
+use crate::settings::HARMONY_VOICES;
+use crate::settings::controls::Control;
 
 const PAGES: [(&str, [&str; 8]); 4] = [
     (

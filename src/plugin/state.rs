@@ -3,8 +3,8 @@
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
 
-use crate::engine::controls::{Control, Kind};
 use crate::parameters::stored::Stored;
+use crate::settings::controls::{Control, Kind};
 
 /// Gives missing parameters their defaults. Empties state that is damaged, or from a newer format.
 pub fn vet(state: &mut PluginState) {

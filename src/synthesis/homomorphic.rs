@@ -3,7 +3,7 @@
 use std::f32::consts::{PI, TAU};
 
 use crate::analysis::frame::TOP_HZ;
-use crate::analysis::performance::{Instant, Lifter, SILENT_DB, mel_places};
+use crate::analysis::performance::{Lifter, PerformanceFrame, SILENT_DB, mel_places};
 use crate::dsp::cepstrum;
 use crate::dsp::fft::{Complex32, Fft, fast_size};
 use crate::dsp::interpolate::linear;
@@ -32,7 +32,7 @@ pub enum Phase {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Style {
+pub struct VocoderOptions {
     pub phase: Phase,
     /// Target formant frequencies over the performance's.
     pub formant: f32,
@@ -51,7 +51,7 @@ struct Filter {
 
 pub struct Vocoder {
     rate_hz: f32,
-    style: Style,
+    style: VocoderOptions,
     fft: Fft,
     lifter: Lifter,
     places: Vec<f32>,
@@ -66,7 +66,7 @@ pub struct Vocoder {
 }
 
 impl Vocoder {
-    pub fn new(rate_hz: f32, style: Style) -> Self {
+    pub fn new(rate_hz: f32, style: VocoderOptions) -> Self {
         let size = fast_size((RESPONSE_S * rate_hz) as usize);
         let bins = size / 2 + 1;
         Self {
@@ -94,7 +94,7 @@ impl Vocoder {
     }
 
     /// Takes the next instant, and adds [`Self::step_samples`] of sound to `out`.
-    pub fn sing(&mut self, instant: &Instant, out: &mut Vec<f32>) {
+    pub fn sing(&mut self, instant: &PerformanceFrame, out: &mut Vec<f32>) {
         let (next, step) = (self.filter(instant), self.step_samples());
         let last = std::mem::take(&mut self.last);
         if let Some((from_hz, to_hz)) = last.hz.or(next.hz).zip(next.hz.or(last.hz)) {
@@ -123,7 +123,7 @@ impl Vocoder {
         self.pending.resize(2 * self.fft.size(), 0.0);
     }
 
-    fn filter(&mut self, instant: &Instant) -> Filter {
+    fn filter(&mut self, instant: &PerformanceFrame) -> Filter {
         if instant.level_db <= SILENT_DB {
             return Filter::default();
         }

@@ -1,7 +1,8 @@
 //! Facts to audio.
 
+pub mod harmonic_map;
+#[cfg(feature = "cli")]
 pub mod homomorphic;
 pub mod overlap;
-pub mod recipe;
 pub mod shifter;
 pub mod warp;

@@ -2,11 +2,11 @@
 
 use crate::dsp::window::hann;
 
-pub struct Overlap {
+pub struct OverlapAdd {
     tail: Vec<f32>,
 }
 
-impl Overlap {
+impl OverlapAdd {
     pub fn new(longest_hop: usize) -> Self {
         Self { tail: vec![0.0; longest_hop] }
     }

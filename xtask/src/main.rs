@@ -35,9 +35,7 @@ fn main() -> Result<()> {
         ["soak"] => checks::soak(),
         ["ardour"] => ardour::check(),
         ["screenshot"] => checks::screenshot(),
-        ["bundle" | "bundle-universal", ..] => {
-            nice_plug_xtask::main_with_args("cargo xtask", arguments.clone())
-        }
+        ["bundle" | "bundle-universal", ..] => project::run_bundler(arguments.clone()),
         [] | ["help" | "--help" | "-h"] => {
             print!("{USAGE}");
             Ok(())

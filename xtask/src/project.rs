@@ -34,11 +34,14 @@ pub fn bundle() -> Result<PathBuf> {
 }
 
 pub fn bundle_with(command: &str) -> Result<PathBuf> {
-    nice_plug_xtask::main_with_args(
-        "cargo xtask",
-        [command, "descant", "--release"].map(String::from),
-    )?;
+    run_bundler([command, "descant", "--release"].map(String::from).into())?;
     Ok(target()?.join("bundled"))
+}
+
+/// The framework's bundler, on the library with the plugin in it and the program left out.
+pub fn run_bundler(mut arguments: Vec<String>) -> Result<()> {
+    arguments.extend(["--no-default-features", "--features", "plugin"].map(String::from));
+    nice_plug_xtask::main_with_args("cargo xtask", arguments)
 }
 
 /// Builds the program, and returns its path.

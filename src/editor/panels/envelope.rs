@@ -5,17 +5,17 @@ use egui::{
 };
 
 use crate::dsp::math::lerp;
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
+use crate::editor::timbre::{BAND_HZ, POINTS, Timbre};
 use crate::editor::widgets::behaviour::{describe, drag, operate};
-use crate::engine::controls::Control;
-use crate::engine::telemetry::{BAND_HZ, POINTS, Timbre};
+use crate::settings::controls::Control;
 
 /// The highest peak stands this far under the top, in dB, and this much is shown.
 const HEADROOM_DB: f32 = 10.0;
 const DEPTH_DB: f32 = 80.0;
 
-pub fn show(ui: &Ui, rect: Rect, timbre: Option<&Timbre>, desk: &mut Desk) {
+pub fn show(ui: &Ui, rect: Rect, timbre: Option<&Timbre>, editor: &mut ParamEditor) {
     let mut inside = panel(ui, rect);
     let title = inside.cut_top(ROW - GAP);
     heading(ui, title, "FORMANTS");
@@ -25,7 +25,7 @@ pub fn show(ui: &Ui, rect: Rect, timbre: Option<&Timbre>, desk: &mut Desk) {
         ui.painter(),
         title.right_center(),
         Align2::RIGHT_CENTER,
-        desk.display(control),
+        editor.display(control),
         SMALL + 0.5,
         DIM,
     );
@@ -40,10 +40,10 @@ pub fn show(ui: &Ui, rect: Rect, timbre: Option<&Timbre>, desk: &mut Desk) {
         &response,
         control,
         response.drag_delta().x / rect.width() * 12.0 * octaves / (max - min),
-        desk,
+        editor,
     );
-    operate(ui, &response, control, desk);
-    describe(ui, &response, control, "Envelope view", Role::Slider, desk);
+    operate(ui, &response, control, editor);
+    describe(ui, &response, control, "Envelope view", Role::Slider, editor);
 
     let painter = ui.painter().with_clip_rect(rect);
     painter.rect_filled(rect, ROUNDING, SCREEN);

@@ -9,9 +9,9 @@ use super::tuner;
 use crate::dsp::math::{approach, lerp};
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, PAUSE, PLAY};
-use crate::engine::targets::Targets;
-use crate::engine::telemetry::{MOMENT_S, MOMENTS, Moment, Picture};
 use crate::music::scale::note_name;
+use crate::notes::targets::Targets;
+use crate::telemetry::{POINT_STEP_S, PitchHistory, PitchPoint, TRACK_POINTS};
 
 /// Semitones: the least that is shown, and the room kept above and below the voices.
 const LEAST_SPAN: f32 = 14.0;
@@ -28,7 +28,7 @@ const LANE: Color32 = Color32::from_rgb(0x1c, 0x21, 0x2e);
 pub struct Graph {
     /// The pitches at the bottom and the top.
     range: [f32; 2],
-    paused: Option<Box<Picture>>,
+    paused: Option<Box<PitchHistory>>,
 }
 
 impl Default for Graph {
@@ -51,11 +51,11 @@ impl Plot {
         )
     }
 
-    fn x(&self, moment: usize) -> f32 {
+    fn x(&self, point: usize) -> f32 {
         lerp(
             self.rect.min.x + NAMES_WIDTH,
             self.rect.max.x - TAGS_WIDTH,
-            moment as f32 / (MOMENTS - 1) as f32,
+            point as f32 / (TRACK_POINTS - 1) as f32,
         )
     }
 }
@@ -65,7 +65,7 @@ impl Graph {
         &mut self,
         ui: &Ui,
         rect: Rect,
-        live: &Picture,
+        live: &PitchHistory,
         targets: &Targets,
         has_signal: bool,
     ) {
@@ -101,17 +101,17 @@ impl Graph {
                 &painter,
                 &plot,
                 picture,
-                |moment| moment.harmony[n],
+                |point| point.harmony[n],
                 &[Stroke::new(1.6, colour)],
                 Some(&(n + 1).to_string()),
             );
         }
-        trace(&painter, &plot, picture, |moment| moment.sung, &[Stroke::new(1.0, DIM)], None);
+        trace(&painter, &plot, picture, |point| point.sung, &[Stroke::new(1.0, DIM)], None);
         trace(
             &painter,
             &plot,
             picture,
-            |moment| moment.lead,
+            |point| point.lead,
             &[Stroke::new(7.0, LEAD.gamma_multiply(0.1)), Stroke::new(2.4, LEAD)],
             Some("L"),
         );
@@ -142,16 +142,16 @@ impl Graph {
 }
 
 /// Eases `range` towards what the voices cover. Returns whether it is still moving.
-fn follow(range: &mut [f32; 2], picture: &Picture, step_s: f32) -> bool {
+fn follow(range: &mut [f32; 2], picture: &PitchHistory, step_s: f32) -> bool {
     let mut ends: Option<[f32; 2]> = None;
-    for (before, moment) in picture.track().zip(picture.track().skip(5)) {
+    for (before, point) in picture.track().zip(picture.track().skip(5)) {
         // A stray reading at the edge of a note must not throw the view.
-        if before.sung.zip(moment.sung).is_some_and(|(before, now)| (now - before).abs() > 1.5)
-            || before.sung.is_some() != moment.sung.is_some()
+        if before.sung.zip(point.sung).is_some_and(|(before, now)| (now - before).abs() > 1.5)
+            || before.sung.is_some() != point.sung.is_some()
         {
             continue;
         }
-        for pitch in [moment.sung, moment.lead].into_iter().chain(moment.harmony).flatten() {
+        for pitch in [point.sung, point.lead].into_iter().chain(point.harmony).flatten() {
             ends = Some(ends.map_or([pitch; 2], |[low, high]| [low.min(pitch), high.max(pitch)]));
         }
     }
@@ -201,9 +201,9 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
             );
         }
     }
-    for moment in (0..MOMENTS).rev().step_by((1.0 / MOMENT_S) as usize) {
+    for point in (0..TRACK_POINTS).rev().step_by((1.0 / POINT_STEP_S) as usize) {
         painter.vline(
-            plot.x(moment),
+            plot.x(point),
             rect.y_range(),
             Stroke::new(1.0, Color32::from_white_alpha(7)),
         );
@@ -214,8 +214,8 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
 fn trace(
     painter: &Painter,
     plot: &Plot,
-    picture: &Picture,
-    pitch: impl Fn(&Moment) -> Option<f32>,
+    picture: &PitchHistory,
+    pitch: impl Fn(&PitchPoint) -> Option<f32>,
     strokes: &[Stroke],
     tag: Option<&str>,
 ) {
@@ -231,7 +231,7 @@ fn trace(
         last = pitch;
     }
     if let Some((tag, pitch)) = tag.zip(pitch(picture.now())) {
-        let at = pos2(plot.x(MOMENTS - 1) + 11.0, plot.y(pitch));
+        let at = pos2(plot.x(TRACK_POINTS - 1) + 11.0, plot.y(pitch));
         painter.circle_filled(at, 8.0, strokes[strokes.len() - 1].color);
         text(painter, at, Align2::CENTER_CENTER, tag, SMALL, BACKDROP);
     }

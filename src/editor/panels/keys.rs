@@ -2,41 +2,49 @@
 
 use egui::{Align2, Color32, Rect, Role, Stroke, StrokeKind, Ui, Vec2, pos2, vec2};
 
+use strum::VariantArray;
+
 use crate::choices::AsNumber;
-use crate::editor::desk::Desk;
-use crate::editor::library::{FileKind, Library};
+use crate::editor::library::{FileKind, PresetLibrary};
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, interact, operate};
 use crate::editor::widgets::button::{Button, CLOSE, Face, switch};
 use crate::editor::widgets::selector::selector;
-use crate::engine::controls::Control;
-use crate::engine::patch::Patch;
-use crate::engine::settings::NoteRule;
-use crate::engine::telemetry::Picture;
 use crate::music::scale::{Key, Scale};
+use crate::settings::NoteRule;
+use crate::settings::controls::Control;
+use crate::settings::patch::Patch;
+use crate::telemetry::PitchHistory;
 
 pub const HEIGHT: f32 = 2.0 * ROW + GAP + 2.0 * PADDING;
 /// Where each key's middle is, in widths of a white key. Black keys lie on whole numbers.
 const PLACES: [f32; 12] = [0.5, 1.0, 1.5, 2.0, 2.5, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 6.5];
 const IVORY: Color32 = Color32::from_rgb(0xc9, 0xd0, 0xde);
 
-pub fn show(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk, library: &mut Library) {
+pub fn show(
+    ui: &Ui,
+    rect: Rect,
+    picture: &PitchHistory,
+    editor: &mut ParamEditor,
+    library: &mut PresetLibrary,
+) {
     let mut inside = panel(ui, rect);
     let mut left = inside.cut_left((0.42 * inside.width()).max(316.0).round());
     inside.min.x += PADDING - GAP;
-    choose_scale(ui, left.cut_top(ROW), desk, library);
-    heard_key(ui, left, picture, desk);
-    keyboard(ui, inside.expand2(Vec2::Y * 3.0), picture, desk);
+    choose_scale(ui, left.cut_top(ROW), editor, library);
+    heard_key(ui, left, picture, editor);
+    keyboard(ui, inside.expand2(Vec2::Y * 3.0), picture, editor);
 }
 
-fn choose_scale(ui: &Ui, mut row: Rect, desk: &mut Desk, library: &mut Library) {
-    let before = desk.patch.settings;
-    selector(ui, row.cut_left(86.0), Control::named("key"), "Key", desk);
-    if desk.patch.settings.key != before.key {
+fn choose_scale(ui: &Ui, mut row: Rect, editor: &mut ParamEditor, library: &mut PresetLibrary) {
+    let before = editor.patch.settings;
+    selector(ui, row.cut_left(86.0), Control::named("key"), "Key", editor);
+    if editor.patch.settings.key != before.key {
         // All twelve notes are the same in every key, so someone who picks a key wants a scale.
-        desk.set(Control::named("auto_key"), 0.0);
-        if before.scale == Scale::Chromatic && desk.patch.tuning.is_none() {
-            desk.set(Control::named("scale"), Scale::Major.to_number());
+        editor.set(Control::named("auto_key"), 0.0);
+        if before.scale == Scale::Chromatic && editor.patch.tuning.is_none() {
+            editor.set(Control::named("scale"), Scale::Major.to_number());
         }
     }
     let scala = Button::new(
@@ -45,22 +53,22 @@ fn choose_scale(ui: &Ui, mut row: Rect, desk: &mut Desk, library: &mut Library) 
         "Load a Scala tuning (.scl), or a keyboard map (.kbm) for it",
     );
     if scala.enabled(!library.is_busy()).show(ui, row.cut_right(60.0)).clicked() {
-        library.ask(FileKind::Tuning, desk);
+        library.ask(FileKind::Tuning, editor);
     }
-    let Some(tuning) = desk.patch.tuning.clone() else {
-        return selector(ui, row, Control::named("scale"), "", desk);
+    let Some(tuning) = editor.patch.tuning.clone() else {
+        return selector(ui, row, Control::named("scale"), "", editor);
     };
     if Button::new(CLOSE, "Remove tuning", "Go back to the scale")
         .show(ui, row.cut_right(ROW))
         .clicked()
     {
-        desk.load(Patch { tuning: None, ..desk.patch.clone() });
+        editor.load(Patch { tuning: None, ..editor.patch.clone() });
     }
     text_within(ui.painter(), row, Align2::LEFT_CENTER, &tuning.name, NORMAL, LEAD);
 }
 
-fn heard_key(ui: &Ui, mut row: Rect, picture: &Picture, desk: &mut Desk) {
-    switch(ui, row.cut_left(86.0), Control::named("auto_key"), "Auto key", LEAD, desk);
+fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamEditor) {
+    switch(ui, row.cut_left(86.0), Control::named("auto_key"), "Auto key", LEAD, editor);
     let take = Button::new(
         Face::Words("Use"),
         "Use detected key",
@@ -91,13 +99,13 @@ fn heard_key(ui: &Ui, mut row: Rect, picture: &Picture, desk: &mut Desk) {
             ("scale", estimate.best.scale().to_number()),
             ("auto_key", 0.0),
         ] {
-            desk.set(Control::named(id), value);
+            editor.set(Control::named(id), value);
         }
     }
 }
 
-fn keyboard(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk) {
-    if desk.patch.tuning.is_some() {
+fn keyboard(ui: &Ui, rect: Rect, picture: &PitchHistory, editor: &mut ParamEditor) {
+    if editor.patch.tuning.is_some() {
         ui.painter().rect_filled(rect, ROUNDING, SCREEN);
         return text_within(
             ui.painter(),
@@ -108,12 +116,12 @@ fn keyboard(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk) {
             FAINT,
         );
     }
-    let (key, scale) = desk.patch.settings.key_and_scale(picture.followed);
+    let (key, scale) = editor.patch.settings.key_and_scale(picture.followed);
     let width = rect.width() / 7.0;
     // White keys first, so that the black ones lie on top and take the click.
     for black in [false, true] {
         for (&note, place) in
-            Key::ALL.iter().zip(PLACES).filter(|(_, place)| (place.fract() == 0.0) == black)
+            Key::VARIANTS.iter().zip(PLACES).filter(|(_, place)| (place.fract() == 0.0) == black)
         {
             let size = if black {
                 vec2(0.7 * width, 0.55 * rect.height())
@@ -132,7 +140,7 @@ fn keyboard(ui: &Ui, rect: Rect, picture: &Picture, desk: &mut Desk) {
                     .is_some_and(|target| Key::of(target.round() as i32) == note),
                 held: picture.held.contains(note as i32),
             };
-            piano_key(ui, face, PianoKey { note, black, in_scale, lamp }, desk);
+            piano_key(ui, face, PianoKey { note, black, in_scale, lamp }, editor);
         }
     }
 }
@@ -154,29 +162,29 @@ fn piano_key(
     ui: &Ui,
     rect: Rect,
     PianoKey { note, black, in_scale, lamp }: PianoKey,
-    desk: &mut Desk,
+    editor: &mut ParamEditor,
 ) {
     let control = Control::of_note(note);
     let by_scale = if in_scale { NoteRule::Allow } else { NoteRule::Remove };
-    let state = |desk: &Desk| {
-        Some(NoteRule::from_number(desk.get(control)))
+    let state = |editor: &ParamEditor| {
+        Some(NoteRule::from_number(editor.get(control)))
             .filter(|&rule| rule != NoteRule::Scale)
             .unwrap_or(by_scale)
     };
     let response = interact(ui, rect, control);
     if response.clicked() {
-        let next = match (state(desk), in_scale) {
+        let next = match (state(editor), in_scale) {
             (NoteRule::Leave, _) => NoteRule::Scale,
             (NoteRule::Allow, true) => NoteRule::Remove,
             (NoteRule::Remove, false) => NoteRule::Allow,
             _ => NoteRule::Leave,
         };
-        desk.set(control, next.to_number());
+        editor.set(control, next.to_number());
     }
-    operate(ui, &response, control, desk);
-    describe(ui, &response, control, &control.name(), Role::Button, desk);
+    operate(ui, &response, control, editor);
+    describe(ui, &response, control, &control.name(), Role::Button, editor);
 
-    let (painter, state) = (ui.painter(), state(desk));
+    let (painter, state) = (ui.painter(), state(editor));
     let (fill, ink) = match (state == NoteRule::Remove, black) {
         _ if lamp.target => (LEAD, BACKDROP),
         (true, true) => (BACKDROP, FAINT),

@@ -7,12 +7,12 @@ use egui::{Align2, Id, Rect, Role, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use crate::dsp::math::power_to_db;
 use crate::editor::theme::*;
-use crate::engine::telemetry::{Monitor, SILENT_PEAK};
+use crate::telemetry::{Monitor, SILENT_PEAK};
 
 const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_S: f32 = 45.0;
 /// A pause shorter than this is not a loss of signal.
-const PATIENCE_S: f64 = 1.5;
+const SIGNAL_HOLD_S: f64 = 1.5;
 
 #[derive(Default)]
 struct Meter {
@@ -40,7 +40,7 @@ impl Meters {
         self.last_signal_s = if peaks[0] > SILENT_PEAK {
             Some(time_s)
         } else {
-            self.last_signal_s.filter(|last_s| time_s - last_s < PATIENCE_S)
+            self.last_signal_s.filter(|last_s| time_s - last_s < SIGNAL_HOLD_S)
         };
         if self.has_signal() || self.meters.iter().any(|meter| meter.above_floor_db > 0.0) {
             ui.ctx().request_repaint_after(Duration::from_millis(33));

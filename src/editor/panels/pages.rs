@@ -2,13 +2,13 @@
 
 use egui::{Color32, Rect, Ui};
 
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{switch, tabs};
 use crate::editor::widgets::knob::knob;
 use crate::editor::widgets::selector::selector;
-use crate::engine::controls::{Control, Kind};
-use crate::engine::settings::VoiceSource;
+use crate::settings::VoiceSource;
+use crate::settings::controls::{Control, Kind};
 
 pub const HEIGHT: f32 = 190.0;
 const WIDEST_KNOB: f32 = 120.0;
@@ -53,33 +53,33 @@ const HARMONY_PAGES: [Page; 3] = [
         rows: &[&[("chord", "Chord")], &[("chord_root", "Chord root")], &[("midi_channel", "Channel")], &[("midi_to", "Notes play")]] },
 ];
 
-pub fn lead(ui: &Ui, rect: Rect, chosen: &mut usize, desk: &mut Desk) {
+pub fn lead(ui: &Ui, rect: Rect, chosen: &mut usize, editor: &mut ParamEditor) {
     let body = frame(ui, rect, &LEAD_PAGES.map(|page| page.name), chosen, LEAD);
-    page(ui, body, &LEAD_PAGES[*chosen], LEAD, desk);
+    page(ui, body, &LEAD_PAGES[*chosen], LEAD, editor);
 }
 
 /// The first tab is the selected voice.
-pub fn harmony(ui: &Ui, rect: Rect, chosen: &mut usize, voice: usize, desk: &mut Desk) {
+pub fn harmony(ui: &Ui, rect: Rect, chosen: &mut usize, voice: usize, editor: &mut ParamEditor) {
     let own = format!("Voice {}", voice + 1);
     let names: Vec<&str> =
         [own.as_str()].into_iter().chain(HARMONY_PAGES.map(|page| page.name)).collect();
     let mut body =
         frame(ui, rect, &names, chosen, if *chosen == 0 { VOICES[voice] } else { BACKING });
     if *chosen > 0 {
-        return page(ui, body, &HARMONY_PAGES[*chosen - 1], BACKING, desk);
+        return page(ui, body, &HARMONY_PAGES[*chosen - 1], BACKING, editor);
     }
     let mut row = body.cut_bottom(ROW);
-    knobs(ui, body, VOICE_KNOBS, |id| Control::of(voice, id), VOICES[voice], desk);
+    knobs(ui, body, VOICE_KNOBS, |id| Control::of(voice, id), VOICES[voice], editor);
     for (id, label) in [("solo", "S"), ("mute", "M")] {
-        switch(ui, row.cut_right(ROW + 4.0), Control::of(voice, id), label, VOICES[voice], desk);
+        switch(ui, row.cut_right(ROW + 4.0), Control::of(voice, id), label, VOICES[voice], editor);
     }
-    selector(ui, row.column(0, 2, GAP), Control::of(voice, "source"), "", desk);
-    let distance = if desk.patch.settings.voices[voice].source == VoiceSource::Semitones {
+    selector(ui, row.column(0, 2, GAP), Control::of(voice, "source"), "", editor);
+    let distance = if editor.patch.settings.voices[voice].source == VoiceSource::Semitones {
         "semitones"
     } else {
         "interval"
     };
-    selector(ui, row.column(1, 2, GAP), Control::of(voice, distance), "", desk);
+    selector(ui, row.column(1, 2, GAP), Control::of(voice, distance), "", editor);
 }
 
 fn frame(ui: &Ui, rect: Rect, names: &[&str], chosen: &mut usize, colour: Color32) -> Rect {
@@ -89,21 +89,21 @@ fn frame(ui: &Ui, rect: Rect, names: &[&str], chosen: &mut usize, colour: Color3
     inside
 }
 
-fn page(ui: &Ui, mut body: Rect, page: &Page, colour: Color32, desk: &mut Desk) {
+fn page(ui: &Ui, mut body: Rect, page: &Page, colour: Color32, editor: &mut ParamEditor) {
     for items in page.rows {
         let row = body.cut_bottom(ROW);
         for (n, (id, label)) in items.iter().enumerate() {
             let (control, cell) = (Control::named(id), row.column(n, items.len(), GAP));
             match control.spec.kind {
-                Kind::Toggle => switch(ui, cell, control, label, colour, desk),
-                _ => selector(ui, cell, control, label, desk),
+                Kind::Toggle => switch(ui, cell, control, label, colour, editor),
+                _ => selector(ui, cell, control, label, editor),
             }
         }
     }
     if page.rows.is_empty() {
         body = body.shrink2(egui::Vec2::Y * (ROW + GAP) / 2.0);
     }
-    knobs(ui, body, page.knobs, Control::named, colour, desk);
+    knobs(ui, body, page.knobs, Control::named, colour, editor);
 }
 
 fn knobs(
@@ -112,13 +112,13 @@ fn knobs(
     items: &[Item],
     control: impl Fn(&str) -> Control,
     colour: Color32,
-    desk: &mut Desk,
+    editor: &mut ParamEditor,
 ) {
     let row = Rect::from_center_size(
         rect.center(),
         egui::vec2(rect.width().min(WIDEST_KNOB * items.len() as f32), rect.height()),
     );
     for (n, (id, label)) in items.iter().enumerate() {
-        knob(ui, row.column(n, items.len(), 0.0), control(id), label, colour, desk);
+        knob(ui, row.column(n, items.len(), 0.0), control(id), label, colour, editor);
     }
 }

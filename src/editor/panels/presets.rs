@@ -3,8 +3,8 @@
 use anyhow::Result;
 use egui::{Id, Key, Modal, Popup, Rect, ScrollArea, TextEdit, Ui};
 
-use crate::editor::desk::Desk;
-use crate::editor::library::{FileKind, Library};
+use crate::editor::library::{FileKind, PresetLibrary};
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, Face, NEXT, OPEN, PREVIOUS};
 use crate::files::preset::{BUILT_IN, Preset};
@@ -24,7 +24,13 @@ pub struct Presets {
 }
 
 impl Presets {
-    pub fn show(&mut self, ui: &Ui, mut row: Rect, desk: &mut Desk, library: &mut Library) {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        mut row: Rect,
+        editor: &mut ParamEditor,
+        library: &mut PresetLibrary,
+    ) {
         if Button::new(
             Face::Words("Save"),
             "Save preset",
@@ -54,26 +60,26 @@ impl Presets {
             self.list = library.presets();
         }
         if previous || next {
-            self.step(next, desk, library);
+            self.step(next, editor, library);
         }
         Popup::menu(&menu)
             .accessible_name("Preset menu")
             .width(row.width())
-            .show(|ui| self.menu(ui, desk, library));
-        self.save_dialog(ui, desk, library);
+            .show(|ui| self.menu(ui, editor, library));
+        self.save_dialog(ui, editor, library);
     }
 
-    fn step(&self, forwards: bool, desk: &mut Desk, library: &mut Library) {
+    fn step(&self, forwards: bool, editor: &mut ParamEditor, library: &mut PresetLibrary) {
         let usable: Vec<_> = self.list.iter().filter(|(_, preset)| preset.is_ok()).collect();
         let index = match usable.iter().rposition(|(name, _)| *name == library.name) {
             Some(now) if forwards => now + 1,
             None if forwards => 0,
             now => now.unwrap_or(0) + usable.len() - 1,
         };
-        library.take(&usable[index % usable.len()].1, desk);
+        library.take(&usable[index % usable.len()].1, editor);
     }
 
-    fn menu(&self, ui: &mut Ui, desk: &mut Desk, library: &mut Library) {
+    fn menu(&self, ui: &mut Ui, editor: &mut ParamEditor, library: &mut PresetLibrary) {
         ScrollArea::vertical().max_height(480.0).show(ui, |ui| {
             for (n, (name, preset)) in self.list.iter().enumerate() {
                 if n == BUILT_IN.len() {
@@ -89,18 +95,18 @@ impl Presets {
                     entry = entry.on_hover_text(description);
                 }
                 if entry.clicked() {
-                    library.take(preset, desk);
+                    library.take(preset, editor);
                 }
             }
         });
         ui.separator();
         if ui.add_enabled(!library.is_busy(), egui::Button::new("Open a preset file…")).clicked()
         {
-            library.ask(FileKind::Preset, desk);
+            library.ask(FileKind::Preset, editor);
         }
     }
 
-    fn save_dialog(&mut self, ui: &Ui, desk: &Desk, library: &mut Library) {
+    fn save_dialog(&mut self, ui: &Ui, editor: &ParamEditor, library: &mut PresetLibrary) {
         let Some(saving) = &mut self.saving else { return };
         let modal = Modal::new(Id::unique("save")).show(ui.ctx(), |ui| {
             ui.spacing_mut().item_spacing = egui::Vec2::splat(GAP);
@@ -135,7 +141,8 @@ impl Presets {
                     )
                 })
                 .inner;
-            match (save || entered).then(|| library.save(&saving.name, &desk.patch, saving.taken)) {
+            match (save || entered).then(|| library.save(&saving.name, &editor.patch, saving.taken))
+            {
                 Some(Ok(true)) => return true,
                 Some(Ok(false)) => (saving.taken, saving.problem) = (true, None),
                 Some(Err(error)) => {

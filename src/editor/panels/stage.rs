@@ -5,18 +5,18 @@ use egui::{
 };
 
 use crate::dsp::math::lerp;
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, drag, interact, operate};
 use crate::editor::widgets::button::{plate, switch};
-use crate::engine::controls::Control;
-use crate::engine::settings::{HARMONY_VOICES, Settings, VoiceSource};
-use crate::engine::telemetry::Moment;
+use crate::settings::controls::Control;
+use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
+use crate::telemetry::PitchPoint;
 
 const CHIPS_IN_A_ROW: usize = 4;
 const DOT: f32 = 12.0;
 
-pub fn show(ui: &Ui, rect: Rect, now: &Moment, selected: &mut usize, desk: &mut Desk) {
+pub fn show(ui: &Ui, rect: Rect, now: &PitchPoint, selected: &mut usize, editor: &mut ParamEditor) {
     let mut inside = panel(ui, rect);
     let title = inside.cut_top(ROW - GAP).translate(Vec2::Y * -2.0).expand2(Vec2::Y * 3.0);
     switch(
@@ -25,20 +25,20 @@ pub fn show(ui: &Ui, rect: Rect, now: &Moment, selected: &mut usize, desk: &mut 
         Control::named("hold"),
         "Hold",
         BACKING,
-        desk,
+        editor,
     );
     heading(ui, title, "HARMONY");
     for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
         let row = inside.cut_top(ROW);
         inside.min.y -= GAP / 2.0;
         for n in 0..CHIPS_IN_A_ROW {
-            chip(ui, row.column(n, CHIPS_IN_A_ROW, GAP / 2.0), first + n, selected, desk);
+            chip(ui, row.column(n, CHIPS_IN_A_ROW, GAP / 2.0), first + n, selected, editor);
         }
     }
     inside.min.y += GAP / 2.0;
     let floor = inside.shrink2(Vec2::new(DOT + 18.0, DOT + 14.0));
-    backdrop(ui, inside, floor, desk);
-    let mut singing: Vec<usize> = desk.patch.settings.singing_voices().collect();
+    backdrop(ui, inside, floor, editor);
+    let mut singing: Vec<usize> = editor.patch.settings.singing_voices().collect();
     singing.sort_by_key(|voice| voice == selected);
     if singing.is_empty() {
         text(
@@ -51,7 +51,7 @@ pub fn show(ui: &Ui, rect: Rect, now: &Moment, selected: &mut usize, desk: &mut 
         );
     }
     for voice in singing {
-        dot(ui, floor, voice, now.harmony[voice].is_some(), selected, desk);
+        dot(ui, floor, voice, now.harmony[voice].is_some(), selected, editor);
     }
 }
 
@@ -67,17 +67,17 @@ fn role_of(settings: &Settings, voice: usize) -> String {
 }
 
 /// A click switches a voice on and selects it. A click on the selected voice switches it off.
-fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, desk: &mut Desk) {
+fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, editor: &mut ParamEditor) {
     let (control, colour) = (Control::of(voice, "on"), VOICES[voice]);
     let response = interact(ui, rect, control);
     if response.clicked() {
         let was_selected = std::mem::replace(selected, voice) == voice;
-        desk.set(control, if was_selected { 1.0 - desk.get(control) } else { 1.0 });
+        editor.set(control, if was_selected { 1.0 - editor.get(control) } else { 1.0 });
     }
-    operate(ui, &response, control, desk);
-    describe(ui, &response, control, &control.name(), Role::CheckBox, desk);
+    operate(ui, &response, control, editor);
+    describe(ui, &response, control, &control.name(), Role::CheckBox, editor);
     plate(ui, &response);
-    let (painter, on) = (ui.painter(), desk.patch.settings.source_of(voice).is_some());
+    let (painter, on) = (ui.painter(), editor.patch.settings.source_of(voice).is_some());
     if *selected == voice {
         painter.rect_stroke(rect, ROUNDING, Stroke::new(1.0, colour), StrokeKind::Inside);
     }
@@ -100,7 +100,7 @@ fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, desk: &mut Desk
         painter,
         rect.with_min_x(badge.x + 12.0),
         Align2::LEFT_CENTER,
-        &role_of(&desk.patch.settings, voice),
+        &role_of(&editor.patch.settings, voice),
         SMALL + 0.5,
         if on { TEXT } else { DIM },
     );
@@ -115,19 +115,19 @@ fn place(floor: Rect, pan: f32, level: f32) -> Pos2 {
     pos2(lerp(floor.min.x, floor.max.x, pan), lerp(floor.max.y, floor.min.y, height_of(level)))
 }
 
-fn place_of(floor: Rect, voice: usize, desk: &Desk) -> Pos2 {
+fn place_of(floor: Rect, voice: usize, editor: &ParamEditor) -> Pos2 {
     place(
         floor,
-        desk.position(Control::of(voice, "pan")),
-        desk.position(Control::of(voice, "level")),
+        editor.position(Control::of(voice, "pan")),
+        editor.position(Control::of(voice, "level")),
     )
 }
 
-fn backdrop(ui: &Ui, rect: Rect, floor: Rect, desk: &Desk) {
+fn backdrop(ui: &Ui, rect: Rect, floor: Rect, editor: &ParamEditor) {
     let painter = ui.painter();
     painter.rect_filled(rect, ROUNDING, SCREEN);
     for level_db in [0.0, -6.0, -12.0, -24.0] {
-        let y = place(floor, 0.0, desk.position_of(Control::of(0, "level"), level_db)).y;
+        let y = place(floor, 0.0, editor.position_of(Control::of(0, "level"), level_db)).y;
         painter.hline(floor.x_range(), y, Stroke::new(1.0, RULE));
         text(
             painter,
@@ -151,18 +151,25 @@ fn backdrop(ui: &Ui, rect: Rect, floor: Rect, desk: &Desk) {
         SMALL - 1.5,
         FAINT,
     );
-    if desk.patch.settings.lead {
-        let at = place(floor, 0.5, desk.position_of(Control::of(0, "level"), 0.0));
+    if editor.patch.settings.lead {
+        let at = place(floor, 0.5, editor.position_of(Control::of(0, "level"), 0.0));
         painter.circle(at, DOT - 2.0, SCREEN, Stroke::new(1.5, LEAD));
         text(painter, at, Align2::CENTER_CENTER, "L", SMALL, LEAD);
     }
 }
 
-fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize, desk: &mut Desk) {
+fn dot(
+    ui: &Ui,
+    floor: Rect,
+    voice: usize,
+    sounding: bool,
+    selected: &mut usize,
+    editor: &mut ParamEditor,
+) {
     let (pan, level) = (Control::of(voice, "pan"), Control::of(voice, "level"));
 
     let response = ui.interact(
-        Rect::from_center_size(place_of(floor, voice, desk), Vec2::splat(2.0 * DOT)),
+        Rect::from_center_size(place_of(floor, voice, editor), Vec2::splat(2.0 * DOT)),
         Id::unique(("dot", voice)),
         Sense::click_and_drag(),
     );
@@ -170,27 +177,27 @@ fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize,
     if response.clicked() || response.dragged() {
         *selected = voice;
     }
-    let (moved, position) = (response.drag_delta() / floor.size(), desk.position(level));
-    drag(ui, &response, pan, moved.x, desk);
-    drag(ui, &response, level, (height_of(position) - moved.y).max(0.0).cbrt() - position, desk);
+    let (moved, position) = (response.drag_delta() / floor.size(), editor.position(level));
+    drag(ui, &response, pan, moved.x, editor);
+    drag(ui, &response, level, (height_of(position) - moved.y).max(0.0).cbrt() - position, editor);
     if response.double_clicked() {
-        desk.set(pan, pan.default_value());
+        editor.set(pan, pan.default_value());
     }
-    operate(ui, &response, level, desk);
+    operate(ui, &response, level, editor);
     describe(
         ui,
         &response,
         level,
         &format!("Voice {} on the stage", voice + 1),
         Role::Slider,
-        desk,
+        editor,
     );
 
     let (painter, at, colour, own) = (
         ui.painter(),
-        place_of(floor, voice, desk),
+        place_of(floor, voice, editor),
         VOICES[voice],
-        desk.patch.settings.voices[voice],
+        editor.patch.settings.voices[voice],
     );
     if sounding {
         painter.circle_filled(at, DOT + 9.0, colour.gamma_multiply(0.08));
@@ -211,8 +218,8 @@ fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize,
         if own.mute { colour } else { BACKDROP },
     );
     let room = Rect::from_center_size(at + Vec2::Y * DOT, Vec2::new(104.0, 5.0 * DOT));
-    let mut others = desk.patch.settings.singing_voices().filter(|&other| other != voice);
-    if !response.hovered() && others.any(|other| room.contains(place_of(floor, other, desk))) {
+    let mut others = editor.patch.settings.singing_voices().filter(|&other| other != voice);
+    if !response.hovered() && others.any(|other| room.contains(place_of(floor, other, editor))) {
         return;
     }
     let caption = if own.mute {
@@ -220,7 +227,7 @@ fn dot(ui: &Ui, floor: Rect, voice: usize, sounding: bool, selected: &mut usize,
     } else if own.solo {
         "Solo".into()
     } else {
-        role_of(&desk.patch.settings, voice)
+        role_of(&editor.patch.settings, voice)
     };
     let below = Rect::from_center_size(
         pos2(at.x.clamp(floor.min.x + 4.0, floor.max.x - 4.0), at.y + DOT + 9.0),

@@ -2,12 +2,15 @@
 
 use egui::{Align2, Id, Key, Modifiers, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::editor::desk::Desk;
+use strum::VariantNames;
+
+use crate::analysis::Timing;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, interact, operate, show_focus};
 use crate::editor::widgets::button::{Button, REDO, UNDO, segments, switch};
-use crate::engine::controls::Control;
-use crate::engine::settings::Mode;
+use crate::settings::Mode;
+use crate::settings::controls::Control;
 
 pub const HEIGHT: f32 = ROW + 2.0 * GAP + 2.0;
 
@@ -29,15 +32,15 @@ pub fn logo(ui: &Ui, rect: Rect) {
     );
 }
 
-pub fn compare_and_undo(ui: &Ui, mut row: Rect, desk: &mut Desk) {
-    let side = usize::from(desk.memory.on_b);
+pub fn compare_and_undo(ui: &Ui, mut row: Rect, editor: &mut ParamEditor) {
+    let side = usize::from(editor.memory.on_b);
     let response = ui
         .interact(row.cut_left(56.0), Id::unique("sides"), Sense::click())
         .on_hover_text("Compare two sets of settings. B starts as a copy of A.");
     response.widget_info(|| WidgetInfo::selected(Role::Switch, true, side == 1, "A/B"));
     show_focus(ui, &response);
     if segments(ui, &response, &["A", "B"], side, BACKING).is_some() {
-        desk.switch_side();
+        editor.switch_side();
     }
     let pressed = |modifiers| {
         !ui.ctx().egui_wants_keyboard_input()
@@ -45,35 +48,37 @@ pub fn compare_and_undo(ui: &Ui, mut row: Rect, desk: &mut Desk) {
     };
     let [redo, undo] = [Modifiers::COMMAND | Modifiers::SHIFT, Modifiers::COMMAND].map(pressed);
     if Button::new(UNDO, "Undo", "Undo")
-        .enabled(desk.memory.history.can_undo())
+        .enabled(editor.memory.history.can_undo())
         .show(ui, row.column(0, 2, GAP / 2.0))
         .clicked()
         || undo
     {
-        desk.undo();
+        editor.undo();
     }
     if Button::new(REDO, "Redo", "Redo")
-        .enabled(desk.memory.history.can_redo())
+        .enabled(editor.memory.history.can_redo())
         .show(ui, row.column(1, 2, GAP / 2.0))
         .clicked()
         || redo
     {
-        desk.redo();
+        editor.redo();
     }
 }
 
 /// `latency_ms` is what the running engine has, or 0 if none has run.
-pub fn mode_and_bypass(ui: &Ui, mut row: Rect, latency_ms: f32, desk: &mut Desk) {
-    switch(ui, row.cut_right(78.0), Control::named("bypass"), "Bypass", ALERT, desk);
+pub fn mode_and_bypass(ui: &Ui, mut row: Rect, latency_ms: f32, editor: &mut ParamEditor) {
+    switch(ui, row.cut_right(78.0), Control::named("bypass"), "Bypass", ALERT, editor);
     let control = Control::named("mode");
     let response = interact(ui, row.cut_left(116.0), control);
-    if let Some(mode) = segments(ui, &response, Mode::NAMES, desk.get(control) as usize, BACKING) {
-        desk.set(control, mode as f32);
+    if let Some(mode) =
+        segments(ui, &response, Mode::VARIANTS, editor.get(control) as usize, BACKING)
+    {
+        editor.set(control, mode as f32);
     }
-    operate(ui, &response, control, desk);
-    describe(ui, &response, control, &control.name(), Role::RadioGroup, desk);
+    operate(ui, &response, control, editor);
+    describe(ui, &response, control, &control.name(), Role::RadioGroup, editor);
 
-    let usual = desk.patch.settings.mode.timing(48_000.0);
+    let usual = Timing::of(editor.patch.settings.mode, 48_000.0);
     let latency = format!(
         "{:.1} ms",
         if latency_ms > 0.0 { latency_ms } else { usual.latency_samples() as f32 / 48.0 }

@@ -4,12 +4,12 @@ use egui::{Align2, Id, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use crate::dsp::math::lerp;
 use crate::editor::theme::*;
-use crate::engine::telemetry::Moment;
 use crate::music::scale::note_name;
+use crate::telemetry::PitchPoint;
 
 const RANGE_CENTS: f32 = 50.0;
 
-pub fn show(ui: &Ui, mut row: Rect, now: &Moment, has_signal: bool) {
+pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, has_signal: bool) {
     let reading = now
         .note
         .zip(now.centre)

@@ -4,9 +4,9 @@ use egui::{Role, vec2};
 use egui_kittest::kittest::NodeT;
 
 use super::*;
-use crate::engine::controls::{Control, Kind};
-use crate::engine::settings::{HARMONY_VOICES, Mode, NoteRule};
 use crate::music::scale::{Key, Scale};
+use crate::settings::controls::{Control, Kind};
+use crate::settings::{HARMONY_VOICES, Mode, NoteRule};
 
 #[test]
 fn three_clicks_set_a_key_and_a_third_above() {
@@ -180,7 +180,7 @@ fn a_and_b_each_keep_their_settings() {
 #[test]
 fn values_do_not_go_stale_while_the_host_runs_no_audio() {
     let mut user = User::new();
-    user.rig().host.stalled.store(true, Relaxed);
+    user.harness().host.stalled.store(true, Relaxed);
     (0..2).for_each(|_| user.wheel("Transpose", 1.0));
     assert_eq!(
         (user.settings().transpose_semitones, user.0.get_by_label("Transpose").value()),

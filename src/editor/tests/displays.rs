@@ -1,9 +1,9 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::*;
-use crate::engine::telemetry::Picture;
 use crate::music::scale::{Key, Scale};
 use crate::offline::singer::{demo_phrase, sing};
+use crate::telemetry::PitchHistory;
 
 fn phrase() -> Vec<f32> {
     sing(&demo_phrase(), 48_000.0)
@@ -13,7 +13,7 @@ fn phrase() -> Vec<f32> {
 fn it_says_when_there_is_no_signal_and_reads_the_note_when_there_is() {
     let mut user = User::new();
     assert!(user.sees("No signal") && user.sees("Tuner: no note") && user.sees("Latency 21.3 ms"));
-    user.rig().sing(&phrase()[..96_000]);
+    user.harness().sing(&phrase()[..96_000]);
     user.0.run_steps(2);
     assert!(!user.sees("No signal") && user.sees("Tuner: G4, -"));
 }
@@ -21,7 +21,7 @@ fn it_says_when_there_is_no_signal_and_reads_the_note_when_there_is() {
 #[test]
 fn the_detected_key_can_be_taken() {
     let mut user = User::with(Settings { key: Key::B, ..Settings::default() });
-    user.rig().sing(&phrase());
+    user.harness().sing(&phrase());
     user.0.run_steps(2);
     user.click("Use detected key");
     assert_eq!((user.settings().key, user.settings().scale), (Key::C, Scale::Major));
@@ -30,7 +30,7 @@ fn the_detected_key_can_be_taken() {
 #[test]
 fn the_clip_light_stays_on_until_it_is_clicked() {
     let mut user = User::new();
-    user.rig().sing(&[[1.5; 1].as_slice(), &[0.0; 4000]].concat());
+    user.harness().sing(&[[1.5; 1].as_slice(), &[0.0; 4000]].concat());
     user.0.run();
     user.click("In meter, clipped");
     assert!(!user.sees("In meter, clipped") && user.sees("Out meter, clipped"));
@@ -48,14 +48,14 @@ fn the_graph_can_be_paused() {
 #[test]
 fn nothing_is_repainted_while_nothing_moves() {
     let mut user = User::new();
-    user.rig().sing(&phrase());
-    assert!(user.rig().monitor.changed.load(Relaxed));
-    user.rig().sing(&[0.0; 48_000]);
+    user.harness().sing(&phrase());
+    assert!(user.harness().monitor.changed.load(Relaxed));
+    user.harness().sing(&[0.0; 48_000]);
     user.0.run_steps(200);
-    user.rig().monitor.changed.store(false, Relaxed);
-    user.rig().sing(&[0.0; 48_000]);
+    user.harness().monitor.changed.store(false, Relaxed);
+    user.harness().sing(&[0.0; 48_000]);
     user.0.step();
-    assert!(!user.rig().monitor.changed.load(Relaxed));
+    assert!(!user.harness().monitor.changed.load(Relaxed));
     assert!(
         user.0
             .output()
@@ -68,29 +68,31 @@ fn nothing_is_repainted_while_nothing_moves() {
 #[test]
 fn a_slow_editor_draws_the_same_track_as_a_quick_one() {
     let [quick, slow] = [480, 200_000].map(|block| {
-        let (mut rig, mut picture) = (Rig::new(Settings::default()), Picture::default());
+        let (mut harness, mut picture) =
+            (TestHarness::new(Settings::default()), PitchHistory::default());
         for samples in phrase().chunks(block) {
-            rig.sing(samples);
-            rig.monitor.refresh(&mut picture);
+            harness.sing(samples);
+            harness.monitor.refresh(&mut picture);
         }
         picture.track().copied().collect::<Vec<_>>()
     });
-    assert!(quick == slow && slow.iter().filter(|moment| moment.lead.is_some()).count() > 550);
+    assert!(quick == slow && slow.iter().filter(|point| point.lead.is_some()).count() > 550);
 }
 
 #[test]
 fn a_closed_editor_is_sent_nothing() {
-    let (mut rig, mut picture) = (Rig::new(Settings::default()), Picture::default());
-    rig.monitor.watchers.store(0, Relaxed);
-    rig.sing(&phrase());
-    rig.monitor.refresh(&mut picture);
-    assert!(picture.timbre.is_none() && rig.monitor.input_peak.load(Relaxed) == 0.0);
+    let (mut harness, mut picture) =
+        (TestHarness::new(Settings::default()), PitchHistory::default());
+    harness.monitor.watchers.store(0, Relaxed);
+    harness.sing(&phrase());
+    harness.monitor.refresh(&mut picture);
+    assert!(picture.timbre.is_none() && harness.monitor.input_peak.load(Relaxed) == 0.0);
 }
 
 #[test]
 fn a_rate_that_the_engine_cannot_use_is_explained() {
     let mut user = User::new();
-    user.rig().monitor.refused_rate_hz.store(384_000.0, std::sync::atomic::Ordering::Relaxed);
+    user.harness().monitor.refused_rate_hz.store(384_000.0, std::sync::atomic::Ordering::Relaxed);
     user.0.run_steps(3);
     assert!(user.sees("384000 Hz is outside"));
 }

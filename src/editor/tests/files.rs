@@ -19,7 +19,7 @@ fn presets_are_browsed_without_losing_the_key() {
 fn saving_never_overwrites_unasked() {
     let (mut user, folder) = (User::new(), tempfile::tempdir().unwrap());
     let saved = || std::fs::read_to_string(folder.path().join("new/Mine.toml")).unwrap();
-    user.rig().view.library.folder = Some(folder.path().join("new"));
+    user.harness().view.library.folder = Some(folder.path().join("new"));
     for retune in ["33", "44"] {
         user.type_into("Retune", retune);
         user.click("Save preset");
@@ -43,12 +43,12 @@ fn saving_never_overwrites_unasked() {
 fn open(user: &mut User, kind: FileKind, text: &str) {
     let (file, (answer, dialog)) = (tempfile::NamedTempFile::new().unwrap(), mpsc::channel());
     std::fs::write(&file, text).unwrap();
-    let view = &mut user.rig().view;
-    view.library.open(kind, &view.desk, move || Ok(dialog.recv().ok()));
+    let view = &mut user.harness().view;
+    view.library.open(kind, &view.editor, move || Ok(dialog.recv().ok()));
     user.click("Feel tab");
-    assert!(user.sees("Humanize") && user.rig().view.library.is_busy());
+    assert!(user.sees("Humanize") && user.harness().view.library.is_busy());
     answer.send(file.path().into()).unwrap();
-    while user.rig().view.library.is_busy() {
+    while user.harness().view.library.is_busy() {
         user.0.step();
     }
     user.0.run_steps(3);
@@ -58,9 +58,9 @@ fn open(user: &mut User, kind: FileKind, text: &str) {
 fn a_tuning_is_loaded_and_removed() {
     let mut user = User::new();
     open(&mut user, FileKind::Tuning, "Fifths\n1\n3/2\n");
-    assert_eq!(user.rig().parameters.tuning.get().unwrap().name, "Fifths");
+    assert_eq!(user.harness().parameters.tuning.get().unwrap().name, "Fifths");
     user.click("Remove tuning");
-    assert!(user.rig().parameters.tuning.get().is_none());
+    assert!(user.harness().parameters.tuning.get().is_none());
 }
 
 #[test]
@@ -71,7 +71,9 @@ fn a_bad_file_shows_its_message_and_changes_nothing() {
     ] {
         let mut user = User::new();
         open(&mut user, kind, text);
-        assert!(user.sees(cause) && user.rig().parameters.patch() == Settings::default().into());
+        assert!(
+            user.sees(cause) && user.harness().parameters.patch() == Settings::default().into()
+        );
         user.click("Close");
         assert!(!user.sees(cause));
     }

@@ -8,11 +8,11 @@ use egui::{Event, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::rig::Rig;
+use super::harness::TestHarness;
 use super::window::SMALLEST;
-use crate::engine::settings::Settings;
+use crate::settings::Settings;
 
-struct User(Harness<'static, Rig>);
+struct User(Harness<'static, TestHarness>);
 
 impl User {
     fn new() -> Self {
@@ -25,10 +25,13 @@ impl User {
             .with_step_dt(0.02)
             .with_max_steps(400)
             .with_context_setup(super::theme::install);
-        Self(builder.build_ui_state(|ui, rig: &mut Rig| rig.show(ui), Rig::new(settings)))
+        Self(builder.build_ui_state(
+            |ui, harness: &mut TestHarness| harness.show(ui),
+            TestHarness::new(settings),
+        ))
     }
 
-    fn rig(&mut self) -> &mut Rig {
+    fn harness(&mut self) -> &mut TestHarness {
         self.0.state_mut()
     }
 
@@ -38,7 +41,7 @@ impl User {
     }
 
     fn gestures(&mut self) -> String {
-        std::mem::take(&mut self.rig().host.log.lock().unwrap())
+        std::mem::take(&mut self.harness().host.log.lock().unwrap())
     }
 
     fn sees(&self, words: &str) -> bool {

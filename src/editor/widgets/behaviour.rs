@@ -6,9 +6,9 @@ use egui::{
     StrokeKind, TextEdit, Ui, Vec2, WidgetInfo, vec2,
 };
 
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::{DIM, ROUNDING};
-use crate::engine::controls::{Control, Kind, Unit};
+use crate::settings::controls::{Control, Kind, Unit};
 
 /// Points of drag for a control's whole travel.
 const TRAVEL: f32 = 220.0;
@@ -34,15 +34,27 @@ pub fn interact(ui: &Ui, rect: Rect, control: Control) -> Response {
 }
 
 /// All of it, with a drag up or to the right raising the value.
-pub fn behave(ui: &Ui, response: &Response, control: Control, role: Role, desk: &mut Desk) {
+pub fn behave(
+    ui: &Ui,
+    response: &Response,
+    control: Control,
+    role: Role,
+    editor: &mut ParamEditor,
+) {
     let moved = response.drag_delta();
-    drag(ui, response, control, (moved.x - moved.y) / TRAVEL, desk);
-    operate(ui, response, control, desk);
-    describe(ui, response, control, &control.name(), role, desk);
+    drag(ui, response, control, (moved.x - moved.y) / TRAVEL, editor);
+    operate(ui, response, control, editor);
+    describe(ui, response, control, &control.name(), role, editor);
 }
 
 /// Moves `control` by `distance` of its travel, if `response` is being dragged.
-pub fn drag(ui: &Ui, response: &Response, control: Control, distance: f32, desk: &mut Desk) {
+pub fn drag(
+    ui: &Ui,
+    response: &Response,
+    control: Control,
+    distance: f32,
+    editor: &mut ParamEditor,
+) {
     // The position is kept apart from the value, or small movements would be lost to rounding.
     let slot = response.id.with(control.spec.id);
     if !response.dragged_by(egui::PointerButton::Primary) {
@@ -51,24 +63,24 @@ pub fn drag(ui: &Ui, response: &Response, control: Control, distance: f32, desk:
     let start = ui
         .data(|data| data.get_temp(slot))
         .filter(|_| !response.drag_started())
-        .unwrap_or_else(|| desk.position(control));
+        .unwrap_or_else(|| editor.position(control));
     let position = (start
         + distance * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 })
     .clamp(0.0, 1.0);
     ui.data_mut(|data| data.insert_temp(slot, position));
-    desk.hold(control);
-    desk.set(control, desk.value_at(control, position));
+    editor.hold(control);
+    editor.set(control, editor.value_at(control, position));
 }
 
 /// Everything but the drag.
-pub fn operate(ui: &Ui, response: &Response, control: Control, desk: &mut Desk) {
+pub fn operate(ui: &Ui, response: &Response, control: Control, editor: &mut ParamEditor) {
     if response.double_clicked() {
-        desk.set(control, control.default_value());
+        editor.set(control, control.default_value());
     }
     let steps = wheel_steps(ui, response) + key_steps(ui, response);
     if steps != 0.0 {
         let step = step_size(control.spec.kind, ui.input(|input| input.modifiers.shift));
-        desk.nudge(control, desk.get(control) + steps * step);
+        editor.nudge(control, editor.get(control) + steps * step);
     }
     let asked = ui.input(|input| {
         input
@@ -76,12 +88,12 @@ pub fn operate(ui: &Ui, response: &Response, control: Control, desk: &mut Desk) 
             .find_map(|request| request.data.clone())
     });
     if let Some(ActionData::NumericValue(value)) = asked {
-        desk.set(control, value as f32);
+        editor.set(control, value as f32);
     }
     if response.secondary_clicked() {
-        start_typing(ui, response, control, desk);
+        start_typing(ui, response, control, editor);
     }
-    type_value(ui, response, control, desk);
+    type_value(ui, response, control, editor);
 }
 
 pub fn describe(
@@ -90,9 +102,9 @@ pub fn describe(
     control: Control,
     label: &str,
     role: Role,
-    desk: &Desk,
+    editor: &ParamEditor,
 ) {
-    let (kind, value) = (control.spec.kind, desk.get(control));
+    let (kind, value) = (control.spec.kind, editor.get(control));
     response.widget_info(|| WidgetInfo {
         selected: (kind == Kind::Toggle).then_some(value > 0.0),
         value: (kind != Kind::Toggle).then_some(value.into()),
@@ -183,16 +195,16 @@ fn typing_slot() -> Id {
     Id::unique("typing")
 }
 
-pub fn start_typing(ui: &Ui, response: &Response, control: Control, desk: &Desk) {
+pub fn start_typing(ui: &Ui, response: &Response, control: Control, editor: &ParamEditor) {
     ui.data_mut(|data| {
         data.insert_temp(
             typing_slot(),
-            Typing { widget: response.id, text: desk.display(control), fresh: true },
+            Typing { widget: response.id, text: editor.display(control), fresh: true },
         )
     });
 }
 
-fn type_value(ui: &Ui, response: &Response, control: Control, desk: &mut Desk) {
+fn type_value(ui: &Ui, response: &Response, control: Control, editor: &mut ParamEditor) {
     let Some(mut typing) = ui
         .data(|data| data.get_temp::<Typing>(typing_slot()))
         .filter(|typing| typing.widget == response.id)
@@ -230,7 +242,7 @@ fn type_value(ui: &Ui, response: &Response, control: Control, desk: &mut Desk) {
     ui.data_mut(|data| data.remove::<Typing>(typing_slot()));
     match control.spec.kind.parse(&typing.text) {
         _ if ui.input(|input| input.key_pressed(Key::Escape)) => {}
-        Ok(value) => desk.set(control, value),
-        Err(error) => desk.message = Some(format!("{}: {error}", control.name())),
+        Ok(value) => editor.set(control, value),
+        Err(error) => editor.message = Some(format!("{}: {error}", control.name())),
     }
 }

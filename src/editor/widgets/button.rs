@@ -6,9 +6,9 @@ use egui::{
 };
 
 use super::behaviour::{describe, interact, operate, show_focus};
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
-use crate::engine::controls::Control;
+use crate::settings::controls::Control;
 
 /// What a button shows.
 #[derive(Clone, Copy)]
@@ -117,16 +117,16 @@ pub fn switch(
     control: Control,
     label: &str,
     colour: Color32,
-    desk: &mut Desk,
+    editor: &mut ParamEditor,
 ) {
     let response = interact(ui, rect, control);
     if response.clicked() {
-        desk.set(control, 1.0 - desk.get(control));
+        editor.set(control, 1.0 - editor.get(control));
     }
-    operate(ui, &response, control, desk);
-    describe(ui, &response, control, &control.name(), Role::CheckBox, desk);
+    operate(ui, &response, control, editor);
+    describe(ui, &response, control, &control.name(), Role::CheckBox, editor);
     plate(ui, &response);
-    let on = desk.get(control) > 0.0;
+    let on = editor.get(control) > 0.0;
     if rect.width() > 2.0 * ROW {
         let lamp = pos2(rect.min.x + 13.0, rect.center().y);
         ui.painter().circle(

@@ -5,34 +5,41 @@ use std::f32::consts::PI;
 use egui::{Align2, Color32, Painter, Pos2, Rect, Role, Stroke, Ui, Vec2};
 
 use super::behaviour::{behave, interact, start_typing};
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
-use crate::engine::controls::{Control, Kind, Unit};
+use crate::settings::controls::{Control, Kind, Unit};
 
 const TEXT_HEIGHT: f32 = 16.0;
 const SWEEP: f32 = 1.5 * PI;
 
-pub fn knob(ui: &Ui, rect: Rect, control: Control, label: &str, colour: Color32, desk: &mut Desk) {
+pub fn knob(
+    ui: &Ui,
+    rect: Rect,
+    control: Control,
+    label: &str,
+    colour: Color32,
+    editor: &mut ParamEditor,
+) {
     let response = interact(ui, rect, control);
     let (name_row, value_row) =
         (rect.with_max_y(rect.min.y + TEXT_HEIGHT), rect.with_min_y(rect.max.y - TEXT_HEIGHT));
-    behave(ui, &response, control, Role::Slider, desk);
+    behave(ui, &response, control, Role::Slider, editor);
     // A click from the keyboard has no place.
     if response.clicked()
         && !response.double_clicked()
         && response.interact_pointer_pos().is_none_or(|at| value_row.contains(at))
     {
-        start_typing(ui, &response, control, desk);
+        start_typing(ui, &response, control, editor);
     }
 
     let (painter, lit) = (ui.painter(), response.hovered() || response.dragged());
     let radius = ((rect.height() - 2.0 * TEXT_HEIGHT) / 2.0 - 3.0).min(rect.width() / 2.0 - 7.0);
-    let (centre, position) = (rect.center() + Vec2::Y * 2.0, desk.position(control));
+    let (centre, position) = (rect.center() + Vec2::Y * 2.0, editor.position(control));
     // A control that goes both ways fills from its middle.
     let rest = if matches!(control.spec.kind, Kind::Number { unit: Unit::Db, .. }) {
         0.0
     } else {
-        desk.position_of(control, 0.0)
+        editor.position_of(control, 0.0)
     };
     arc(painter, centre, radius, [0.0, 1.0], Stroke::new(3.5, SCREEN));
     arc(painter, centre, radius, [rest, position], Stroke::new(7.0, colour.gamma_multiply(0.12)));
@@ -61,7 +68,7 @@ pub fn knob(ui: &Ui, rect: Rect, control: Control, label: &str, colour: Color32,
         painter,
         value_row,
         Align2::CENTER_CENTER,
-        &desk.display(control),
+        &editor.display(control),
         SMALL + 0.5,
         if lit { colour } else { TEXT },
     );

@@ -4,17 +4,23 @@ use egui::{Align2, Grid, Popup, Rect, Role, Ui, Vec2};
 
 use super::behaviour::{behave, interact, start_typing};
 use super::button::{OPEN, plate};
-use crate::editor::desk::Desk;
+use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
-use crate::engine::controls::{Control, Kind};
+use crate::settings::controls::{Control, Kind};
 
 const MENU_ROWS: usize = 15;
 
 /// `label`, which may be empty, stands before the value.
-pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, desk: &mut Desk) {
+pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, editor: &mut ParamEditor) {
     let (response, kind) = (interact(ui, rect, control), control.spec.kind);
     let is_number = matches!(kind, Kind::Number { .. });
-    behave(ui, &response, control, if is_number { Role::SpinButton } else { Role::ComboBox }, desk);
+    behave(
+        ui,
+        &response,
+        control,
+        if is_number { Role::SpinButton } else { Role::ComboBox },
+        editor,
+    );
     plate(ui, &response);
     let mut room = rect.shrink2(Vec2::X * 9.0);
     if !label.is_empty() {
@@ -24,19 +30,19 @@ pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, desk: &mut D
     }
     if is_number {
         if response.clicked() && !response.double_clicked() {
-            start_typing(ui, &response, control, desk);
+            start_typing(ui, &response, control, editor);
         }
     } else {
         OPEN.paint(ui.painter(), room.with_min_x(room.max.x - 8.0), DIM);
         room.max.x -= 11.0;
         Popup::menu(&response)
             .accessible_name(format!("{} menu", control.name()))
-            .show(|ui| menu(ui, control, desk));
+            .show(|ui| menu(ui, control, editor));
     }
-    text_within(ui.painter(), room, Align2::LEFT_CENTER, &desk.display(control), NORMAL, TEXT);
+    text_within(ui.painter(), room, Align2::LEFT_CENTER, &editor.display(control), NORMAL, TEXT);
 }
 
-fn menu(ui: &mut Ui, control: Control, desk: &mut Desk) {
+fn menu(ui: &mut Ui, control: Control, editor: &mut ParamEditor) {
     let (kind, (min, max)) = (control.spec.kind, control.spec.kind.range());
     let mut values: Vec<f32> = (min as i8..=max as i8).map(f32::from).collect();
     if kind == Kind::Interval {
@@ -48,8 +54,9 @@ fn menu(ui: &mut Ui, control: Control, desk: &mut Desk) {
     Grid::new(control.id()).spacing([4.0, 1.0]).show(ui, |ui| {
         for row in 0..rows {
             for &value in values.iter().skip(row).step_by(rows) {
-                if ui.selectable_label(value == desk.get(control), kind.display(value)).clicked() {
-                    desk.set(control, value);
+                if ui.selectable_label(value == editor.get(control), kind.display(value)).clicked()
+                {
+                    editor.set(control, value);
                 }
             }
             ui.end_row();

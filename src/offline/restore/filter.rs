@@ -7,7 +7,7 @@ use crate::dsp::math::{fast_log2, lerp, smoothstep};
 use crate::offline::pitch_track::PitchTrack;
 use crate::offline::recording::Recording;
 use crate::offline::stft::Stft;
-use crate::offline::{Drain, Progress};
+use crate::offline::{BlockSink, Progress};
 
 /// The window is long enough to show the gaps between the singer's harmonics.
 const WINDOW_PERIODS: f32 = 7.0;
@@ -20,6 +20,11 @@ const AFTER_S: (f32, f32) = (0.25, 0.45);
 const TAIL_S: f64 = 0.8;
 const TAIL_HARMONICS: usize = 3;
 const TAIL_RISE: f32 = 8.0;
+/// The tail's pitch is a guess, so its harmonics are given this share of their frequency as width.
+const TAIL_SMEAR: f32 = 0.02;
+/// Of the power in a bin of noise: e to the power of Euler's constant.
+const MEAN_OVER_GEOMETRIC_MEAN: f32 = 1.8;
+const MAX_PAUSE_OVER_GAPS: f32 = 3.0;
 const PAUSE_GAIN: f32 = 0.005;
 const LEAST_PAUSE_FRAMES: f32 = 12.0;
 /// A harmonic's share of the comb falls from 1 to 0 between these distances, and more as its frequency wavers.
@@ -39,7 +44,7 @@ pub fn restore(
     recording: &Recording,
     track: &PitchTrack,
     progress: Progress,
-    drain: Drain,
+    sink: BlockSink,
 ) -> Result<()> {
     let mut pitches: Vec<f32> = track.0.iter().filter_map(|(_, pitch)| pitch.hz).collect();
     pitches.sort_by(f32::total_cmp);
@@ -66,7 +71,7 @@ pub fn restore(
         progress("Restoring", (time_s / recording.length_s()) as f32);
         filter.decide(&voice, time_s, power, gains);
     };
-    stft.filter(decide, drain)
+    stft.filter(decide, sink)
 }
 
 /// Where the singer is, in time and in frequency.
@@ -142,14 +147,14 @@ fn usual_noise(stft: &mut Stft, voice: &Voice, progress: impl Fn(f64)) -> Vec<f3
             pause_frames += 1.0;
         }
     }
-    let in_gaps = gaps.iter().map(|(sum, weight)| 1.8 * (sum / weight).exp2());
+    let in_gaps = gaps.iter().map(|(sum, weight)| MEAN_OVER_GEOMETRIC_MEAN * (sum / weight).exp2());
     let mut noise: Vec<f32> = match pause_frames < LEAST_PAUSE_FRAMES {
         true => in_gaps.collect(),
         // A pause may hold a breath, or a loud interlude. The noise under the voice is no more than its gaps hold.
         false => pauses
             .iter()
             .zip(in_gaps)
-            .map(|(sum, in_gaps)| (sum / pause_frames).min(3.0 * in_gaps))
+            .map(|(sum, in_gaps)| (sum / pause_frames).min(MAX_PAUSE_OVER_GAPS * in_gaps))
             .collect(),
     };
     blur(&mut noise, 2);
@@ -184,7 +189,7 @@ impl Filter {
             .into_iter()
             .max_by(|a, b| rise(*a).total_cmp(&rise(*b)))
             .filter(|&spacing| rise(spacing) > TAIL_RISE)?;
-        draw_comb(spacing, 0.02, &mut self.comb);
+        draw_comb(spacing, TAIL_SMEAR, &mut self.comb);
         Some((spacing, heard_s))
     }
 

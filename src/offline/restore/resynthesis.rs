@@ -1,7 +1,9 @@
 //! Miller's restoration: the voice is analysed, made regular, and sung anew. Nothing of the recording is left.
 
 use crate::analysis::frame::TOP_HZ;
-use crate::analysis::performance::{COEFFICIENTS, FRAME_S, Instant, Performance, SILENT_DB};
+use crate::analysis::performance::{
+    COEFFICIENTS, FRAME_S, Performance, PerformanceFrame, SILENT_DB,
+};
 use crate::dsp::lulu::Lulu;
 
 /// Crackle lasts no more than this many instants.
@@ -30,7 +32,7 @@ pub fn regularise(performance: &mut Performance) {
     }
 }
 
-fn smooth(run: &mut [Instant], value: impl Fn(&mut Instant) -> &mut f32) {
+fn smooth(run: &mut [PerformanceFrame], value: impl Fn(&mut PerformanceFrame) -> &mut f32) {
     let mut upper: Vec<f32> = run.iter_mut().map(|instant| *value(instant)).collect();
     let (mut lower, mut lulu) = (upper.clone(), Lulu::new(run.len(), CRACKLE));
     lulu.lu(&mut upper, CRACKLE);
@@ -48,12 +50,12 @@ fn smooth(run: &mut [Instant], value: impl Fn(&mut Instant) -> &mut f32) {
 }
 
 /// Carries the last instant of each note on into the silence after it, ever more quietly.
-fn ease_out(instants: &mut [Instant], length_s: f64) {
+fn ease_out(instants: &mut [PerformanceFrame], length_s: f64) {
     let (steps, mut since) = ((length_s / FRAME_S) as usize, usize::MAX);
     for n in 0..instants.len() {
         since = if instants[n].hz.is_some() { 0 } else { since.saturating_add(1) };
         if (1..=steps).contains(&since) {
-            instants[n] = Instant {
+            instants[n] = PerformanceFrame {
                 level_db: instants[n - 1].level_db - EASE_DB / steps as f32,
                 ..instants[n - 1]
             };

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::analysis::tracker::Pitch;
 use crate::dsp::math::lerp;
 use crate::offline::pitch_track::PitchTrack;
+use crate::records::{Pitch, SAME_NOTE_RATIO};
 
 /// Readings are voice where this many in a row keep this close to a line, in octaves.
 const GROUP: usize = 5;
@@ -68,7 +68,7 @@ fn fill_dropouts(track: &mut PitchTrack) {
         let ends = track.0[before].1.hz.zip(track.0[after].1.hz);
         if let Some((from, to)) = ends.filter(|(from, to)| {
             track.0[after].0 - track.0[before].0 <= LONGEST_DROPOUT_S
-                && (0.7..1.4).contains(&(from / to))
+                && SAME_NOTE_RATIO.contains(&(from / to))
         }) {
             (before + 1..after).for_each(|n| {
                 track.0[n].1.hz =
@@ -94,7 +94,7 @@ fn drop_accompaniment(track: &mut PitchTrack) {
         let readings = &mut track.0[run];
         let is_short = readings[readings.len() - 1].0 - readings[0].0 < SHORTEST_NOTE_S;
         let is_quiet = quantile(readings, |pitch| pitch.level_db, 0.8) < usual_db - QUIET_DB;
-        if is_short || is_quiet && quantile(readings, |pitch| pitch.likeness, 0.7) < CLEAR {
+        if is_short || is_quiet && quantile(readings, |pitch| pitch.periodicity, 0.7) < CLEAR {
             readings.iter_mut().for_each(|(_, pitch)| pitch.hz = None);
         }
     }

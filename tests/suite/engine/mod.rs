@@ -3,6 +3,7 @@ mod backing;
 mod correction;
 mod expression;
 mod harmony;
+mod library;
 mod midi;
 mod robustness;
 mod shifting;

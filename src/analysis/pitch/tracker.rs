@@ -1,0 +1,168 @@
+//! The LULU pitch tracker: a gate, a coarse search for the octave and the voicing, then the fine period.
+
+use std::f32::consts::TAU;
+use std::ops::RangeInclusive;
+
+use super::classifier::FrameFeatures;
+use super::gate::SilenceGate;
+use super::refiner::PeriodRefiner;
+use super::search::{CandidateSearch, TrackerInput, VOICED};
+use crate::analysis::Timing;
+use crate::dsp::decimator::Decimator;
+use crate::dsp::history::History;
+use crate::dsp::math::{mean_square, power_to_db};
+use crate::records::Pitch;
+
+/// Tracking runs near this rate, which holds three harmonics of the highest note.
+const TRACKING_RATE_HZ: f32 = 12_000.0;
+const HISTORY_S: f32 = 0.13;
+const DC_CUTOFF_HZ: f32 = 40.0;
+const LEVEL_S: f32 = 0.012;
+/// The search is most of the cost, so it runs less often while a note is plain to follow.
+const SEARCH_S: f32 = 0.005;
+const STEADY_SEARCH_S: f32 = 0.015;
+const STEADY_VOICING: f32 = 0.97;
+const STEADY_PERIODICITY: f32 = 0.92;
+
+pub struct Tracker {
+    rate_hz: f32,
+    factor: usize,
+    decimator: Decimator,
+    dc: f32,
+    low: History,
+    /// `low` with its top taken off, so that correlation peaks are round enough to interpolate.
+    smoothed: History,
+    gate: SilenceGate,
+    search: CandidateSearch,
+    /// `None` if a search is due at once.
+    since_search_s: Option<f32>,
+    refiner: PeriodRefiner,
+}
+
+impl Tracker {
+    pub fn new(input_rate_hz: f32) -> Self {
+        let factor = tracking_factor(input_rate_hz);
+        let rate_hz = input_rate_hz / factor as f32;
+        Self {
+            rate_hz,
+            factor,
+            decimator: Decimator::new(factor),
+            dc: 0.0,
+            low: History::new((HISTORY_S * rate_hz) as usize),
+            smoothed: History::new((HISTORY_S * rate_hz) as usize),
+            gate: SilenceGate::default(),
+            search: CandidateSearch::new(rate_hz),
+            since_search_s: None,
+            refiner: PeriodRefiner::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.decimator.reset();
+        self.low.reset();
+        self.smoothed.reset();
+        self.search.reset();
+        (self.dc, self.gate, self.since_search_s, self.refiner) = Default::default();
+    }
+
+    /// The pitch `timing.ahead` samples before the end of `input`, whose last hop is new.
+    pub fn analyse(
+        &mut self,
+        input: &[f32],
+        timing: Timing,
+        range_hz: &RangeInclusive<f32>,
+    ) -> Pitch {
+        self.decimate(input, timing.hop);
+        let signal = self.low.all();
+        let centre = signal.len()
+            - timing.ahead.saturating_sub(self.decimator.delay_samples()) / self.factor;
+        // Over less than a period, a deep voice would seem to come and go with each pulse.
+        let level_s = self.search.best_hz().map_or(LEVEL_S, |hz| LEVEL_S.max(1.0 / hz));
+        let level_db = level_db_near(signal, centre, level_s * self.rate_hz);
+        if !self.gate.passes(level_db) {
+            self.search.rest();
+            (self.since_search_s, self.refiner) = Default::default();
+            return Pitch::default();
+        }
+
+        let low = TrackerInput {
+            signal,
+            centre,
+            rate_hz: self.rate_hz,
+            has_lookahead: timing.has_lookahead(),
+        };
+        let steady = self.search.voicing() > STEADY_VOICING
+            && self.refiner.periodicity() > STEADY_PERIODICITY;
+        let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
+        let mut period = self.refiner.period();
+        if self.since_search_s.is_none() || step_s > if steady { STEADY_SEARCH_S } else { SEARCH_S }
+        {
+            let frame = FrameFeatures {
+                has_lookahead: low.has_lookahead,
+                above_usual_db: self.gate.above_usual_db(level_db),
+                below_peak_db: self.gate.below_peak_db(level_db, step_s),
+                rise_db: rise_db(signal, centre, level_s * self.rate_hz),
+                low_share_db: level_db
+                    - level_db_near(input, input.len() - timing.ahead, level_s * timing.rate_hz),
+                voicing: self.search.voicing(),
+                slow_voicing: self.search.slow_voicing(),
+            };
+            period = self
+                .search
+                .run(low, &frame, period, range_hz, step_s)
+                .filter(|_| self.search.voicing() > VOICED);
+            if self.search.is_sure() {
+                self.gate.learn(level_db, step_s);
+            }
+            self.since_search_s = Some(0.0);
+        } else {
+            self.since_search_s = Some(step_s);
+        }
+        let hz = self.refiner.refine(
+            TrackerInput { signal: self.smoothed.all(), ..low },
+            period,
+            timing.hop_s(),
+        );
+        Pitch {
+            hz,
+            confidence: self.search.voicing(),
+            periodicity: self.refiner.periodicity(),
+            level_db,
+        }
+    }
+
+    fn decimate(&mut self, input: &[f32], fresh: usize) {
+        let (leak, mut dc) = (TAU * DC_CUTOFF_HZ / self.rate_hz, self.dc);
+        let samples = self.decimator.run(input, fresh, &mut self.low);
+        let count = samples.len();
+        for sample in samples {
+            (dc, *sample) = (dc * (1.0 - leak) + *sample * leak, *sample - dc);
+        }
+        self.dc = if dc.abs() > 1e-12 { dc } else { 0.0 };
+        for (out, near) in
+            self.smoothed.extend(count).iter_mut().zip(self.low.latest(count + 2).windows(3))
+        {
+            *out = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
+        }
+    }
+}
+
+/// By how much a signal is decimated for tracking.
+pub fn tracking_factor(input_rate_hz: f32) -> usize {
+    ((input_rate_hz / TRACKING_RATE_HZ).round() as usize).max(1)
+}
+
+/// About `centre`, or of the newest samples if the signal ends sooner.
+fn level_db_near(signal: &[f32], centre: usize, length: f32) -> f32 {
+    let length = length as usize;
+    let end = (centre + length / 2).min(signal.len());
+    power_to_db(mean_square(&signal[end - length..end]))
+}
+
+/// From just before `centre` to just after, as far as that can be seen.
+fn rise_db(signal: &[f32], centre: usize, length: f32) -> f32 {
+    let length = length as usize;
+    let end = (centre + length).min(signal.len());
+    let (before, after) = signal[end - 2 * length..end].split_at(length);
+    power_to_db(mean_square(after)) - power_to_db(mean_square(before))
+}

@@ -1,0 +1,182 @@
+//! The second stage of a hop: a pitch in, and a shift for each voice out.
+
+use std::sync::Arc;
+
+use super::auto_key::AutoKey;
+use super::harmony::{Harmony, HarmonyInput};
+use super::hold::Hold;
+use super::lead::{Lead, LeadPitch, Target};
+use super::melody::{Melody, Sung};
+use super::targets::Targets;
+use crate::dsp::smooth::{HopTime, Smooth};
+use crate::music::keyboard::Keyboard;
+use crate::music::transcriber::{NoteChange, Transcriber};
+use crate::music::tuning::Tuning;
+use crate::music::{hz_to_pitch, semitones_to_ratio};
+use crate::records::Pitch;
+use crate::records::Shift;
+use crate::settings::{HARMONY_VOICES, MidiTo, Settings};
+
+/// What one harmony voice does in one hop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HarmonyDecision {
+    /// `None` while nothing is sung.
+    pub shift: Option<Shift>,
+    pub gain: f32,
+    pub delay_s: f32,
+}
+
+/// What every voice does in one hop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decision {
+    /// The pitch that is shifted. `None` passes the input through.
+    pub sung_hz: Option<f32>,
+    /// Its pitches are against the reference pitch.
+    pub line: Option<LeadPitch>,
+    pub lead: Option<Shift>,
+    /// The pitch of the held vowel, if the harmony sings that in place of the voice.
+    pub held: Option<f32>,
+    /// Whether the sung vowel becomes the held one.
+    pub captures_vowel: bool,
+    pub harmony: [HarmonyDecision; HARMONY_VOICES],
+    pub note_change: Option<NoteChange>,
+}
+
+#[derive(Default)]
+pub struct Decider {
+    pub keyboard: Keyboard,
+    pub tuning: Option<Arc<Tuning>>,
+    pub auto_key: AutoKey,
+    hold: Hold,
+    melody: Melody,
+    lead: Lead,
+    /// The lead as the harmony sees it during Hold, and for how long it has.
+    held_lead: Lead,
+    held_s: f32,
+    harmony: Harmony,
+    transcriber: Transcriber,
+    reference: Smooth,
+    transpose: Smooth,
+    formant: Smooth,
+    formant_follow: Smooth,
+    gender: Smooth,
+    formants: [Smooth; HARMONY_VOICES],
+}
+
+impl Decider {
+    /// Keeps only the tuning and the held vowel.
+    pub fn reset(&mut self) {
+        *self = Self {
+            tuning: self.tuning.take(),
+            hold: Hold::with_vowel(self.hold.vowel_hz()),
+            ..Self::default()
+        };
+    }
+
+    pub fn set_vowel_hz(&mut self, vowel_hz: Option<f32>) {
+        self.hold = Hold::with_vowel(vowel_hz);
+    }
+
+    pub fn decide(&mut self, pitch: Pitch, settings: &Settings, hop_s: f32) -> Decision {
+        let hop_time = HopTime::new(hop_s);
+        let reference = self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0, hop_time);
+        let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
+        let targets = Targets::new(settings, self.tuning.as_deref(), self.auto_key.followed);
+
+        let line = pitch.hz.map(|hz| {
+            let sung = self.melody.hear(
+                hz_to_pitch(hz) - reference,
+                pitch.periodicity,
+                targets.grid(),
+                hop_s,
+            );
+            self.lead.follow(
+                sung,
+                lead_target(sung.note, &targets, &self.keyboard, settings),
+                settings,
+                hop_time,
+            )
+        });
+        match line {
+            Some(line) if line.sung.settled => self.auto_key.hear(line.sung.centre, hop_s),
+            Some(_) => {}
+            None => {
+                self.melody.rest();
+                self.lead.rest();
+            }
+        }
+        let captures_vowel = self.hold.update(settings.hold, pitch, hop_s);
+        let held = self.hold.sounding_hz().map(|hz| hz_to_pitch(hz) - reference);
+        self.held_s = held.map_or(0.0, |_| self.held_s + hop_s);
+        let held_line = held.map(|pitch| {
+            let sung = Sung {
+                pitch,
+                centre: pitch,
+                note: targets.grid().snap(pitch),
+                held_s: self.held_s,
+                settled: true,
+                ..Sung::default()
+            };
+            self.held_lead.follow(
+                sung,
+                lead_target(sung.note, &targets, &self.keyboard, settings),
+                settings,
+                hop_time,
+            )
+        });
+        let parts = self.harmony.follow(&HarmonyInput {
+            line: held_line.or(line),
+            transpose,
+            targets: &targets,
+            keyboard: &self.keyboard,
+            settings,
+            hop_time,
+        });
+
+        let formant_follow =
+            self.formant_follow.follow(settings.formant_follow_percent / 100.0, hop_time);
+        let shift = |semitones: f32, kept: f32, formant: f32| Shift {
+            ratio: semitones_to_ratio(semitones),
+            formant: semitones_to_ratio(formant + formant_follow * semitones),
+            gender: 0.0,
+            follow: kept,
+        };
+        let (formant, gender) = (
+            self.formant.follow(settings.formant_semitones, hop_time),
+            self.gender.follow(settings.gender_percent / 100.0, hop_time),
+        );
+        let lead = line.map(|line| Shift {
+            gender,
+            ..shift(line.correction + line.vibrato_change(1.0) + transpose, line.kept, formant)
+        });
+        let harmony = std::array::from_fn(|n| {
+            let (part, formant) =
+                (parts[n], self.formants[n].follow(settings.voices[n].formant_semitones, hop_time));
+            HarmonyDecision {
+                shift: part.change.map(|change| shift(change, part.kept, formant)),
+                gain: part.gain,
+                delay_s: part.delay_s,
+            }
+        });
+        let note = line.map(|line| line.note + settings.transpose_semitones);
+        Decision {
+            sung_hz: pitch.hz,
+            captures_vowel,
+            line,
+            lead,
+            held,
+            harmony,
+            note_change: self.transcriber.hear(note, pitch.level_db, hop_s),
+        }
+    }
+}
+
+/// The newest held key if MIDI goes to the lead, and else the scale.
+fn lead_target(note: f32, targets: &Targets, keyboard: &Keyboard, settings: &Settings) -> Target {
+    let mut held =
+        keyboard.held(settings.channel()).rev().filter(|_| settings.midi_to == MidiTo::Lead);
+    let played = held.find_map(|held| {
+        Some(Target::Midi { note: targets.key_pitch(held.key)?, bend: keyboard.bend(held) })
+    });
+    played.unwrap_or(if targets.is_left_alone(note) { Target::Nothing } else { Target::Scale })
+}

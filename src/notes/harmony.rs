@@ -1,0 +1,243 @@
+//! Where each harmony voice goes, and how loud it is.
+
+use super::allocation::Allocation;
+use super::lead::LeadPitch;
+use super::targets::Targets;
+use crate::dsp::math::{approach, slew};
+use crate::dsp::smooth::{Glide, HopTime, Smooth, Wander};
+use crate::music::chord::{Chord, ChordReader, lead_voice};
+use crate::music::interval::just;
+use crate::music::keyboard::Keyboard;
+use crate::music::scale::NoteSet;
+use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
+
+/// Takes the corners off a voice's line, as the lead's default retune time does.
+const EASE_HALF_LIFE_S: f32 = 0.008;
+/// After a pause this long, a voice comes in with its attack again.
+const BREATH_S: f32 = 0.1;
+const PITCH_DRIFT_HZ: f32 = 1.3;
+const TIME_DRIFT_HZ: f32 = 0.2;
+/// Each voice's delay as a share of Time Drift. They differ, so that no two voices comb.
+const DELAYS: [f32; HARMONY_VOICES] = [0.5, 0.8, 0.35, 0.65, 0.42, 0.57, 0.72, 0.28];
+const DELAY_WANDER: f32 = 0.2;
+
+/// One harmony voice in one hop.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct HarmonyPitch {
+    /// Semitones to add to the sung pitch. `None` while nothing is sung.
+    pub change: Option<f32>,
+    /// The share of the singer's vibrato that it keeps.
+    pub kept: f32,
+    pub gain: f32,
+    pub delay_s: f32,
+}
+
+/// What a voice is asked to sing.
+#[derive(Clone, Copy)]
+struct VoiceTarget {
+    source: VoiceSource,
+    /// Reached by a glide.
+    note: f32,
+    /// Added at once.
+    offset: f32,
+}
+
+struct VoiceState {
+    target: Option<VoiceTarget>,
+    chord_tone: Option<f32>,
+    glide: Glide,
+    ease: Smooth,
+    kept: Smooth,
+    /// `None` until the first hop, in which a voice that is on starts at full level.
+    presence: Option<f32>,
+    velocity: f32,
+    loudness: Smooth,
+    pitch_drift: Wander,
+    time_drift: Wander,
+}
+
+pub struct Harmony {
+    voices: [VoiceState; HARMONY_VOICES],
+    allocation: Allocation,
+    chords: ChordReader,
+    rested_s: f32,
+    /// How far the attack has come since the singer began.
+    swell: f32,
+}
+
+impl Default for Harmony {
+    fn default() -> Self {
+        let voices = std::array::from_fn(|n| VoiceState {
+            target: None,
+            chord_tone: None,
+            glide: Glide::default(),
+            ease: Smooth::default(),
+            kept: Smooth::default(),
+            presence: None,
+            velocity: 1.0,
+            loudness: Smooth::default(),
+            pitch_drift: Wander::new(n as u64),
+            time_drift: Wander::new((HARMONY_VOICES + n) as u64),
+        });
+        Self {
+            voices,
+            allocation: Allocation::default(),
+            chords: ChordReader::default(),
+            rested_s: 0.0,
+            swell: 0.0,
+        }
+    }
+}
+
+/// What the voices go by in one hop.
+pub struct HarmonyInput<'a> {
+    pub line: Option<LeadPitch>,
+    pub transpose: f32,
+    pub targets: &'a Targets<'a>,
+    pub keyboard: &'a Keyboard,
+    pub settings: &'a Settings,
+    pub hop_time: HopTime,
+}
+
+impl Harmony {
+    pub fn follow(&mut self, input: &HarmonyInput) -> [HarmonyPitch; HARMONY_VOICES] {
+        let HarmonyInput { settings, keyboard, hop_time, .. } = *input;
+        let sources: [_; HARMONY_VOICES] = std::array::from_fn(|n| settings.source_of(n));
+        let playable = keyboard
+            .held(settings.channel())
+            .filter(|held| input.targets.key_pitch(held.key).is_some());
+        let slots = self.allocation.assign(
+            playable,
+            sources.map(|source| source == Some(VoiceSource::Midi)),
+            hop_time.hop_s,
+        );
+        let chord = self.chord(input);
+        self.rested_s = if input.line.is_some() { 0.0 } else { self.rested_s + hop_time.hop_s };
+        self.swell = match input.line {
+            Some(_) => slew(self.swell, 1.0, hop_time.per(settings.attack_ms)),
+            None if self.rested_s > BREATH_S => 0.0,
+            None => self.swell,
+        };
+
+        let mut taken = [None; HARMONY_VOICES];
+        std::array::from_fn(|n| {
+            let state = &mut self.voices[n];
+            let target = match (sources[n], slots[n], input.line) {
+                (Some(VoiceSource::Midi), Some(held), _) => {
+                    input.targets.key_pitch(held.key).map(|note| VoiceTarget {
+                        source: VoiceSource::Midi,
+                        note,
+                        offset: keyboard.bend(held),
+                    })
+                }
+                (Some(VoiceSource::Semitones), _, Some(line)) => Some(VoiceTarget {
+                    source: VoiceSource::Semitones,
+                    note: settings.voices[n].semitones,
+                    offset: line.centre() + input.transpose,
+                }),
+                (Some(source @ (VoiceSource::Interval | VoiceSource::Chord)), _, Some(line)) => {
+                    let wanted = input.targets.step(line.note, settings.voices[n].interval);
+                    state.chord_tone = (source == VoiceSource::Chord)
+                        .then(|| lead_voice(chord, line.note, wanted, state.chord_tone, &taken))
+                        .flatten();
+                    taken[n] = state.chord_tone;
+                    Some(VoiceTarget {
+                        source,
+                        note: state.chord_tone.map_or(wanted, |tone| input.targets.tune(tone)),
+                        offset: input.transpose,
+                    })
+                }
+                _ => None,
+            };
+            let wanted =
+                sources[n].is_some_and(|source| source != VoiceSource::Midi || slots[n].is_some());
+            if wanted {
+                state.velocity = slots[n].map_or(1.0, |held| held.velocity);
+            }
+            if target.zip(state.target).is_some_and(|(new, old)| new.source != old.source) {
+                (state.glide, state.ease) = Default::default();
+            }
+            state.target = target.or(state.target);
+            state.sing(n, wanted, self.swell, input)
+        })
+    }
+
+    /// Held keys come first, then the Chord setting, then the last chord that was played.
+    fn chord(&mut self, input: &HarmonyInput) -> NoteSet {
+        let held = input.keyboard.held_notes(input.settings.channel());
+        let played = self.chords.read(held, input.hop_time.hop_s);
+        let set = input.settings.chord != Chord::None && (held.is_empty() || played.is_empty());
+        if set { input.settings.chord.notes(input.settings.chord_root) } else { played }
+    }
+}
+
+impl VoiceState {
+    fn sing(&mut self, n: usize, wanted: bool, swell: f32, input: &HarmonyInput) -> HarmonyPitch {
+        let HarmonyInput { settings, hop_time, .. } = *input;
+        let time_ms = if wanted { settings.attack_ms } else { settings.release_ms };
+        let start = f32::from(wanted && settings.source_of(n) != Some(VoiceSource::Midi));
+        let presence = *self.presence.insert(slew(
+            self.presence.unwrap_or(start),
+            wanted.into(),
+            hop_time.per(time_ms),
+        ));
+        if presence == 0.0 {
+            (self.target, self.chord_tone, self.loudness) = Default::default();
+        }
+        let delay_s = settings.time_drift_ms / 1000.0
+            * (DELAYS[n] + DELAY_WANDER * self.time_drift.next(TIME_DRIFT_HZ * hop_time.hop_s));
+        let Some((line, target)) = input.line.zip(self.target) else {
+            (self.glide, self.ease, self.kept) = Default::default();
+            return HarmonyPitch {
+                change: None,
+                kept: 1.0,
+                gain: self.gain(presence, hop_time),
+                delay_s,
+            };
+        };
+
+        let voice = &settings.voices[n];
+        let mut centre = self.glide.follow(target.note, settings.glide_ms / 1000.0, hop_time.hop_s)
+            + target.offset;
+        if settings.just_intonation {
+            // The lead need not be on its note, and a pure interval is against where it is.
+            let miss = (line.centre() - line.note).clamp(-0.5, 0.5);
+            let (interval, miss) = match target.source {
+                VoiceSource::Semitones => (target.note, 0.0),
+                VoiceSource::Midi => (target.note - line.note - input.transpose, miss),
+                _ => (target.note - line.note, miss),
+            };
+            centre += just(interval) - interval + miss;
+        }
+        centre += line.sung.scoop * voice.scoop_percent / 100.0;
+        centre += settings.pitch_drift_cents / 100.0
+            * self.pitch_drift.next(PITCH_DRIFT_HZ * hop_time.hop_s);
+        let mut share = self.kept.follow(voice.vibrato_percent / 100.0, hop_time);
+        let eased = if target.source == VoiceSource::Midi {
+            // It holds its key whatever the singer does.
+            share *= 1.0 - line.sung.sliding;
+            self.ease.close(centre, approach(hop_time.hop_s, EASE_HALF_LIFE_S)) - line.sung.centre
+        } else {
+            self.ease.close(
+                centre - line.sung.centre,
+                approach(hop_time.hop_s, line.sung.slowed_in_slide_s(EASE_HALF_LIFE_S)),
+            )
+        };
+        let change = eased + line.vibrato_change(share);
+        HarmonyPitch {
+            change: Some(change),
+            kept: line.kept * share,
+            gain: self.gain(presence.min(swell), hop_time),
+            delay_s,
+        }
+    }
+
+    /// Squared, so that a straight attack or release sounds even.
+    fn gain(&mut self, presence: f32, hop_time: HopTime) -> f32 {
+        if presence > 0.0 {
+            presence * presence * self.loudness.follow(self.velocity, hop_time)
+        } else {
+            0.0
+        }
+    }
+}

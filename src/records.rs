@@ -1,0 +1,34 @@
+//! The plain data that passes between the stages of a hop: a [`Pitch`] from analysis, and a [`Shift`] to rendering.
+
+/// Two pitches in a row within this ratio are one note gliding. Outside it, the voice has leapt.
+pub const SAME_NOTE_RATIO: std::ops::Range<f32> = 0.8..1.25;
+
+/// The pitch at a frame's centre.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Pitch {
+    /// `None` in silence, breaths and consonants.
+    pub hz: Option<f32>,
+    /// The probability that a voice is singing, from 0 to 1.
+    pub confidence: f32,
+    /// How exactly the waveform repeats, up to 1. The lower it is, the less exact is `hz`.
+    pub periodicity: f32,
+    /// Of the band that is tracked.
+    pub level_db: f32,
+}
+
+/// What to do to one voice in one frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shift {
+    /// Target pitch over source pitch.
+    pub ratio: f32,
+    /// Target formant frequencies over the source's.
+    pub formant: f32,
+    /// From -1 (towards a man's formants) to 1 (a woman's).
+    pub gender: f32,
+    /// How much of the source's quick pitch movement the target shares: 0 for a fixed note, 1 for a transposition.
+    pub follow: f32,
+}
+
+impl Shift {
+    pub const NONE: Self = Self { ratio: 1.0, formant: 1.0, gender: 0.0, follow: 1.0 };
+}
