@@ -10,6 +10,7 @@ pub mod interpolate;
 pub mod lpc;
 pub mod lulu;
 pub mod math;
+pub mod network;
 pub mod random;
 pub mod smooth;
 pub mod window;

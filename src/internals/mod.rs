@@ -1,5 +1,6 @@
-//! Private parts, for the benchmarks and the fuzz targets. Nothing here is promised to stay.
+//! Private parts, for the benchmarks, the fuzz targets and the fitting program. Nothing here is promised to stay.
 
+#[cfg(feature = "plugin")]
 pub mod readers;
 
 pub use crate::analysis::Timing;
@@ -12,7 +13,12 @@ pub use crate::analysis::pitch::tracker::Tracker;
 pub use crate::records::{Pitch, Shift};
 
 pub use crate::dsp::lulu::Lulu;
+pub use crate::dsp::network;
+pub use crate::dsp::random::Random;
+#[cfg(feature = "plugin")]
 pub use crate::editor::harness::TestHarness;
+pub use crate::files::audio::AudioReader;
+pub use crate::files::output::Output;
 pub use crate::notes::decider::Decider;
 pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};

@@ -14,10 +14,11 @@ const USAGE: &str = "\
 cargo xtask <command>
 
   install                    Build the VST3 and the CLAP, and put them in your plugin folders
-    uninstall                  Take them out again
+  uninstall                  Take them out again
   bundle descant --release   Build them into target/bundled
   dist                       Pack the plugins, the program and the manual into target/dist
   scorecard FOLDER [SUITES]  Measure Descant and its peers on your recordings (Debian or Ubuntu)
+  fit FOLDER [MODELS]        Make the weights in assets/weights again, from training data
   soak                       Use the CLAP at random for an hour of audio
   ardour                     Insert, record, save and reload in Ardour 7 (Debian or Ubuntu)
   screenshot                 Remake docs/editor.png (Linux, with xvfb and Mesa)
@@ -32,6 +33,12 @@ fn main() -> Result<()> {
         ["uninstall"] => install::uninstall(),
         ["dist"] => dist::pack(),
         ["scorecard", folder, ref rest @ ..] => scorecard::measure(&started_in.join(folder), rest),
+        ["fit", folder, ref models @ ..] => project::run(
+            project::cargo()
+                .args(["run", "--release", "--package", "descant-fit", "--"])
+                .arg(started_in.join(folder))
+                .args(models),
+        ),
         ["soak"] => checks::soak(),
         ["ardour"] => ardour::check(),
         ["screenshot"] => checks::screenshot(),

@@ -1,0 +1,31 @@
+//! Makes every fitted number in the engine, from a folder of training data and from synthetic signals.
+
+mod adam;
+mod data;
+
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+
+type Fit = fn(&Path) -> Result<()>;
+
+/// In order: each may use what the earlier ones made.
+const MODELS: &[(&str, Fit)] = &[];
+
+fn main() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let names: Vec<&str> = MODELS.iter().map(|(name, _)| *name).collect();
+    let Some((folder, chosen)) = arguments.split_first() else {
+        bail!("usage: cargo xtask fit FOLDER [{}]", names.join(" | "));
+    };
+    ensure!(Path::new(folder).is_dir(), "there is no folder {folder}");
+    if let Some(unknown) = chosen.iter().find(|name| !names.contains(&name.as_str())) {
+        bail!("there is no model '{unknown}': there are {}", names.join(", "));
+    }
+    for (name, fit) in MODELS {
+        if chosen.is_empty() || chosen.iter().any(|chosen| chosen == name) {
+            fit(Path::new(folder))?;
+        }
+    }
+    Ok(())
+}
