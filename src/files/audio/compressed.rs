@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use symphonia::core::errors::Error;
-use symphonia::core::formats::correlator::Hint;
+use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::MediaSourceStream;
 
@@ -34,7 +34,7 @@ pub(super) fn open(mut file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
     let audible_s = mp4_edit::audible_s(&mut file);
     let stream = MediaSourceStream::new(flac_tags::strip(file)?, Default::default());
     let format = symphonia::default::get_probe()
-        .correlator(&Hint::new(), stream, Default::default(), Default::default())
+        .probe(&Hint::new(), stream, Default::default(), Default::default())
         .map_err(|error| match error {
             Error::Unsupported(_) => anyhow!("it is not in a format that Descant reads: {KNOWN}"),
             error => anyhow!("it is damaged, or not audio ({error})"),
