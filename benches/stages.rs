@@ -47,6 +47,7 @@ fn stages(criterion: &mut Criterion) {
                         periodicity: 1.0,
                         level_db: -20.0,
                     }),
+                    &[],
                     &settings,
                     timing.hop_s(),
                 )

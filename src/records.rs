@@ -4,7 +4,7 @@
 pub const SAME_NOTE_RATIO: std::ops::Range<f32> = 0.8..1.25;
 
 /// The pitch at a frame's centre.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pitch {
     /// `None` in silence, breaths and consonants.
     pub hz: Option<f32>,
@@ -14,6 +14,13 @@ pub struct Pitch {
     pub periodicity: f32,
     /// Of the band that is tracked.
     pub level_db: f32,
+}
+
+impl Default for Pitch {
+    /// Silence.
+    fn default() -> Self {
+        Self { hz: None, confidence: 0.0, periodicity: 0.0, level_db: -200.0 }
+    }
 }
 
 /// What to do to one voice in one frame.

@@ -11,10 +11,11 @@ use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::dsp::math::peak;
 use crate::engine::hop::{Hop, Reading};
 use crate::engine::input::history_samples;
+use crate::engine::processor::latency_samples;
 use crate::music::key_finder::{KeyEstimate, Tonality};
 use crate::music::scale::NoteSet;
 use crate::records::Shift;
-use crate::settings::HARMONY_VOICES;
+use crate::settings::{HARMONY_VOICES, Latency};
 
 /// The pitch track has a point this often, and keeps this many.
 pub const POINT_STEP_S: f32 = 0.01;
@@ -101,8 +102,8 @@ pub struct Monitor {
 }
 
 impl Monitor {
-    fn show_latency(&self, timing: Timing) {
-        let latency_ms = 1000.0 * timing.latency_samples() as f32 / timing.rate_hz;
+    fn show_latency(&self, latency_samples: usize, rate_hz: f32) {
+        let latency_ms = 1000.0 * latency_samples as f32 / rate_hz;
         self.changed.fetch_or(self.latency_ms.swap(latency_ms, Relaxed) != latency_ms, Relaxed);
     }
 
@@ -136,7 +137,8 @@ pub struct Telemetry {
 }
 
 impl Telemetry {
-    pub fn new(monitor: Arc<Monitor>, timing: Timing) -> Self {
+    pub fn new(monitor: Arc<Monitor>, latency: Latency, rate_hz: f32) -> Self {
+        let timing = Timing::of(latency.mode(), rate_hz);
         let (frames, frames_output) = triple_buffer::triple_buffer(&FrameSnapshot {
             samples: vec![0.0; history_samples(timing.rate_hz)],
             hz: 0.0,
@@ -145,7 +147,7 @@ impl Telemetry {
             shift: Shift::NONE,
         });
         *monitor.frames.lock().unwrap_or_else(PoisonError::into_inner) = Some(frames_output);
-        monitor.show_latency(timing);
+        monitor.show_latency(latency_samples(latency, rate_hz), rate_hz);
         let (pictures, output) = triple_buffer::triple_buffer(&PitchHistory::default());
         *monitor.pictures.lock().unwrap_or_else(PoisonError::into_inner) = Some(output);
         Self {
@@ -170,7 +172,7 @@ impl Telemetry {
             loudest(&mut hop.renderer.output.iter().map(|channel| &channel[..timing.hop]));
         self.monitor.input_peak.fetch_max(input_peak, Relaxed);
         self.monitor.output_peak.fetch_max(output_peak, Relaxed);
-        self.monitor.show_latency(timing);
+        self.monitor.show_latency(hop.latency_samples, timing.rate_hz);
 
         self.since_point_s += timing.hop_s();
         if self.since_point_s >= POINT_STEP_S {

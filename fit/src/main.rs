@@ -1,6 +1,7 @@
 //! Makes every fitted number in the engine, from a folder of training data and from synthetic signals.
 
 mod adam;
+mod centre;
 mod data;
 
 use std::path::Path;
@@ -10,7 +11,7 @@ use anyhow::{Result, bail, ensure};
 type Fit = fn(&Path) -> Result<()>;
 
 /// In order: each may use what the earlier ones made.
-const MODELS: &[(&str, Fit)] = &[];
+const MODELS: &[(&str, Fit)] = &[("centre", centre::fit), ("report", centre::report)];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

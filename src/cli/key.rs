@@ -22,7 +22,7 @@ pub struct FindKey {
 
 impl Sink for KeyFinder {
     fn hop(&mut self, hop: &Hop) {
-        if let Some(line) = hop.decision.line.filter(|line| line.sung.settled) {
+        if let Some(line) = hop.decision.line.filter(|line| line.sung.is_settled()) {
             self.hear(line.sung.centre, hop.sources.timing.hop_s());
         }
     }

@@ -10,7 +10,6 @@ use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use super::library::PresetLibrary;
 use super::param_editor::{EditHistory, ParamEditor};
 use super::view::View;
-use crate::analysis::Timing;
 use crate::engine::processor::{Engine, Layout};
 use crate::parameters::Parameters;
 use crate::settings::Settings;
@@ -74,7 +73,7 @@ impl TestHarness {
         let (host, parameters, monitor): (Arc<MockHost>, Arc<Parameters>, Arc<Monitor>) =
             Default::default();
         let engine = Engine::new(48_000.0, Layout::Mono, &settings).unwrap();
-        let telemetry = Telemetry::new(monitor.clone(), Timing::of(settings.mode, 48_000.0));
+        let telemetry = Telemetry::new(monitor.clone(), settings.latency(), 48_000.0);
         let mut editor = ParamEditor::new(
             parameters.clone(),
             GuiContext::new(host.clone()),

@@ -6,6 +6,7 @@ use nice_plug::context::gui::GuiContext;
 
 use super::history::History;
 use crate::parameters::Parameters;
+use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 
@@ -153,8 +154,8 @@ impl ParamEditor {
     pub fn switch_side(&mut self) {
         self.memory.on_b ^= true;
         if let Some(mut other) = self.memory.other_side.replace(self.patch.clone()) {
-            (other.settings.bypass, other.settings.mode) =
-                (self.patch.settings.bypass, self.patch.settings.mode);
+            let Settings { bypass, mode, look_ahead, .. } = self.patch.settings;
+            other.settings = Settings { bypass, mode, look_ahead, ..other.settings };
             self.load(other);
         }
     }

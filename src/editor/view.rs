@@ -107,7 +107,7 @@ impl View {
         self.meters.show(ui, row.cut_right((0.12 * rect.width()).round()));
         top_bar::mode_and_bypass(
             ui,
-            row.cut_right(262.0),
+            row.cut_right(308.0),
             self.monitor.latency_ms.load(Relaxed),
             &mut self.editor,
         );

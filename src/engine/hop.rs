@@ -12,6 +12,7 @@ pub struct Hop<'a> {
     pub centre: i64,
     /// How many samples of the present block had been taken.
     pub offset: usize,
+    pub latency_samples: usize,
     pub settings: &'a Settings,
     pub pitch: Pitch,
     pub decider: &'a Decider,

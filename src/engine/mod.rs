@@ -4,6 +4,7 @@ mod headroom;
 mod held_vowel;
 pub mod hop;
 pub mod input;
+mod look_ahead;
 pub mod mixer;
 #[cfg(feature = "cli")]
 pub mod offline;

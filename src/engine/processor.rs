@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::hop::{Hop, Reading};
 use super::input::{Input, sanitise};
+use super::look_ahead::{LookAhead, delay_hops};
 use super::renderer::Renderer;
 use crate::analysis::Timing;
 use crate::analysis::pitch::range_hz;
@@ -13,7 +14,7 @@ use crate::analysis::pitch::tracker::Tracker;
 use crate::analysis::vowel::Vowel;
 use crate::music::tuning::Tuning;
 use crate::notes::decider::{Decider, Decision};
-use crate::settings::{Mode, Settings};
+use crate::settings::{Latency, Mode, Settings};
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
 
@@ -56,6 +57,11 @@ impl fmt::Display for BuildError {
 
 impl std::error::Error for BuildError {}
 
+pub(crate) fn latency_samples(latency: Latency, rate_hz: f32) -> usize {
+    let timing = Timing::of(latency.mode(), rate_hz);
+    timing.latency_samples() + delay_hops(latency, rate_hz) * timing.hop
+}
+
 /// Tunes and harmonises a stream of singing.
 ///
 /// Only [`Engine::new`] allocates. No other method locks, blocks or panics, so all of them suit an audio thread.
@@ -63,7 +69,7 @@ pub struct Engine {
     layout: Layout,
     settings: Settings,
     /// Lags behind the settings while the sound fades for a change of mode.
-    mode: Mode,
+    latency: Latency,
     timing: Timing,
     /// Samples taken since the last reset, and how many of them wait in `gathered`.
     clock: i64,
@@ -71,6 +77,7 @@ pub struct Engine {
     gathered: [Vec<f32>; 2],
     input: Input,
     tracker: Box<Tracker>,
+    look_ahead: Box<LookAhead>,
     decider: Box<Decider>,
     decision: Decision,
     renderer: Renderer,
@@ -91,29 +98,29 @@ impl Engine {
         let mut engine = Self {
             layout,
             settings,
-            mode: Mode::Studio,
+            latency: Latency::Studio,
             timing: longest,
             clock: 0,
             waiting: 0,
             gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
             tracker: Tracker::new(sample_rate_hz).into(),
+            look_ahead: LookAhead::new(sample_rate_hz, layout == Layout::Stereo).into(),
             decider: Box::default(),
             decision: Decision::default(),
             renderer: Renderer::new(longest, layout.outputs()),
         };
-        engine.renderer.mixer.set(&settings);
         engine.reset();
         Ok(engine)
     }
 
     /// Changes the settings, without a click, from the next hop on (within 6 ms).
     ///
-    /// A new mode is taken up after a short fade, or at once by [`Engine::reset`].
+    /// With Look-ahead they wait for the sound that came with them, as MIDI does.
+    /// A new mode or Look-ahead is taken up after a short fade, or at once by [`Engine::reset`].
     pub fn set(&mut self, settings: &Settings) {
         if *settings != self.settings {
             self.settings = settings.in_range();
-            self.renderer.mixer.set(&self.settings);
         }
     }
 
@@ -121,7 +128,12 @@ impl Engine {
     ///
     /// It knows notes, the sustain pedal, pitch bend and its range, all-notes-off, and octave tuning.
     pub fn midi(&mut self, message: &[u8]) {
-        self.decider.keyboard.play(message);
+        let mut play = |message: &[u8]| self.decider.keyboard.play(message);
+        if self.latency == Latency::Mix {
+            self.look_ahead.push_message(message, play)
+        } else {
+            play(message)
+        }
     }
 
     /// Tunes to `tuning` in place of the scale, or with `None` goes back to the scale.
@@ -154,7 +166,7 @@ impl Engine {
 
     /// By exactly how much the output follows the input.
     pub fn latency_samples(&self) -> usize {
-        self.timing.latency_samples()
+        latency_samples(self.latency, self.timing.rate_hz)
     }
 
     /// Replaces a block of input with output. The result does not depend on the sizes of the blocks.
@@ -222,24 +234,34 @@ impl Engine {
     }
 
     fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
-        let (timing, settings) = (self.timing, &self.settings);
-        self.input
-            .push(self.gathered.each_ref().map(|channel| &channel[..timing.hop]), timing.hop_s());
-        self.renderer.mixer.fading_out = settings.mode != self.mode;
+        let timing = self.timing;
+        let samples = self.gathered.each_ref().map(|channel| &channel[..timing.hop]);
+        self.input.push(samples, timing.hop_s());
+        self.renderer.mixer.fading_out = self.settings.latency() != self.latency;
 
-        let pitch = self.tracker.analyse(self.input.mid(), timing, &range_hz(settings.range));
-        self.decision = self.decider.decide(pitch, settings, timing.hop_s());
-        self.renderer.render(&self.input, &self.decision, settings);
+        let mut pitch =
+            self.tracker.analyse(self.input.mid(), timing, &range_hz(self.settings.range));
+        let delayed;
+        let (input, ahead, settings) = if self.latency == Latency::Mix {
+            let play = |message: &[u8]| self.decider.keyboard.play(message);
+            (pitch, delayed) = self.look_ahead.exchange(samples, pitch, &self.settings, play);
+            (&self.look_ahead.input, &self.look_ahead.pitches[..], &delayed)
+        } else {
+            (&self.input, &[][..], &self.settings)
+        };
+        self.decision = self.decider.decide(pitch, ahead, settings, timing.hop_s());
+        self.renderer.render(input, &self.decision, settings);
 
         report(&Hop {
-            centre: self.clock - timing.ahead as i64,
+            centre: self.clock - (timing.ahead + ahead.len() * timing.hop) as i64,
             offset,
+            latency_samples: self.latency_samples(),
             settings,
             pitch,
             decider: &self.decider,
             decision: &self.decision,
             renderer: &self.renderer,
-            sources: self.renderer.sources(&self.input),
+            sources: self.renderer.sources(input),
         });
         if self.renderer.mixer.fading_out && self.renderer.mixer.is_silent() {
             self.enter_mode();
@@ -247,9 +269,10 @@ impl Engine {
     }
 
     fn enter_mode(&mut self) {
-        self.mode = self.settings.mode;
-        self.timing = Timing::of(self.mode, self.timing.rate_hz);
+        self.latency = self.settings.latency();
+        self.timing = Timing::of(self.latency.mode(), self.timing.rate_hz);
         self.renderer.set_timing(self.timing);
+        self.look_ahead.reset(&self.settings, |message| self.decider.keyboard.play(message));
     }
 }
 
@@ -271,12 +294,13 @@ mod tests {
         engine.process_and_report(&mut [&mut streamed], |hop| pitches.push(hop.pitch));
 
         let mut decider = Decider::default();
-        let decisions: Vec<_> =
-            pitches.iter().map(|&pitch| decider.decide(pitch, &settings, timing.hop_s())).collect();
+        let decisions: Vec<_> = pitches
+            .iter()
+            .map(|&pitch| decider.decide(pitch, &[], &settings, timing.hop_s()))
+            .collect();
 
         let (mut input, mut renderer) = (Input::new(RATE_HZ, false), Renderer::new(timing, 1));
         renderer.set_timing(timing);
-        renderer.mixer.set(&settings);
         let mut staged = vec![0.0; timing.hop];
         for (hop, decision) in voice.chunks_exact(timing.hop).zip(&decisions) {
             let hop: Vec<f32> = hop.iter().copied().map(sanitise).collect();

@@ -18,6 +18,8 @@ pub struct Renderer {
     voices: Box<Voices>,
     pub mixer: Box<Mixer>,
     pub held_vowel: Box<HeldVowel>,
+    /// The settings that the mixer has.
+    mixed_for: Option<Settings>,
     clean: Smooth,
     fft: Fft,
     /// The last hop of each channel.
@@ -33,6 +35,7 @@ impl Renderer {
             voices: Voices::new(longest.rate_hz, longest.hop, &fft).into(),
             mixer: Mixer::new(channels, longest.hop).into(),
             held_vowel: HeldVowel::new(&fft).into(),
+            mixed_for: None,
             clean: Smooth::default(),
             fft,
             output: [(); 2].map(|()| vec![0.0; longest.hop]),
@@ -55,6 +58,10 @@ impl Renderer {
     /// Replaces [`Self::output`] with the next hop.
     pub fn render(&mut self, input: &Input, decision: &Decision, settings: &Settings) {
         let (timing, hop_time) = (self.timing, HopTime::new(self.timing.hop_s()));
+        if self.mixed_for != Some(*settings) {
+            self.mixed_for = Some(*settings);
+            self.mixer.set(settings);
+        }
         self.mixer.advance(hop_time);
         if let Some(hz) = decision.sung_hz.filter(|_| decision.captures_vowel) {
             self.held_vowel.capture(input.mid(), hz, timing, &mut self.fft);

@@ -23,3 +23,10 @@ pub use crate::notes::decider::Decider;
 pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
 pub use crate::synthesis::shifter::Shifter;
+
+/// What training needs of the note follower.
+pub mod notes {
+    pub use crate::music::{hz_to_pitch, pitch_to_hz};
+    pub use crate::notes::follower::TUNE;
+    pub use crate::notes::{centre_model, contour};
+}

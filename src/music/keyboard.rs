@@ -4,6 +4,8 @@ use super::scale::NoteSet;
 
 /// More at once than this, and the oldest is let go.
 const MAX_HELD: usize = 64;
+/// The longest message that it knows: an octave tuning with two bytes to a note.
+pub const LONGEST_MESSAGE: usize = 33;
 const DEFAULT_BEND_RANGE: f32 = 2.0;
 
 const DATA_ENTRY: u8 = 6;

@@ -4,7 +4,14 @@
 const ONSET_S: f32 = 0.02;
 const CHANGE_S: f32 = 0.04;
 /// A shorter gap does not end a note.
-pub const GAP_S: f32 = 0.02;
+const GAP_S: f32 = 0.02;
+/// A note is sung again when its level falls this far under its recent peak, and then rises this far.
+const DIP_DB: f32 = 8.0;
+const RISE_DB: f32 = 6.0;
+/// The peak sinks faster than a singer fades, so a fade and a swell are not a dip.
+const PEAK_FALL_DB_PER_S: f32 = 40.0;
+/// A dip just before a note changes is the way into that note.
+const SHORTEST_REPEAT_S: f32 = 0.08;
 
 /// From 0 to 1, which is full scale.
 pub fn velocity(level_db: f32) -> f32 {
@@ -27,6 +34,9 @@ pub struct Transcriber {
     playing: Option<u8>,
     heard: Option<u8>,
     heard_s: f32,
+    peak_db: Option<f32>,
+    /// The lowest level since it fell into a dip.
+    trough_db: Option<f32>,
 }
 
 impl Transcriber {
@@ -42,9 +52,24 @@ impl Transcriber {
             (_, None) => GAP_S,
             _ => CHANGE_S,
         };
-        (key != self.playing && self.heard_s >= needed_s).then(|| {
-            self.playing = key;
+        let repeats = self.has_risen_from_a_dip(level_db, step_s)
+            && key.is_some()
+            && self.heard_s >= SHORTEST_REPEAT_S;
+        (repeats || key != self.playing && self.heard_s >= needed_s).then(|| {
+            (self.playing, self.peak_db, self.trough_db) = (key, None, None);
             NoteChange { started: key.map(|key| (key, velocity(level_db))) }
         })
+    }
+
+    fn has_risen_from_a_dip(&mut self, level_db: f32, step_s: f32) -> bool {
+        let peak_db = self
+            .peak_db
+            .map_or(level_db, |peak_db| level_db.max(peak_db - PEAK_FALL_DB_PER_S * step_s));
+        self.peak_db = Some(peak_db);
+        self.trough_db = self
+            .trough_db
+            .or((level_db < peak_db - DIP_DB).then_some(level_db))
+            .map(|db| db.min(level_db));
+        self.trough_db.take_if(|trough_db| level_db > *trough_db + RISE_DB).is_some()
     }
 }

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::auto_key::AutoKey;
+use super::contour::Point;
+use super::follower::{NoteFollower, Sung};
+use super::gate::Gate;
 use super::harmony::{Harmony, HarmonyInput};
 use super::hold::Hold;
 use super::lead::{Lead, LeadPitch, Target};
-use super::melody::{Melody, Sung};
 use super::targets::Targets;
 use crate::dsp::smooth::{HopTime, Smooth};
 use crate::music::keyboard::Keyboard;
@@ -48,7 +50,8 @@ pub struct Decider {
     pub tuning: Option<Arc<Tuning>>,
     pub auto_key: AutoKey,
     hold: Hold,
-    melody: Melody,
+    gate: Gate,
+    follower: NoteFollower,
     lead: Lead,
     /// The lead as the harmony sees it during Hold, and for how long it has.
     held_lead: Lead,
@@ -77,46 +80,41 @@ impl Decider {
         self.hold = Hold::with_vowel(vowel_hz);
     }
 
-    pub fn decide(&mut self, pitch: Pitch, settings: &Settings, hop_s: f32) -> Decision {
+    /// `ahead` has the pitches of the hops to come, if Look-ahead is on, and is otherwise empty.
+    pub fn decide(
+        &mut self,
+        mut pitch: Pitch,
+        ahead: &[Pitch],
+        settings: &Settings,
+        hop_s: f32,
+    ) -> Decision {
         let hop_time = HopTime::new(hop_s);
         let reference = self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0, hop_time);
         let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
         let targets = Targets::new(settings, self.tuning.as_deref(), self.auto_key.followed);
 
-        let line = pitch.hz.map(|hz| {
-            let sung = self.melody.hear(
-                hz_to_pitch(hz) - reference,
-                pitch.periodicity,
-                targets.grid(),
-                hop_s,
-            );
-            self.lead.follow(
-                sung,
-                lead_target(sung.note, &targets, &self.keyboard, settings),
-                settings,
-                hop_time,
-            )
+        let is_open = self.gate.is_open(pitch.level_db, settings.gate_db, hop_s);
+        pitch.hz = pitch.hz.filter(|_| is_open);
+        let point = |pitch: &Pitch| {
+            Some(Point { pitch: hz_to_pitch(pitch.hz?) - reference, level_db: pitch.level_db })
+        };
+        let coming =
+            (!ahead.is_empty()).then_some(|hops: usize| ahead.get(hops - 1).and_then(point));
+        let line = self.follower.hear(point(&pitch), coming, targets.grid(), hop_s).map(|sung| {
+            let target = lead_target(sung.note, &targets, &self.keyboard, settings);
+            self.lead.follow(sung, target, settings, hop_time)
         });
-        match line {
-            Some(line) if line.sung.settled => self.auto_key.hear(line.sung.centre, hop_s),
-            Some(_) => {}
-            None => {
-                self.melody.rest();
-                self.lead.rest();
-            }
+        if self.follower.is_resting() {
+            self.lead.rest();
+        }
+        if let Some(line) = line.filter(|line| line.sung.is_settled()) {
+            self.auto_key.hear(line.sung.centre, hop_s);
         }
         let captures_vowel = self.hold.update(settings.hold, pitch, hop_s);
         let held = self.hold.sounding_hz().map(|hz| hz_to_pitch(hz) - reference);
         self.held_s = held.map_or(0.0, |_| self.held_s + hop_s);
         let held_line = held.map(|pitch| {
-            let sung = Sung {
-                pitch,
-                centre: pitch,
-                note: targets.grid().snap(pitch),
-                held_s: self.held_s,
-                settled: true,
-                ..Sung::default()
-            };
+            let sung = Sung::steady(pitch, targets.grid().snap(pitch), self.held_s);
             self.held_lead.follow(
                 sung,
                 lead_target(sung.note, &targets, &self.keyboard, settings),
@@ -126,6 +124,7 @@ impl Decider {
         });
         let parts = self.harmony.follow(&HarmonyInput {
             line: held_line.or(line),
+            is_open: is_open || held.is_some(),
             transpose,
             targets: &targets,
             keyboard: &self.keyboard,
@@ -145,10 +144,8 @@ impl Decider {
             self.formant.follow(settings.formant_semitones, hop_time),
             self.gender.follow(settings.gender_percent / 100.0, hop_time),
         );
-        let lead = line.map(|line| Shift {
-            gender,
-            ..shift(line.correction + line.vibrato_change(1.0) + transpose, line.kept, formant)
-        });
+        let lead = line
+            .map(|line| Shift { gender, ..shift(line.change() + transpose, line.kept, formant) });
         let harmony = std::array::from_fn(|n| {
             let (part, formant) =
                 (parts[n], self.formants[n].follow(settings.voices[n].formant_semitones, hop_time));
@@ -176,7 +173,9 @@ fn lead_target(note: f32, targets: &Targets, keyboard: &Keyboard, settings: &Set
     let mut held =
         keyboard.held(settings.channel()).rev().filter(|_| settings.midi_to == MidiTo::Lead);
     let played = held.find_map(|held| {
-        Some(Target::Midi { note: targets.key_pitch(held.key)?, bend: keyboard.bend(held) })
+        let played = targets.key_pitch(held.key)?;
+        let octaves = if settings.own_octave { ((note - played) / 12.0).round() } else { 0.0 };
+        Some(Target::Midi { note: played + 12.0 * octaves, bend: keyboard.bend(held) })
     });
     played.unwrap_or(if targets.is_left_alone(note) { Target::Nothing } else { Target::Scale })
 }

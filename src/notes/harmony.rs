@@ -1,9 +1,10 @@
 //! Where each harmony voice goes, and how loud it is.
 
 use super::allocation::Allocation;
+use super::follower::tune;
 use super::lead::LeadPitch;
 use super::targets::Targets;
-use crate::dsp::math::{approach, slew};
+use crate::dsp::math::{approach, lerp, slew};
 use crate::dsp::smooth::{Glide, HopTime, Smooth, Wander};
 use crate::music::chord::{Chord, ChordReader, lead_voice};
 use crate::music::interval::just;
@@ -11,10 +12,11 @@ use crate::music::keyboard::Keyboard;
 use crate::music::scale::NoteSet;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 
-/// Takes the corners off a voice's line, as the lead's default retune time does.
+/// Takes the corners off a voice's line.
 const EASE_HALF_LIFE_S: f32 = 0.008;
 /// After a pause this long, a voice comes in with its attack again.
 const BREATH_S: f32 = 0.1;
+const GATE_HALF_LIFE_S: f32 = 0.004;
 const PITCH_DRIFT_HZ: f32 = 1.3;
 const TIME_DRIFT_HZ: f32 = 0.2;
 /// Each voice's delay as a share of Time Drift. They differ, so that no two voices comb.
@@ -48,6 +50,7 @@ struct VoiceState {
     glide: Glide,
     ease: Smooth,
     kept: Smooth,
+    inherited: Smooth,
     /// `None` until the first hop, in which a voice that is on starts at full level.
     presence: Option<f32>,
     velocity: f32,
@@ -63,6 +66,7 @@ pub struct Harmony {
     rested_s: f32,
     /// How far the attack has come since the singer began.
     swell: f32,
+    gate_gain: Smooth,
 }
 
 impl Default for Harmony {
@@ -73,6 +77,7 @@ impl Default for Harmony {
             glide: Glide::default(),
             ease: Smooth::default(),
             kept: Smooth::default(),
+            inherited: Smooth::default(),
             presence: None,
             velocity: 1.0,
             loudness: Smooth::default(),
@@ -85,6 +90,7 @@ impl Default for Harmony {
             chords: ChordReader::default(),
             rested_s: 0.0,
             swell: 0.0,
+            gate_gain: Smooth::default(),
         }
     }
 }
@@ -92,6 +98,8 @@ impl Default for Harmony {
 /// What the voices go by in one hop.
 pub struct HarmonyInput<'a> {
     pub line: Option<LeadPitch>,
+    /// Whether the Gate lets the voices sing.
+    pub is_open: bool,
     pub transpose: f32,
     pub targets: &'a Targets<'a>,
     pub keyboard: &'a Keyboard,
@@ -118,6 +126,9 @@ impl Harmony {
             None if self.rested_s > BREATH_S => 0.0,
             None => self.swell,
         };
+
+        let gate_gain =
+            self.gate_gain.close(input.is_open.into(), approach(hop_time.hop_s, GATE_HALF_LIFE_S));
 
         let mut taken = [None; HARMONY_VOICES];
         std::array::from_fn(|n| {
@@ -158,7 +169,8 @@ impl Harmony {
                 (state.glide, state.ease) = Default::default();
             }
             state.target = target.or(state.target);
-            state.sing(n, wanted, self.swell, input)
+            let voice = state.sing(n, wanted, self.swell, input);
+            HarmonyPitch { gain: voice.gain * gate_gain, ..voice }
         })
     }
 
@@ -187,7 +199,7 @@ impl VoiceState {
         let delay_s = settings.time_drift_ms / 1000.0
             * (DELAYS[n] + DELAY_WANDER * self.time_drift.next(TIME_DRIFT_HZ * hop_time.hop_s));
         let Some((line, target)) = input.line.zip(self.target) else {
-            (self.glide, self.ease, self.kept) = Default::default();
+            (self.glide, self.ease, self.kept, self.inherited) = Default::default();
             return HarmonyPitch {
                 change: None,
                 kept: 1.0,
@@ -212,21 +224,23 @@ impl VoiceState {
         centre += line.sung.scoop * voice.scoop_percent / 100.0;
         centre += settings.pitch_drift_cents / 100.0
             * self.pitch_drift.next(PITCH_DRIFT_HZ * hop_time.hop_s);
-        let mut share = self.kept.follow(voice.vibrato_percent / 100.0, hop_time);
-        let eased = if target.source == VoiceSource::Midi {
-            // It holds its key whatever the singer does.
-            share *= 1.0 - line.sung.sliding;
-            self.ease.close(centre, approach(hop_time.hop_s, EASE_HALF_LIFE_S)) - line.sung.centre
-        } else {
-            self.ease.close(
-                centre - line.sung.centre,
-                approach(hop_time.hop_s, line.sung.slowed_in_slide_s(EASE_HALF_LIFE_S)),
-            )
+        // A voice holds its own note while the singer slides, and shares little but vibrato.
+        let share = self.kept.follow(voice.vibrato_percent / 100.0, hop_time);
+        let inherited = match target.source {
+            VoiceSource::Semitones => 1.0,
+            _ => lerp(tune(10) * (1.0 - line.sung.sliding), 1.0, line.sung.vibrato),
         };
-        let change = eased + line.vibrato_change(share);
+        let moved = share * self.inherited.follow(inherited, hop_time);
+        let ease = approach(hop_time.hop_s, EASE_HALF_LIFE_S);
+        let eased = match target.source {
+            // It moves with the lead, so only its distance is eased.
+            VoiceSource::Semitones => line.centre() + self.ease.close(centre - line.centre(), ease),
+            _ => self.ease.close(centre, ease),
+        };
+        let change = eased + moved * line.movement() + share * line.added_vibrato - line.sung.pitch;
         HarmonyPitch {
             change: Some(change),
-            kept: line.kept * share,
+            kept: line.kept * moved,
             gain: self.gain(presence.min(swell), hop_time),
             delay_s,
         }

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use super::melody::Sung;
+use super::follower::{Sung, tune};
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::dsp::smooth::{Glide, HopTime, Smooth};
 use crate::settings::Settings;
@@ -39,7 +39,7 @@ pub struct LeadPitch {
     pub note: f32,
     /// Added to the sung centre.
     pub correction: f32,
-    /// The share of the singer's vibrato that is kept.
+    /// The share of the singer's movement about the centre that is kept.
     pub kept: f32,
     pub added_vibrato: f32,
 }
@@ -49,10 +49,16 @@ impl LeadPitch {
         self.sung.centre + self.correction
     }
 
-    /// Added to the sung pitch, it gives `share` of the lead's vibrato about the sung centre.
-    pub fn vibrato_change(&self, share: f32) -> f32 {
-        (self.kept * share - 1.0) * (self.sung.pitch - self.sung.centre)
-            + self.added_vibrato * share
+    /// How far the lead is from its centre, leaving out added vibrato.
+    pub fn movement(&self) -> f32 {
+        self.kept * (self.sung.pitch - self.sung.centre)
+    }
+
+    /// Added to the sung pitch, it gives the lead's.
+    pub fn change(&self) -> f32 {
+        self.correction
+            + (self.kept - 1.0) * (self.sung.pitch - self.sung.centre)
+            + self.added_vibrato
     }
 }
 
@@ -79,7 +85,7 @@ impl Lead {
         hop_time: HopTime,
     ) -> LeadPitch {
         let (note, bend, strength) = match lead_target {
-            Target::Scale => (sung.note, 0.0, flex_strength(sung, settings.flex_percent / 100.0)),
+            Target::Scale => (sung.pull, 0.0, flex_strength(sung, settings.flex_percent / 100.0)),
             Target::Nothing => (sung.note, 0.0, 0.0),
             Target::Midi { note, bend } => (note, bend, 1.0),
         };
@@ -90,20 +96,23 @@ impl Lead {
             * smoothstep(HELD_S.start, HELD_S.end, sung.held_s);
         let retune_s = settings.retune_ms / 1000.0;
         let retune_s = if let Target::Scale = lead_target {
-            sung.slowed_in_slide_s(retune_s)
+            retune_s * (1.0 + tune(9) * sung.sliding)
         } else {
             retune_s
         } + humanized_s;
         let share =
             approach(hop_time.hop_s, if amount == 0.0 { retune_s.min(LET_GO_S) } else { retune_s });
+        // All movement can be flattened, but only real vibrato is deepened.
+        let vibrato = settings.vibrato_percent / 100.0;
+        let kept = lerp(vibrato.min(1.0), vibrato, sung.vibrato);
         LeadPitch {
             sung,
-            note: note + bend,
+            note: if let Target::Midi { .. } = lead_target { note + bend } else { sung.note },
             correction: self
                 .correction
                 .get_or_insert(Smooth::starting_at(0.0))
                 .close((target - sung.centre) * amount, share),
-            kept: self.kept.follow(lerp(1.0, settings.vibrato_percent / 100.0, strength), hop_time),
+            kept: self.kept.follow(lerp(1.0, kept, strength), hop_time),
             added_vibrato: self.added_vibrato(sung.held_s, settings, hop_time),
         }
     }
@@ -125,6 +134,6 @@ impl Lead {
 fn flex_strength(sung: Sung, flex: f32) -> f32 {
     let reach = WIDEST_REACH * (NARROWEST_REACH / WIDEST_REACH).powf(flex);
     // The edge is soft, and the first tenth of the knob fades it in, so that Flex at 0 corrects everything.
-    1.0 - smoothstep(0.6 * reach, 1.2 * reach, (sung.centre - sung.note).abs())
+    1.0 - smoothstep(0.6 * reach, 1.2 * reach, (sung.centre - sung.pull).abs())
         * (10.0 * flex).min(1.0)
 }

@@ -4,10 +4,13 @@
 
 mod allocation;
 mod auto_key;
-mod centre;
+pub mod centre_model;
+pub mod contour;
 pub mod decider;
+pub mod follower;
+mod gate;
 mod harmony;
 mod hold;
 mod lead;
-mod melody;
+pub mod note_finder;
 pub mod targets;

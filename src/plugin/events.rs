@@ -3,19 +3,17 @@
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, SysExMessage};
 
+use crate::music::keyboard::LONGEST_MESSAGE;
 use crate::music::transcriber::NoteChange;
 
-/// The longest message that the engine knows: an octave tuning with two bytes to a note.
-const LONGEST_SYSEX: usize = 33;
-
 #[derive(Clone, Debug, PartialEq)]
-pub struct SysEx([u8; LONGEST_SYSEX], usize);
+pub struct SysEx([u8; LONGEST_MESSAGE], usize);
 
 impl SysExMessage for SysEx {
-    type Buffer = [u8; LONGEST_SYSEX];
+    type Buffer = [u8; LONGEST_MESSAGE];
 
     fn from_buffer(buffer: &[u8]) -> Option<Self> {
-        let mut bytes = [0; LONGEST_SYSEX];
+        let mut bytes = [0; LONGEST_MESSAGE];
         bytes.get_mut(..buffer.len())?.copy_from_slice(buffer);
         Some(Self(bytes, buffer.len()))
     }

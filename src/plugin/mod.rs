@@ -11,11 +11,10 @@ use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
 
 use self::events::{NoteOutput, SysEx};
-use crate::analysis::Timing;
 use crate::editor::Window;
-use crate::engine::processor::{Engine, Layout};
+use crate::engine::processor::{Engine, Layout, latency_samples};
 use crate::parameters::Parameters;
-use crate::settings::Mode;
+use crate::settings::Latency;
 use crate::telemetry::{Monitor, Telemetry};
 
 #[derive(Default)]
@@ -32,7 +31,7 @@ struct Active {
     engine: Engine,
     telemetry: Telemetry,
     /// The mode whose latency the host was told.
-    mode: Mode,
+    mode: Latency,
     /// The samples that have gone by since a restart was asked for.
     waited: Option<usize>,
     /// After this many, the engine changes mode without one.
@@ -45,10 +44,10 @@ const RESTART_TIMEOUT_S: f32 = 0.25;
 impl Active {
     fn mode_to_use(
         &mut self,
-        wanted: Mode,
+        wanted: Latency,
         samples: usize,
         context: &impl ProcessContext<Descant>,
-    ) -> Mode {
+    ) -> Latency {
         if wanted != self.mode && self.waited.is_none() {
             context.request_restart();
         }
@@ -58,7 +57,7 @@ impl Active {
             self.mode = wanted;
             if context.plugin_api() == PluginApi::Vst3 {
                 context.set_latency_samples(
-                    Timing::of(wanted, context.transport().sample_rate).latency_samples() as u32,
+                    latency_samples(wanted, context.transport().sample_rate) as u32,
                 );
             }
         }
@@ -126,7 +125,7 @@ impl Plugin for Descant {
             engine.set_tuning(self.parameters.tuning.get());
             engine.set_vowel(self.parameters.held_vowel());
             let telemetry =
-                Telemetry::new(self.monitor.clone(), Timing::of(settings.mode, config.sample_rate));
+                Telemetry::new(self.monitor.clone(), settings.latency(), config.sample_rate);
             self.repaint.request_repaint();
             context.set_latency_samples(engine.latency_samples() as u32);
             let timeout_samples = match context.plugin_api() {
@@ -138,7 +137,7 @@ impl Plugin for Descant {
                 }
                 _ => usize::MAX,
             };
-            Active { engine, telemetry, mode: settings.mode, waited: None, timeout_samples }
+            Active { engine, telemetry, mode: settings.latency(), waited: None, timeout_samples }
         });
         // A host shows no reason for a failed activation, so the voice is passed through and the editor says why.
         let refused_rate_hz = if self.active.is_some() { 0.0 } else { config.sample_rate };
@@ -171,7 +170,7 @@ impl Plugin for Descant {
             return ProcessStatus::Normal;
         };
         let mut settings = self.parameters.settings();
-        settings.mode = active.mode_to_use(settings.mode, buffer.samples(), context);
+        settings.set_latency(active.mode_to_use(settings.latency(), buffer.samples(), context));
         active.engine.set(&settings);
         self.parameters.tuning.receive(|tuning| active.engine.set_tuning(tuning));
 

@@ -13,6 +13,8 @@ use crate::music::scale::{Key, Scale};
 
 /// How many harmony voices there are.
 pub const HARMONY_VOICES: usize = 8;
+/// The bottom of the Gate's range, at which it is off.
+pub(crate) const GATE_OFF_DB: f32 = -80.0;
 pub(crate) const MAX_TIME_DRIFT_MS: f32 = 50.0;
 
 /// One backing voice.
@@ -49,6 +51,10 @@ pub struct HarmonyVoice {
 pub struct Settings {
     /// Sets the latency.
     pub mode: Mode,
+    /// Hears each note before tuning it, for just under 300 ms of latency. Live ignores it.
+    pub look_ahead: bool,
+    /// Under this RMS level, nothing is tuned or harmonised. -80, which is off, to -10.
+    pub gate_db: f32,
     /// The pitches to listen for.
     pub range: VoiceRange,
     /// The first note of the scale.
@@ -121,6 +127,8 @@ pub struct Settings {
     pub chord_root: Key,
     /// What MIDI notes do.
     pub midi_to: MidiTo,
+    /// With MIDI to the lead, takes the played note in the octave nearest the singer.
+    pub own_octave: bool,
     /// The channel to listen to, 1 to 16. `None` is all of them.
     pub midi_channel: Option<u8>,
     /// The backing voices.
@@ -134,6 +142,8 @@ impl Default for Settings {
         let voices = [(2, -40), (4, 40), (-3, -70), (-7, 0), (-5, 70), (7, 20), (0, -90), (0, 90)];
         Self {
             mode: Mode::Studio,
+            look_ahead: false,
+            gate_db: GATE_OFF_DB,
             range: VoiceRange::Auto,
             key: Key::C,
             scale: Scale::Chromatic,
@@ -170,6 +180,7 @@ impl Default for Settings {
             chord: Chord::None,
             chord_root: Key::C,
             midi_to: MidiTo::Voices,
+            own_octave: false,
             midi_channel: None,
             voices: voices.map(|(steps, pan): (i8, i8)| HarmonyVoice {
                 on: false,
@@ -188,7 +199,34 @@ impl Default for Settings {
     }
 }
 
+/// Mode and Look-ahead together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Latency {
+    Live,
+    Studio,
+    /// Studio with Look-ahead.
+    Mix,
+}
+
+impl Latency {
+    pub fn mode(self) -> Mode {
+        if self == Self::Live { Mode::Live } else { Mode::Studio }
+    }
+}
+
 impl Settings {
+    pub(crate) fn latency(&self) -> Latency {
+        match (self.mode, self.look_ahead) {
+            (Mode::Live, _) => Latency::Live,
+            (Mode::Studio, false) => Latency::Studio,
+            (Mode::Studio, true) => Latency::Mix,
+        }
+    }
+
+    pub(crate) fn set_latency(&mut self, latency: Latency) {
+        (self.mode, self.look_ahead) = (latency.mode(), latency == Latency::Mix);
+    }
+
     /// Where a voice gets its note, once MIDI To has had its say. `None` if it does not sing.
     pub(crate) fn source_of(&self, voice: usize) -> Option<VoiceSource> {
         let HarmonyVoice { on, source, .. } = self.voices[voice];

@@ -28,7 +28,7 @@ const LEAD_PAGES: [Page; 4] = [
     Page { name: "Tune", rows: &[&[("lead", "Lead"), ("range", "Range")]],
         knobs: &[("correction", "Correction"), ("retune", "Retune"), ("vibrato", "Vibrato"), ("transpose", "Transpose"), ("mix", "Mix"), ("output", "Output")] },
     Page { name: "Feel", rows: &[&[("reference", "Reference A4")]],
-        knobs: &[("transition", "Transition"), ("humanize", "Humanize"), ("flex", "Flex")] },
+        knobs: &[("transition", "Transition"), ("humanize", "Humanize"), ("flex", "Flex"), ("gate", "Gate")] },
     Page { name: "Add Vibrato", rows: &[],
         knobs: &[("vibrato_depth", "Depth"), ("vibrato_rate", "Rate"), ("vibrato_delay", "Delay")] },
     Page { name: "Tone", rows: &[&[("envelope", "Envelope")]],
@@ -50,7 +50,7 @@ const HARMONY_PAGES: [Page; 3] = [
     Page { name: "Motion", rows: &[],
         knobs: &[("glide", "Glide"), ("attack", "Attack"), ("release", "Release")] },
     Page { name: "MIDI", knobs: &[],
-        rows: &[&[("chord", "Chord")], &[("chord_root", "Chord root")], &[("midi_channel", "Channel")], &[("midi_to", "Notes play")]] },
+        rows: &[&[("chord", "Chord")], &[("chord_root", "Chord root")], &[("midi_channel", "Channel"), ("own_octave", "Own octave")], &[("midi_to", "Notes play")]] },
 ];
 
 pub fn lead(ui: &Ui, rect: Rect, chosen: &mut usize, editor: &mut ParamEditor) {

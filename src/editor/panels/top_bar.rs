@@ -2,17 +2,16 @@
 
 use egui::{Align2, Id, Key, Modifiers, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use strum::VariantNames;
-
-use crate::analysis::Timing;
 use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
-use crate::editor::widgets::behaviour::{describe, interact, operate, show_focus};
+use crate::editor::widgets::behaviour::{interact, show_focus, steps};
 use crate::editor::widgets::button::{Button, REDO, UNDO, segments, switch};
-use crate::settings::Mode;
+use crate::engine::processor::latency_samples;
+use crate::settings::Latency;
 use crate::settings::controls::Control;
 
 pub const HEIGHT: f32 = ROW + 2.0 * GAP + 2.0;
+const LATENCIES: [Latency; 3] = [Latency::Live, Latency::Studio, Latency::Mix];
 
 /// Two lines of a duet, and the name.
 pub fn logo(ui: &Ui, rect: Rect) {
@@ -69,20 +68,28 @@ pub fn compare_and_undo(ui: &Ui, mut row: Rect, editor: &mut ParamEditor) {
 pub fn mode_and_bypass(ui: &Ui, mut row: Rect, latency_ms: f32, editor: &mut ParamEditor) {
     switch(ui, row.cut_right(78.0), Control::named("bypass"), "Bypass", ALERT, editor);
     let control = Control::named("mode");
-    let response = interact(ui, row.cut_left(116.0), control);
-    if let Some(mode) =
-        segments(ui, &response, Mode::VARIANTS, editor.get(control) as usize, BACKING)
-    {
-        editor.set(control, mode as f32);
+    let response = interact(ui, row.cut_left(156.0), control);
+    let before =
+        LATENCIES.iter().take_while(|&&latency| latency != editor.patch.settings.latency()).count();
+    let stepped = (before as f32 + steps(ui, &response)).clamp(0.0, 2.0) as usize;
+    let chosen =
+        segments(ui, &response, &["Live", "Studio", "Mix"], before, BACKING).unwrap_or(stepped);
+    if chosen != before {
+        let mut patch = editor.patch.clone();
+        patch.settings.set_latency(LATENCIES[chosen]);
+        editor.load(patch);
     }
-    operate(ui, &response, control, editor);
-    describe(ui, &response, control, &control.name(), Role::RadioGroup, editor);
-
-    let usual = Timing::of(editor.patch.settings.mode, 48_000.0);
-    let latency = format!(
-        "{:.1} ms",
-        if latency_ms > 0.0 { latency_ms } else { usual.latency_samples() as f32 / 48.0 }
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(format!("{:?}", LATENCIES[chosen])),
+        ..WidgetInfo::labeled(Role::RadioGroup, true, control.name())
+    });
+    show_focus(ui, &response);
+    response.on_hover_text(
+        "Live is quick enough to sing through. Studio sounds better. Mix also hears each note before tuning it.",
     );
+
+    let usual_ms = latency_samples(editor.patch.settings.latency(), 48_000.0) as f32 / 48.0;
+    let latency = format!("{:.1} ms", if latency_ms > 0.0 { latency_ms } else { usual_ms });
     let label = ui.interact(row, Id::unique("latency"), Sense::hover()).on_hover_text(
         "The delay through Descant. A new mode takes over once the host restarts the plugin.",
     );

@@ -56,7 +56,9 @@ fn selectors_and_switches_set_their_parameters() {
     user.choose("Voice 1 Interval", "Octave down");
     user.wheel("Key", 2.0);
     user.click("Bypass");
-    user.tap(user.place("Mode") + Vec2::X * 30.0, PointerButton::Primary, 1);
+    user.tap(user.place("Mode") + Vec2::X * 50.0, PointerButton::Primary, 1);
+    assert_eq!((user.settings().mode, user.settings().look_ahead), (Mode::Studio, true));
+    user.tap(user.place("Mode") - Vec2::X * 50.0, PointerButton::Primary, 1);
     let settings = user.settings();
     assert_eq!(
         (settings.scale, settings.voices[0].interval.count(), settings.key),
@@ -108,6 +110,8 @@ fn dragging_the_envelope_moves_the_formants() {
 #[test]
 fn every_parameter_can_be_reached_has_a_role_and_can_be_changed() {
     let (mut user, mut left): (_, Vec<Control>) = (User::new(), Control::all().collect());
+    // These two are one choice of three, which has its own test.
+    left.retain(|control| !["mode", "look_ahead"].contains(&control.spec.id));
     let mut work_what_is_in_view = |user: &mut User| {
         left.retain(|control| {
             let name = control.name();

@@ -77,7 +77,7 @@ pub fn operate(ui: &Ui, response: &Response, control: Control, editor: &mut Para
     if response.double_clicked() {
         editor.set(control, control.default_value());
     }
-    let steps = wheel_steps(ui, response) + key_steps(ui, response);
+    let steps = steps(ui, response);
     if steps != 0.0 {
         let step = step_size(control.spec.kind, ui.input(|input| input.modifiers.shift));
         editor.nudge(control, editor.get(control) + steps * step);
@@ -148,6 +148,11 @@ fn step_size(kind: Kind, fine: bool) -> f32 {
         Unit::Db | Unit::Hz => 0.5,
         Unit::Semitones => 1.0,
     }
+}
+
+/// By the wheel and the arrow keys, in this frame.
+pub fn steps(ui: &Ui, response: &Response) -> f32 {
+    wheel_steps(ui, response) + key_steps(ui, response)
 }
 
 fn wheel_steps(ui: &Ui, response: &Response) -> f32 {

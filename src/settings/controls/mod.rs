@@ -68,6 +68,8 @@ impl Control {
             || matches!(
                 self.spec.id,
                 "mode"
+                    | "look_ahead"
+                    | "gate"
                     | "range"
                     | "key"
                     | "scale"

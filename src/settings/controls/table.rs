@@ -7,7 +7,9 @@ use crate::choices::AsNumber;
 use crate::music::chord::Chord;
 use crate::music::scale::{Key, Scale};
 use crate::settings::EnvelopeMethod;
-use crate::settings::{MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource};
+use crate::settings::{
+    GATE_OFF_DB, MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+};
 
 macro_rules! control {
     ($id:literal, $name:literal, voice.$field:ident, $kind:expr, $help:literal) => {
@@ -127,6 +129,12 @@ pub static MAIN: &[Spec] = &[
     note!("note_a", "Note A", 9),
     note!("note_a_sharp", "Note A#", 10),
     note!("note_b", "Note B", 11),
+    control!("look_ahead", "Look-ahead", look_ahead, Kind::Toggle,
+        "Hears each note before tuning it, for 299 ms of latency. Use it in a mix. Live ignores it."),
+    control!("gate", "Gate", gate_db, number(GATE_OFF_DB, -10.0, Unit::Db),
+        "Under this level nothing is tuned or harmonised, for bleed and noisy rooms. At -80 it is off."),
+    control!("own_octave", "Own Octave", own_octave, Kind::Toggle,
+        "With MIDI to the lead, takes the played note in the octave nearest the singer."),
 ];
 
 #[rustfmt::skip]

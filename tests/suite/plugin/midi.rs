@@ -98,6 +98,20 @@ fn the_notes_of_the_lead_go_out_paired_and_in_time_with_the_sound() {
 }
 
 #[test]
+fn notes_sent_out_keep_sixteenths_and_repeats() {
+    let (voice, keys) = run_and_repeats();
+    for (mode, look_ahead) in [("Live", "Off"), ("Studio", "Off"), ("Studio", "On")] {
+        let mut host = Host::new();
+        host.set(&[("Mode", mode), ("Look-ahead", look_ahead)]);
+        host.activate(RATE);
+        let events = notes_out(&mut host, &[voice.clone(), silence(0.4)].concat());
+        let started: Vec<u8> =
+            events.iter().filter(|event| event.2).map(|event| event.1 as u8).collect();
+        assert_eq!(started, keys, "{mode}, {look_ahead}");
+    }
+}
+
+#[test]
 fn remote_control_pages_start_with_the_tuning() {
     let mut host = Host::new();
     let (pages, key): (PluginRemoteControls, _) = (host.extension(), host.id("Key"));

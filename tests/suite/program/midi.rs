@@ -84,6 +84,17 @@ fn the_sung_notes_are_written_in_time() {
 }
 
 #[test]
+fn written_notes_keep_sixteenths_and_repeats() {
+    let (voice, keys) = run_and_repeats();
+    let folder = Folder::with_input(&voice);
+    folder.run("pitch in.wav --notes out.mid");
+    assert_eq!(
+        written_notes(&folder.read("out.mid")).iter().map(|note| note.2).collect::<Vec<_>>(),
+        keys
+    );
+}
+
+#[test]
 fn the_notes_of_a_real_singer_agree_with_the_published_ones() {
     let Some(recording) = shared("voices/annotated/vocadito_1.flac") else { return };
     let folder = Folder::new();

@@ -76,6 +76,27 @@ pub fn vibrato(depth: f32, time_s: f32) -> f32 {
     depth * (std::f32::consts::TAU * 5.5 * time_s).sin()
 }
 
+/// The pitch at `time_s` of equal notes, with a smooth slide about each change.
+pub fn melody(notes: &[f32], length_s: f32, slide_s: f32, time_s: f32) -> f32 {
+    let steps = (1..).zip(notes.windows(2)).map(|(n, pair): (u8, _)| {
+        let progress = ((time_s - f32::from(n) * length_s) / slide_s + 0.5).clamp(0.0, 1.0);
+        (pair[1] - pair[0]) * progress * progress * (3.0 - 2.0 * progress)
+    });
+    notes[0] + steps.sum::<f32>()
+}
+
+/// Eight sixteenths at 120 bpm, and then one pitch sung four times with only a dip in level between.
+pub fn run_and_repeats() -> (Vec<f32>, [u8; 12]) {
+    let keys = [60, 62, 64, 65, 67, 65, 64, 62, 60, 60, 60, 60];
+    let mut voice = buzz(2.2, |t| melody(&keys.map(f32::from), 0.125, 0.05, t));
+    for (n, sample) in voice.iter_mut().enumerate().skip(samples(1.1)) {
+        let from_dip_s = ((n as f32 / RATE - 1.0) % 0.3 - 0.26).abs();
+        *sample *= 0.1f32.powf(((0.045 - from_dip_s) / 0.02).clamp(0.0, 1.0));
+    }
+    voice.truncate(samples(2.1));
+    (voice, keys)
+}
+
 pub fn noise(seconds: f32, peak: f32) -> Vec<f32> {
     let mut dice = Dice(7);
     (0..samples(seconds)).map(|_| dice.between(-peak, peak)).collect()

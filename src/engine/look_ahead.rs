@@ -1,0 +1,108 @@
+//! Look-ahead: a queue between analysis and deciding. Sound, settings and MIDI all wait in it, and so stay in step.
+
+use std::collections::VecDeque;
+
+use super::input::Input;
+use crate::analysis::Timing;
+use crate::music::keyboard::LONGEST_MESSAGE;
+use crate::notes::contour::FUTURE;
+use crate::notes::follower::hops_per_point;
+use crate::records::Pitch;
+use crate::settings::{Latency, Mode, Settings};
+
+/// Past this many waiting messages, the oldest acts early.
+const MAX_MESSAGES: usize = 8192;
+
+/// How many hops wait in the queue.
+pub fn delay_hops(latency: Latency, rate_hz: f32) -> usize {
+    if latency == Latency::Mix {
+        FUTURE * hops_per_point(Timing::of(Mode::Studio, rate_hz).hop_s())
+    } else {
+        0
+    }
+}
+
+struct Message {
+    /// The count of hops at which it acts.
+    due: u64,
+    bytes: [u8; LONGEST_MESSAGE],
+    length: usize,
+}
+
+pub struct LookAhead {
+    timing: Timing,
+    hops: u64,
+    /// Rings with a place for each waiting hop.
+    samples: [Vec<f32>; 2],
+    settings: Vec<Settings>,
+    /// Oldest first.
+    pub pitches: Vec<Pitch>,
+    messages: VecDeque<Message>,
+    /// The history of what has left the queue.
+    pub input: Input,
+}
+
+impl LookAhead {
+    pub fn new(rate_hz: f32, stereo: bool) -> Self {
+        let (timing, hops) = (Timing::of(Mode::Studio, rate_hz), delay_hops(Latency::Mix, rate_hz));
+        Self {
+            timing,
+            hops: 0,
+            samples: [(); 2].map(|()| vec![0.0; hops * timing.hop]),
+            settings: vec![Settings::default(); hops],
+            pitches: vec![Pitch::default(); hops],
+            messages: VecDeque::with_capacity(MAX_MESSAGES),
+            input: Input::new(rate_hz, stereo),
+        }
+    }
+
+    /// Fills the queue with silence. The waiting messages go to `play`.
+    pub fn reset(&mut self, settings: &Settings, mut play: impl FnMut(&[u8])) {
+        self.samples.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.settings.fill(*settings);
+        self.pitches.fill(Pitch::default());
+        self.messages.drain(..).for_each(|message| play(&message.bytes[..message.length]));
+        self.input.reset();
+    }
+
+    pub fn push_message(&mut self, message: &[u8], play: impl FnOnce(&[u8])) {
+        if self.messages.len() == MAX_MESSAGES
+            && let Some(oldest) = self.messages.pop_front()
+        {
+            play(&oldest.bytes[..oldest.length]);
+        }
+        let (mut bytes, length) = ([0; LONGEST_MESSAGE], message.len().min(LONGEST_MESSAGE));
+        bytes[..length].copy_from_slice(&message[..length]);
+        self.messages.push_back(Message {
+            due: self.hops + self.pitches.len() as u64,
+            bytes,
+            length,
+        });
+    }
+
+    /// Takes the newest hop, and gives the oldest: its sound to [`Self::input`], its messages to `play`, and the rest back.
+    pub fn exchange(
+        &mut self,
+        samples: [&[f32]; 2],
+        pitch: Pitch,
+        settings: &Settings,
+        mut play: impl FnMut(&[u8]),
+    ) -> (Pitch, Settings) {
+        while let Some(message) = self.messages.pop_front_if(|message| message.due <= self.hops) {
+            play(&message.bytes[..message.length]);
+        }
+        let place = (self.hops % self.pitches.len() as u64) as usize;
+        self.hops += 1;
+        let hop = place * self.timing.hop..(place + 1) * self.timing.hop;
+        self.input.push(
+            self.samples.each_ref().map(|channel| &channel[hop.clone()]),
+            self.timing.hop_s(),
+        );
+        for (ring, samples) in self.samples.iter_mut().zip(samples) {
+            ring[hop.clone()].copy_from_slice(samples);
+        }
+        let oldest = std::mem::replace(&mut self.pitches[0], pitch);
+        self.pitches.rotate_left(1);
+        (oldest, std::mem::replace(&mut self.settings[place], *settings))
+    }
+}

@@ -1,0 +1,172 @@
+//! Following a singer from note to note: runs, trills, scoops and consonants, in Live, Studio and with Look-ahead.
+
+use descant::{MidiTo, Mode, Scale, Settings};
+
+use crate::support::measure::*;
+use crate::support::signals::*;
+use crate::support::*;
+
+const RUN: [f32; 12] = [60.0, 62.0, 64.0, 65.0, 67.0, 69.0, 71.0, 72.0, 71.0, 67.0, 64.0, 60.0];
+
+fn in_each_mode(change: impl Fn(&mut Settings)) -> [Settings; 3] {
+    [(Mode::Live, false), (Mode::Studio, false), (Mode::Studio, true)].map(|(mode, look_ahead)| {
+        settings(|s| {
+            (s.mode, s.look_ahead, s.scale) = (mode, look_ahead, Scale::Major);
+            change(s);
+        })
+    })
+}
+
+fn third(s: &mut Settings) {
+    s.lead = false;
+    add_harmony(s, &[3]);
+}
+
+#[test]
+fn each_note_of_a_run_lands_whether_it_was_sung_exactly_or_not() {
+    for (miss, length_s) in [(0.0, 0.16), (0.3, 0.16), (0.3, 0.125)] {
+        let sung: Vec<f32> = RUN
+            .iter()
+            .zip([1.0, -1.0, -1.0].iter().cycle())
+            .map(|(note, side)| note + side * miss)
+            .collect();
+        let input = buzz(12.0 * length_s, |t| melody(&sung, length_s, 0.05, t));
+        for settings in in_each_mode(|_| {}) {
+            let output = render(&input, &settings);
+            let misses: Vec<f32> = (0..12)
+                .map(|n| (pitch_near(&output, (n as f32 + 0.6) * length_s) - RUN[n]).abs())
+                .collect();
+            assert!(mean(&misses) < 0.03 + 0.3 * miss, "{}, {miss}: {misses:?}", settings.mode);
+        }
+    }
+}
+
+#[test]
+fn a_trill_stays_on_its_two_notes() {
+    let notes = [67.0, 69.0].repeat(10);
+    for slide_s in [0.04, 0.08] {
+        let input = buzz(1.6, |t| melody(&notes, 1.0 / 12.0, slide_s, t));
+        for settings in in_each_mode(|_| {}) {
+            assert_near(
+                mean(&contour(&render(&input, &settings), 0.6, 1.43)),
+                mean(&contour(&input, 0.6, 1.43)),
+                0.15,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_scoop_is_not_taken_for_vibrato() {
+    let input = buzz(0.6, |t| 62.0 - 1.0 * (1.0 - t / 0.12).max(0.0).powi(2));
+    for settings in in_each_mode(|s| s.vibrato_percent = 200.0) {
+        let pitches = contour(&render(&input, &settings), 0.15, 0.55);
+        assert!(pitches.iter().all(|pitch| (pitch - 62.0).abs() < 0.1), "{pitches:?}");
+    }
+}
+
+#[test]
+fn a_slow_correction_outlasts_consonants_and_a_plosive() {
+    let mut thump = buzz(0.03, |_| 40.0);
+    thump.extend(noise(0.02, 0.02));
+    for gap in [noise(0.05, 0.02), silence(0.12), thump] {
+        let input = [buzz(1.0, |_| 63.6), gap.clone(), buzz(0.2, |_| 63.6)].concat();
+        for settings in in_each_mode(|s| s.retune_ms = 200.0) {
+            assert_near(
+                pitch_near(&render(&input, &settings), 1.08 + gap.len() as f32 / RATE),
+                64.0,
+                0.07,
+            );
+        }
+    }
+}
+
+#[test]
+fn harmony_goes_straight_to_its_next_note() {
+    for (from, to, slide_s, wanted) in [
+        (60.0, 62.0, 0.08, [64.0, 65.0]),
+        (60.0, 67.0, 0.1, [64.0, 71.0]),
+        (69.0, 62.0, 0.08, [72.0, 65.0]),
+    ] {
+        let input = buzz(1.0, |t| melody(&[from, to], 0.5, slide_s, t));
+        for settings in in_each_mode(third) {
+            let mut engine = descant::Engine::new(RATE, descant::Layout::Mono, &settings).unwrap();
+            let (mut notes, mut pitches) = (Vec::new(), Vec::new());
+            for block in input.clone().chunks_mut(96) {
+                engine.process(&mut [block]);
+                notes.extend(engine.reading().note);
+                pitches.extend(engine.reading().harmony[0]);
+            }
+            notes.dedup();
+            assert_eq!(notes, [from, to], "{}", settings.mode);
+            let [low, high] = [f32::min, f32::max].map(|pick| pick(wanted[0], wanted[1]));
+            assert!(
+                pitches.iter().all(|pitch| (low - 0.2..high + 0.2).contains(pitch)),
+                "{pitches:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn under_the_gate_nothing_is_tuned_or_harmonised() {
+    let loud = buzz(0.5, |_| 60.3);
+    let input: Vec<f32> = loud.iter().copied().chain(loud.iter().map(|x| 0.03 * x)).collect();
+    for mut settings in in_each_mode(|s| add_harmony(s, &[3])) {
+        assert!(
+            difference_db(span(&render(&input, &settings), 0.75, 0.95), span(&input, 0.75, 0.95))
+                > -6.0
+        );
+        settings.gate_db = -40.0;
+        let output = render(&input, &settings);
+        assert!(amplitude(span(&output, 0.2, 0.4), hz(64.0)) > 0.02);
+        assert!(difference_db(span(&output, 0.75, 0.95), span(&input, 0.75, 0.95)) < -100.0);
+    }
+}
+
+#[test]
+fn own_octave_takes_the_played_note_where_the_singer_is() {
+    for (own_octave, wanted) in [(false, 71.0), (true, 47.0)] {
+        let settings = settings(|s| (s.midi_to, s.own_octave) = (MidiTo::Lead, own_octave));
+        let output = render_automated(&buzz(0.5, |_| 49.0), &settings, |t, _, engine| {
+            if t == 0.0 {
+                engine.midi(&[0x90, 71, 100]);
+            }
+        });
+        assert_near(pitch_near(&output, 0.4), wanted, 0.02);
+    }
+}
+
+#[test]
+fn real_singers_land_on_their_notes() {
+    let Some(folder) = shared("voices/notes") else { return };
+    let mut misses = [Vec::new(), Vec::new()];
+    for name in ["vocadito_1", "ssvd_10459", "singreal_35a8d257"] {
+        let (path, work) = (folder.join(name), program::Folder::new());
+        let published = std::fs::read_to_string(path.with_extension("notes.csv")).unwrap();
+        for (misses, flag) in misses.iter_mut().zip(["", "--look-ahead"]) {
+            work.run(&format!("render \"{}.flac\" out.wav {flag}", path.display()));
+            let track = work.run("pitch out.wav");
+            let rows = |text: &str| -> Vec<[f32; 2]> {
+                let row =
+                    |line: &str| [0, 1].map(|n| line.split(',').nth(n).unwrap().parse().unwrap());
+                text.lines().skip(1).map(row).collect()
+            };
+            let track = rows(&track);
+            for [onset_s, length_s] in rows(&published).into_iter().filter(|note| note[1] > 0.15) {
+                let body = onset_s + 0.06..onset_s + length_s - 0.04;
+                let mut sung: Vec<f32> = track
+                    .iter()
+                    .filter(|row| body.contains(&row[0]) && row[1] > 0.0)
+                    .map(|row| 12.0 * (row[1] / 440.0).log2())
+                    .collect();
+                sung.sort_by(f32::total_cmp);
+                misses.extend(
+                    sung.get(sung.len() / 2).map(|median| 100.0 * (median - median.round()).abs()),
+                );
+            }
+        }
+    }
+    let [studio, ahead] = misses.map(|misses| mean(&misses));
+    assert!(studio < 9.0 && ahead < 6.0, "{studio} and {ahead} cents");
+}

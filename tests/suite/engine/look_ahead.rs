@@ -1,0 +1,72 @@
+//! Look-ahead's latency, and what must stay in step with the sound.
+
+use descant::{Engine, Layout, MidiTo, Mode};
+
+use crate::support::measure::*;
+use crate::support::signals::*;
+use crate::support::*;
+
+#[test]
+fn the_latency_is_as_reported_at_most_300_ms_and_ignored_in_live() {
+    for rate_hz in [8000.0, 44_100.0, 48_000.0, 192_000.0] {
+        let mut engine =
+            Engine::new(rate_hz, Layout::Mono, &settings(|s| s.look_ahead = true)).unwrap();
+        let mut click = vec![0.0; rate_hz as usize / 2];
+        click[0] = 0.5;
+        engine.process(&mut [&mut click]);
+        assert_eq!(click.iter().position(|&x| x != 0.0), Some(engine.latency_samples()));
+        assert!((0.29..=0.3).contains(&(engine.latency_samples() as f32 / rate_hz)));
+    }
+    let [plain, ahead] = [false, true]
+        .map(|on| render(&phrase(), &settings(|s| (s.mode, s.look_ahead) = (Mode::Live, on))));
+    assert!(plain == ahead);
+}
+
+#[test]
+fn midi_and_automation_act_on_the_same_sound_as_without_it() {
+    let input = buzz(1.2, |_| 57.0);
+    let [plain, ahead] = [false, true].map(|look_ahead| {
+        let start = settings(|s| (s.look_ahead, s.midi_to) = (look_ahead, MidiTo::Lead));
+        let mut played = false;
+        render_automated(&input, &start, |t, s, engine| {
+            s.output_db = if t > 0.8 { -12.0 } else { 0.0 };
+            if t > 0.4 && !std::mem::replace(&mut played, true) {
+                engine.midi(&[0x90, 60, 100]);
+            }
+        })
+    });
+    assert_near(pitch_near(&ahead, 0.33), 57.0, 0.02);
+    assert_near(pitch_near(&ahead, 0.55), 60.0, 0.02);
+    assert!(difference_db(span(&ahead, 0.3, 1.1), span(&plain, 0.3, 1.1)) < -30.0);
+}
+
+#[test]
+fn it_does_not_depend_on_the_block_size_and_never_allocates() {
+    let (input, ahead) =
+        (phrase(), settings(|s| (s.look_ahead, s.midi_to) = (true, MidiTo::Harmony)));
+    let [whole, pieces] = [input.len(), 7].map(|size| {
+        let (mut engine, mut output) =
+            (Engine::new(RATE, Layout::Mono, &ahead).unwrap(), input.clone());
+        let allocations = allocator::calls(|| {
+            (0..10_000).for_each(|_| engine.midi(&[0xe0, 0, 64]));
+            engine.midi(&[0x90, 64, 100]);
+            output.chunks_mut(size).for_each(|block| engine.process(&mut [block]));
+        });
+        assert_eq!(allocations, 0);
+        output
+    });
+    assert!(whole == pieces && peak(&whole) > 0.01);
+}
+
+#[test]
+fn switching_it_off_does_not_lose_a_waiting_note_off() {
+    let start = settings(|s| (s.look_ahead, s.midi_to, s.lead) = (true, MidiTo::Harmony, false));
+    let mut engine = Engine::new(RATE, Layout::Mono, &start).unwrap();
+    engine.midi(&[0x90, 64, 100]);
+    engine.process(&mut [&mut buzz(0.6, |_| 57.0)]);
+    assert!(engine.reading().harmony[0].is_some());
+    engine.midi(&[0x80, 64, 0]);
+    engine.set(&settings(|s| (s.midi_to, s.lead) = (MidiTo::Harmony, false)));
+    engine.process(&mut [&mut buzz(0.6, |_| 57.0)]);
+    assert_eq!((engine.reading().harmony[0], engine.latency_samples()), (None, 1024));
+}
