@@ -17,7 +17,7 @@ const NOTE_FLAGS: [(&str, NoteRule, &str); 3] = [
         NoteRule::Allow,
         "Notes to add to the scale, as in F#,Bb. With '--scale custom', the whole scale",
     ),
-    ("remove", NoteRule::Remove, "Notes to audio out of the scale"),
+    ("remove", NoteRule::Remove, "Notes to take out of the scale"),
     ("leave", NoteRule::Leave, "Notes to leave as they were sung"),
 ];
 /// What `--key auto` parses to.

@@ -25,7 +25,7 @@ use crate::synthesis::homomorphic::{Phase, VocoderOptions};
 /// The lowest rate with room for made-up highs.
 const EXTENDED_RATE_HZ: u32 = 24_000;
 
-/// LoadedAudio the hiss, crackle and accompaniment from a solo voice
+/// Take the hiss, crackle and accompaniment from a solo voice
 #[derive(Args)]
 #[command(override_usage = usage("restore"))]
 pub struct Restore {
