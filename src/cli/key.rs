@@ -8,10 +8,11 @@ use clap::Args;
 use super::flags::SettingFlags;
 use super::stream::{InputFile, Sink, Stream};
 use crate::engine::hop::Hop;
-use crate::music::key_finder::KeyFinder;
 use crate::music::pitch_to_hz;
+use crate::offline::keys::{self, Section};
+use crate::offline::sung_notes::SungNotes;
 
-/// Print the key of a recording, how sure that is, the runner-up, and the singer's reference pitch
+/// Print the key of a recording, how sure that is, the runner-up, and the singer's reference pitch; then any changes of key
 #[derive(Args)]
 pub struct FindKey {
     #[command(flatten)]
@@ -20,24 +21,33 @@ pub struct FindKey {
     flags: SettingFlags<true>,
 }
 
-impl Sink for KeyFinder {
+struct Listener(SungNotes);
+
+impl Sink for Listener {
     fn hop(&mut self, hop: &Hop) {
-        if let Some(line) = hop.decision.line.filter(|line| line.sung.settled) {
-            self.hear(line.sung.centre, hop.sources.timing.hop_s());
-        }
+        self.0.hear(hop.time_s(), hop.pitch);
     }
 }
 
 impl FindKey {
     pub fn run(self) -> Result<()> {
         let stream = Stream::new(self.source.open()?, &self.flags.listening()?.into())?;
-        let (name, mut finder) = (stream.reader.name.clone(), KeyFinder::default());
-        stream.run(&mut finder)?;
-        let found = finder.estimate().with_context(|| format!("no singing was found in {name}"))?;
+        let (name, mut listener) = (stream.reader.name.clone(), Listener(SungNotes::default()));
+        stream.run(&mut listener)?;
+        let sections = keys::sections(&listener.0.into_plateaus());
+        let found =
+            keys::main_key(&sections).with_context(|| format!("no singing was found in {name}"))?;
         let mut out = io::stdout().lock();
         writeln!(out, "{}", found.best)?;
         writeln!(out, "confidence: {:.2}", found.confidence)?;
         writeln!(out, "runner-up: {}", found.runner_up)?;
-        Ok(writeln!(out, "reference: {:.1} Hz", pitch_to_hz(69.0 + found.offset))?)
+        writeln!(out, "reference: {:.1} Hz", pitch_to_hz(69.0 + found.offset))?;
+        if sections.len() > 1 {
+            for Section { start_s, estimate, .. } in sections {
+                let (key, confidence) = (estimate.best, estimate.confidence);
+                writeln!(out, "from {start_s:.1} s: {key}, confidence {confidence:.2}")?;
+            }
+        }
+        Ok(())
     }
 }

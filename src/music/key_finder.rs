@@ -1,23 +1,112 @@
-//! Estimates the key, and the singer's reference pitch, from the pitches that are sung.
+//! Estimates the key, and the singer's reference pitch, from the notes that are sung.
+//!
+//! A hidden Markov model, stepped once a note. Its state is the place of the scale within the octave, to a tenth of
+//! a semitone, with the mode and the kind of singer. So a singer who is flat, or who sinks, still fits one scale.
 
 use std::f32::consts::TAU;
 use std::fmt;
+use std::ops::Range;
 
 use super::scale::{Key, Scale};
+use super::steady_notes::SteadyNote;
 
-const BINS_PER_SEMITONE: usize = 10;
-const BINS: usize = 12 * BINS_PER_SEMITONE;
-/// How likely each note above the tonic is, in proportion. A minor key may raise its sixth and seventh.
-const MAJOR: [f32; 12] = [1.45, 0.015, 1.0, 0.015, 1.2, 0.9, 0.02, 1.35, 0.015, 0.85, 0.02, 0.7];
-const MINOR: [f32; 12] = [1.45, 0.015, 0.9, 1.2, 0.015, 0.95, 0.015, 1.35, 0.7, 0.02, 0.8, 0.08];
-/// Seconds of singing are counted as this many independent notes.
-const NOTES_PER_S: f32 = 1.5;
-/// A tune tends to open on its tonic, third or fifth: these are natural logarithms of the odds.
-/// They decide between keys whose differing note has not been sung.
-const OPENING_ODDS: [f32; 3] = [2.5, 1.2, 1.2];
-const OPENING_S: f32 = 0.15;
-/// A pitch this near the middle between two notes, in semitones, could be either and is not counted.
-const UNSURE: f32 = 0.08;
+const PLACES_PER_SEMITONE: usize = 10;
+const PLACES: usize = 12 * PLACES_PER_SEMITONE;
+
+/// The places within a semitone of a key, from the lowest.
+const OFFSETS: usize = 2 * PLACES_PER_SEMITONE;
+
+/// A number for each place of the major scale's tonic, from C up.
+pub type Places = [f32; PLACES];
+
+struct Mode {
+    /// How often tunes are in it.
+    share: f32,
+    /// Semitones above the tonic of the major scale with the same notes.
+    tonic: usize,
+    /// How likely each note above the tonic is, in proportion.
+    profile: [f32; 12],
+    /// The same for a tune's first and last notes, which tend to be of the tonic's triad.
+    ends: [f32; 12],
+}
+
+/// Major; minor, which may raise its sixth and seventh; and music in no key.
+const MODES: [Mode; 3] = [
+    Mode {
+        share: 0.6,
+        tonic: 0,
+        profile: [1.45, 0.015, 1.1, 0.015, 1.4, 0.8, 0.02, 1.5, 0.015, 0.65, 0.02, 0.4],
+        ends: [6.0, 0.02, 0.7, 0.02, 2.0, 0.5, 0.02, 3.0, 0.02, 0.5, 0.02, 0.4],
+    },
+    Mode {
+        share: 0.37,
+        tonic: 9,
+        profile: [1.45, 0.015, 0.9, 1.2, 0.015, 0.95, 0.015, 1.35, 0.7, 0.02, 0.8, 0.08],
+        ends: [6.0, 0.02, 0.7, 2.0, 0.02, 0.5, 0.02, 3.0, 0.4, 0.02, 0.5, 0.05],
+    },
+    Mode { share: 0.03, tonic: 0, profile: [1.0; 12], ends: [1.0; 12] },
+];
+
+/// Standard deviations, in semitones.
+struct Singer {
+    /// Of a note about its place in the scale.
+    scatter: f32,
+    /// Of the whole scale, from one note to the next. At most 0.07, which the places can express.
+    drift: f32,
+    /// Of the whole scale about the written key, less `flat`.
+    mistuning: f32,
+    /// Not a deviation but a mean: untrained voices fall short of a pitch more often than they pass it.
+    flat: f32,
+}
+
+/// Trained, amateur and unsure. The worse the notes fit any scale, the less each of them says.
+const SINGERS: [Singer; 3] = [
+    Singer { scatter: 0.12, drift: 0.015, mistuning: 0.2, flat: 0.0 },
+    Singer { scatter: 0.22, drift: 0.025, mistuning: 0.3, flat: 0.1 },
+    Singer { scatter: 0.33, drift: 0.04, mistuning: 0.35, flat: 0.1 },
+];
+/// The share of notes that are slips, of the singer or of the tracker, and may lie anywhere.
+const SLIPS: f32 = 0.04;
+/// Tunes repeat their notes, and singers their errors, so a note counts as less than one new fact.
+const INDEPENDENCE: f32 = 0.9;
+/// The share of changes of key that keep the singer and their offset. The rest are new songs.
+const SAME_SINGER: f32 = 0.8;
+/// Tunes are written most often with few sharps or flats: in C this many times as often as in F#.
+const PLAIN_KEY_ODDS: f32 = 3.0;
+
+/// How a scale that lies between two keys is named.
+#[derive(Clone, Copy)]
+pub enum Naming {
+    /// The key that needs the least correction.
+    Nearest,
+    /// The key that the singer set out to sing in, which may be the further one.
+    Meant,
+}
+
+/// By singer and by offset from a key: the share of a scale there that goes by that key's name.
+type Shares = [[f32; OFFSETS]; SINGERS.len()];
+
+impl Naming {
+    /// How much a major key's notes are favoured before anything is sung.
+    fn odds(self, major_key: Key) -> f32 {
+        let accidentals = within_octave(7.0 * major_key as usize as f32).abs();
+        match self {
+            Self::Nearest => 1.0,
+            Self::Meant => PLAIN_KEY_ODDS.powf(-(accidentals / 6.0).powi(2)),
+        }
+    }
+
+    fn shares(self) -> Shares {
+        SINGERS.map(|singer| {
+            let (flat, deviation) = match self {
+                Self::Nearest => (0.0, pitch_of(1)),
+                Self::Meant => (singer.flat, singer.mistuning),
+            };
+            let odds = |n: usize| (-0.5 * ((offset_at(n) + flat) / deviation).powi(2)).exp();
+            std::array::from_fn(|n| odds(n) / (odds(n) + odds((n + PLACES_PER_SEMITONE) % OFFSETS)))
+        })
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tonality {
@@ -48,105 +137,147 @@ pub struct KeyEstimate {
     pub runner_up: Tonality,
     /// The probability that `best` has the right notes. A major key and its relative minor share them.
     pub confidence: f32,
-    /// Semitones by which the singer is sharp of the pitches given, within ±½.
+    /// Semitones by which the singer is sharp of the pitches given. It may pass ±½.
     pub offset: f32,
 }
 
 #[derive(Clone)]
 pub struct KeyFinder {
-    /// Seconds spent on each pitch within the octave.
-    seconds: [f32; BINS],
-    /// The part of that which was the opening note, and how much of it has been heard.
-    opening: [f32; BINS],
-    opening_s: f32,
+    /// By singer and by mode. They add up to 1.
+    chances: [[Places; MODES.len()]; SINGERS.len()],
 }
 
 impl Default for KeyFinder {
     fn default() -> Self {
-        Self { seconds: [0.0; BINS], opening: [0.0; BINS], opening_s: 0.0 }
+        let by_mode = MODES.map(|mode| mode.share / (SINGERS.len() * PLACES) as f32);
+        Self { chances: [by_mode.map(|chance| [chance; PLACES]); SINGERS.len()] }
     }
 }
 
 impl KeyFinder {
-    pub fn hear(&mut self, pitch: f32, step_s: f32) {
-        let bin =
-            ((pitch * BINS_PER_SEMITONE as f32).round() as i32).rem_euclid(BINS as i32) as usize;
-        self.seconds[bin] += step_s;
-        if self.opening_s < OPENING_S {
-            self.opening[bin] += step_s;
-            self.opening_s += step_s;
+    /// Returns the logarithm of the note's likelihood. `at_end` is for the first or the last note of a tune.
+    pub fn hear(&mut self, note: SteadyNote, at_end: bool) -> f32 {
+        for (by_mode, singer) in self.chances.iter_mut().zip(&SINGERS) {
+            let nearness = nearness(note.pitch, singer.scatter);
+            for (chances, mode) in by_mode.iter_mut().zip(&MODES) {
+                drift(chances, singer.drift);
+                let profile = if at_end { &mode.ends } else { &mode.profile };
+                let total: f32 = profile.iter().sum();
+                for (place, chance) in chances.iter_mut().enumerate() {
+                    let of_degree = |(degree, share): (usize, &f32)| {
+                        share
+                            * nearness
+                                [(place + (mode.tonic + degree) * PLACES_PER_SEMITONE) % PLACES]
+                    };
+                    let meant = profile.iter().enumerate().map(of_degree).sum::<f32>() / total;
+                    let likelihood = (1.0 - SLIPS) * meant + SLIPS / 12.0;
+                    *chance *= likelihood.powf(INDEPENDENCE * note.weight);
+                }
+            }
+        }
+        self.normalise().ln()
+    }
+
+    /// Allows that, with the probability `chance`, a new key begins here.
+    pub fn allow_change(&mut self, chance: f32) {
+        for by_mode in &mut self.chances {
+            let by_offset: [f32; PLACES_PER_SEMITONE] = std::array::from_fn(|offset| {
+                by_mode.as_flattened().iter().skip(offset).step_by(PLACES_PER_SEMITONE).sum()
+            });
+            for (chances, mode) in by_mode.iter_mut().zip(&MODES) {
+                for (old, same_offset) in chances.iter_mut().zip(by_offset.iter().cycle()) {
+                    let any_offset = 1.0 / (SINGERS.len() * PLACES_PER_SEMITONE) as f32;
+                    let singer = SAME_SINGER * same_offset + (1.0 - SAME_SINGER) * any_offset;
+                    *old += chance * (singer * mode.share / 12.0 - *old);
+                }
+            }
         }
     }
 
-    /// Keeps only `share` of what was heard, so that a new key can take over.
-    pub fn fade(&mut self, share: f32) {
-        self.seconds
-            .iter_mut()
-            .chain(&mut self.opening)
-            .for_each(|seconds| *seconds = if *seconds > 1e-6 { *seconds * share } else { 0.0 });
+    pub fn places(&self) -> Places {
+        std::array::from_fn(|place| self.chances.as_flattened().iter().map(|row| row[place]).sum())
     }
 
-    /// `None` until something has been sung.
-    pub fn estimate(&self) -> Option<KeyEstimate> {
-        // A singer who misses widely on both sides can look like one who is a quarter tone off, so try both.
-        let (shifted, plain) = (self.estimate_at(self.offset()?), self.estimate_at(0.0));
-        Some(if shifted.0.offset.abs() > 0.25 && plain.1 > shifted.1 { plain.0 } else { shifted.0 })
+    /// The probability that the scale is nearest to the notes of this major key.
+    pub fn chance_of(&self, major_key: Key) -> f32 {
+        self.by_offset(major_key, 0..MODES.len(), &Naming::Nearest.shares()).iter().sum()
     }
 
-    /// Also gives the logarithm of its likelihood.
-    fn estimate_at(&self, offset: f32) -> (KeyEstimate, f32) {
-        let [notes, opening] = [&self.seconds, &self.opening].map(|bins| by_note(bins, offset));
-        let profiles = [MAJOR, MINOR].map(|profile| {
-            let total: f32 = profile.iter().sum();
-            profile.map(|weight| (weight / total).ln())
-        });
+    pub fn estimate(&self, naming: Naming) -> KeyEstimate {
+        let shares = naming.shares();
+        let chance = |major_key, modes| {
+            naming.odds(major_key) * self.by_offset(major_key, modes, &shares).iter().sum::<f32>()
+        };
         let mut ranked: [(Tonality, f32); 24] = std::array::from_fn(|n| {
-            let fit: f32 =
-                (0..12).map(|step| notes[(n + step) % 12] * profiles[n / 12][step]).sum();
-            let triad = [0, if n < 12 { 4 } else { 3 }, 7].into_iter().zip(OPENING_ODDS);
-            let start: f32 = triad.map(|(step, odds)| opening[(n + step) % 12] * odds).sum();
-            let log_likelihood = fit * NOTES_PER_S + start / OPENING_S;
-            (Tonality { key: Key::of(n as i32), minor: n >= 12 }, log_likelihood)
+            let (tonality, mode) = (Tonality { key: Key::of(n as i32), minor: n >= 12 }, n / 12);
+            (tonality, chance(tonality.major_key(), mode..mode + 1))
         });
         ranked.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-        let [(best, top), (runner_up, _), ..] = ranked;
-        let odds = |same_notes: bool| -> f32 {
-            let keys = ranked
-                .iter()
-                .filter(|(key, _)| (key.major_key() == best.major_key()) == same_notes);
-            keys.map(|(_, log_likelihood)| (log_likelihood - top).max(-30.0).exp()).sum()
-        };
-        let unsure_s = self.seconds.iter().sum::<f32>() - notes.iter().sum::<f32>();
-        let estimate = KeyEstimate {
+        // The notes are chosen first, since a tuner needs them more than the tonic.
+        let scales: [f32; 12] = std::array::from_fn(|n| chance(Key::of(n as i32), 0..MODES.len()));
+        let of_notes = |tonality: Tonality| scales[tonality.major_key() as usize];
+        let best = ranked.iter().fold(ranked[0].0, |best, &(other, _)| {
+            if of_notes(other) > of_notes(best) { other } else { best }
+        });
+        let by_offset = self.by_offset(best.major_key(), 0..MODES.len(), &shares);
+        let moment: f32 =
+            by_offset.iter().enumerate().map(|(n, chance)| offset_at(n) * chance).sum();
+        KeyEstimate {
             best,
-            runner_up,
-            confidence: odds(true) / (odds(true) + odds(false)),
-            offset,
-        };
-        (estimate, top - unsure_s * NOTES_PER_S * 12f32.ln())
+            runner_up: ranked[usize::from(ranked[0].0 == best)].0,
+            confidence: of_notes(best) / scales.iter().sum::<f32>(),
+            offset: moment / by_offset.iter().sum::<f32>(),
+        }
     }
 
-    /// The circular mean of where pitches fall within a semitone.
-    fn offset(&self) -> Option<f32> {
-        let (mut sin, mut cos, mut total) = (0.0, 0.0, 0.0);
-        for place in 0..BINS_PER_SEMITONE {
-            let seconds: f32 = self.seconds.iter().skip(place).step_by(BINS_PER_SEMITONE).sum();
-            let angle = TAU * place as f32 / BINS_PER_SEMITONE as f32;
-            (sin, cos, total) =
-                (sin + seconds * angle.sin(), cos + seconds * angle.cos(), total + seconds);
-        }
-        (total > 0.0).then(|| f32::atan2(sin, cos) / TAU)
+    /// The chance of being in one of `modes` with the notes of `major_key`, at each offset from it.
+    fn by_offset(&self, major_key: Key, modes: Range<usize>, shares: &Shares) -> [f32; OFFSETS] {
+        std::array::from_fn(|n| {
+            let place = ((major_key as usize + 11) * PLACES_PER_SEMITONE + n) % PLACES;
+            let of_singer = |(by_mode, shares): (&[Places; MODES.len()], &[f32; OFFSETS])| {
+                shares[n] * by_mode[modes.clone()].iter().map(|row| row[place]).sum::<f32>()
+            };
+            self.chances.iter().zip(shares).map(of_singer).sum()
+        })
+    }
+
+    /// Returns what the chances added up to.
+    fn normalise(&mut self) -> f32 {
+        let all = self.chances.as_flattened_mut().as_flattened_mut();
+        let total: f32 = all.iter().sum();
+        // The floor keeps clear of denormal numbers, which are slow.
+        all.iter_mut().for_each(|chance| *chance = (*chance / total).max(1e-30));
+        total
     }
 }
 
-/// Seconds on each of the twelve notes, for a singer who is `offset` sharp.
-fn by_note(bins: &[f32; BINS], offset: f32) -> [f32; 12] {
-    let mut notes = [0.0; 12];
-    for (bin, seconds) in bins.iter().enumerate() {
-        let pitch = bin as f32 / BINS_PER_SEMITONE as f32 - offset;
-        if (pitch - pitch.round()).abs() < 0.5 - UNSURE {
-            notes[Key::of(pitch.round() as i32) as usize] += seconds;
-        }
+/// Semitones above C.
+pub fn pitch_of(place: usize) -> f32 {
+    place as f32 / PLACES_PER_SEMITONE as f32
+}
+
+/// The shortest way round the octave, within ±6 semitones.
+pub fn within_octave(semitones: f32) -> f32 {
+    semitones - 12.0 * (semitones / 12.0).round()
+}
+
+fn offset_at(n: usize) -> f32 {
+    pitch_of(n) - 1.0
+}
+
+/// The density of singing `pitch` when each place is meant.
+fn nearness(pitch: f32, scatter: f32) -> Places {
+    std::array::from_fn(|place| {
+        let miss = within_octave(pitch - pitch_of(place)) / scatter;
+        (-0.5 * miss * miss).max(-30.0).exp() / (scatter * TAU.sqrt())
+    })
+}
+
+/// One step of a random walk.
+fn drift(chances: &mut Places, semitones: f32) {
+    let (before, share) = (*chances, 0.5 * (semitones * PLACES_PER_SEMITONE as f32).powi(2));
+    for (place, chance) in chances.iter_mut().enumerate() {
+        let beside = before[(place + 1) % PLACES] + before[(place + PLACES - 1) % PLACES];
+        *chance += share * (beside - 2.0 * *chance);
     }
-    notes
 }

@@ -9,6 +9,7 @@ pub mod key_finder;
 pub mod keyboard;
 pub mod scale;
 pub mod score;
+pub mod steady_notes;
 pub mod transcriber;
 pub mod tuning;
 

@@ -1,48 +1,71 @@
 //! The running estimate of the key, and the steadier choice that Auto Key follows.
 
-use crate::dsp::math::approach;
-use crate::music::key_finder::{KeyEstimate, KeyFinder, Tonality};
+use crate::music::key_finder::{KeyEstimate, KeyFinder, Naming, Tonality};
+use crate::music::steady_notes::{SteadyNote, SteadyNotes};
 
-/// All in seconds of singing: pauses neither age the estimate nor confirm it.
-const UPDATE_S: f32 = 0.1;
-const MEMORY_HALF_LIFE_S: f32 = 12.0;
-const FIRST: Requirement = Requirement { confidence: 0.7, lasting_s: 0.5 };
-const CHANGE: Requirement = Requirement { confidence: 0.9, lasting_s: 2.0 };
-
-/// What a key needs in order to be followed.
-struct Requirement {
-    confidence: f32,
-    lasting_s: f32,
-}
+/// A song of a few hundred notes may change key once.
+const CHANGE_PER_NOTE: f32 = 0.004;
+/// A key is followed once it is this likely, and is in doubt under the other.
+const SURE: f32 = 0.7;
+const DOUBTFUL: f32 = 0.3;
+/// How many notes are remembered: two or three phrases.
+const RECENT: usize = 24;
+/// A note this near to one of the twelve, in semitones, was meant to be that one.
+const IN_TUNE: f32 = 0.2;
+/// Strays are recent notes outside the scale, by weight. Up to this many are a passing accidental or a slip.
+const PASSING_STRAYS: f32 = 1.5;
+/// This many, if they are in tune, are part of the tune: the scale would spoil it, however likely the key.
+const MEANT_STRAYS: f32 = 2.5;
 
 #[derive(Default)]
 pub struct AutoKey {
+    notes: SteadyNotes,
     finder: KeyFinder,
-    since_update_s: f32,
-    challenged_s: f32,
+    /// The oldest first, less the singer's offset. Those with no weight are forgotten.
+    recent: [SteadyNote; RECENT],
     pub estimate: Option<KeyEstimate>,
+    /// `None` is all twelve notes.
     pub followed: Option<Tonality>,
 }
 
 impl AutoKey {
     pub fn hear(&mut self, pitch: f32, step_s: f32) {
-        self.finder.hear(pitch, step_s);
-        self.since_update_s += step_s;
-        if self.since_update_s < UPDATE_S {
-            return;
+        let Some(note) = self.notes.hear(pitch, step_s) else { return };
+        let is_first = self.estimate.is_none();
+        self.finder.allow_change(CHANGE_PER_NOTE);
+        self.finder.hear(note, is_first);
+        let estimate = *self.estimate.insert(self.finder.estimate(Naming::Nearest));
+        self.recent.rotate_left(1);
+        self.recent[RECENT - 1] = SteadyNote { pitch: note.pitch - estimate.offset, ..note };
+
+        if let Some(key) = self.followed.filter(|&key| self.has_left(key)) {
+            // What came before the first stray was in the old key, and must not count against a new one.
+            let before = self.recent.iter_mut().take_while(|note| !is_stray(note, key));
+            before.for_each(|note| note.weight = 0.0);
+            self.followed = None;
         }
-        let step_s = std::mem::take(&mut self.since_update_s);
-        self.finder.fade(1.0 - approach(step_s, MEMORY_HALF_LIFE_S));
-        self.estimate = self.finder.estimate();
-        let Requirement { confidence, lasting_s } =
-            if self.followed.is_some() { CHANGE } else { FIRST };
-        let challenger = self.estimate.filter(|estimate| {
-            estimate.confidence > confidence
-                && Some(estimate.best.major_key()) != self.followed.map(Tonality::major_key)
-        });
-        self.challenged_s = if challenger.is_some() { self.challenged_s + step_s } else { 0.0 };
-        if self.challenged_s >= lasting_s {
-            (self.followed, self.challenged_s) = (challenger.map(|estimate| estimate.best), 0.0);
+        if self.followed.is_none()
+            && estimate.confidence > SURE
+            && self.strays(estimate.best, IN_TUNE) < PASSING_STRAYS
+        {
+            self.followed = Some(estimate.best);
         }
     }
+
+    fn has_left(&self, key: Tonality) -> bool {
+        self.strays(key, IN_TUNE) > MEANT_STRAYS
+            || self.strays(key, 0.5) > PASSING_STRAYS
+                && self.finder.chance_of(key.major_key()) < DOUBTFUL
+    }
+
+    /// Counts those within `tolerance` semitones of a note outside the scale.
+    fn strays(&self, key: Tonality, tolerance: f32) -> f32 {
+        let is_near = |note: &SteadyNote| (note.pitch - note.pitch.round()).abs() <= tolerance;
+        let strays = self.recent.iter().filter(|note| is_stray(note, key) && is_near(note));
+        strays.map(|note| note.weight).sum()
+    }
+}
+
+fn is_stray(note: &SteadyNote, key: Tonality) -> bool {
+    note.weight > 0.0 && !key.scale().notes(key.key).contains(note.pitch.round() as i32)
 }

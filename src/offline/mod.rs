@@ -1,6 +1,7 @@
 //! Jobs on whole recordings.
 
 pub mod instrument;
+pub mod keys;
 pub mod morph;
 pub mod perform;
 pub mod pitch_track;

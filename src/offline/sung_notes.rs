@@ -23,8 +23,16 @@ struct Reading {
     level_db: f32,
 }
 
+/// A stretch at one pitch, before it is rounded to a key.
+pub struct Plateau {
+    pub start_s: f64,
+    pub end_s: f64,
+    pub pitch: f32,
+}
+
 #[derive(Default)]
 pub struct SungNotes {
+    plateaus: Vec<Plateau>,
     notes: Vec<Note>,
     phrase: Vec<Reading>,
 }
@@ -49,15 +57,21 @@ impl SungNotes {
         self.notes
     }
 
+    pub fn into_plateaus(mut self) -> Vec<Plateau> {
+        self.end_phrase();
+        self.plateaus
+    }
+
     fn end_phrase(&mut self) {
         let phrase = std::mem::take(&mut self.phrase);
         for readings in split(&phrase).into_iter().map(|range| &phrase[range]) {
             let mut pitches: Vec<f64> = readings.iter().map(|reading| reading.pitch).collect();
-            let key = midi_key(
-                *pitches.select_nth_unstable_by(readings.len() / 2, f64::total_cmp).1 as f32,
-            );
+            let pitch =
+                *pitches.select_nth_unstable_by(readings.len() / 2, f64::total_cmp).1 as f32;
+            let key = midi_key(pitch);
             let (start_s, end_s) =
                 (readings[0].time_s.max(0.0), readings[readings.len() - 1].time_s);
+            self.plateaus.push(Plateau { start_s, end_s, pitch });
             let loudest_db =
                 readings.iter().map(|reading| reading.level_db).fold(f32::MIN, f32::max);
             match self.notes.last_mut() {

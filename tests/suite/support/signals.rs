@@ -90,3 +90,9 @@ pub fn phrase() -> Vec<f32> {
     let sung = vowel(0.8, AH, |t| if t < 0.4 { 57.3 } else { 59.7 } + vibrato(0.3, t));
     [noise(0.1, 0.02), sung, silence(0.1)].concat()
 }
+
+/// The notes of a tune that uses the whole major scale, 24 to a verse.
+pub fn verses(tonic: f32, count: usize) -> Vec<f32> {
+    let verse = [4, 7, 5, 4, 2, 0, -1, 2, 7, 9, 11, 12, 9, 5, 7, 4, 0, 2, 5, 4, 2, -1, 2, 0];
+    verse.repeat(count).into_iter().map(|step| tonic + step as f32).collect()
+}
