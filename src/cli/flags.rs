@@ -17,11 +17,20 @@ const NOTE_FLAGS: [(&str, NoteRule, &str); 3] = [
         NoteRule::Allow,
         "Notes to add to the scale, as in F#,Bb. With '--scale custom', the whole scale",
     ),
-    ("remove", NoteRule::Remove, "Notes to audio out of the scale"),
+    ("remove", NoteRule::Remove, "Notes to take out of the scale"),
     ("leave", NoteRule::Leave, "Notes to leave as they were sung"),
 ];
-/// What `--key auto` parses to.
-const AUTO_KEY: f32 = -1.0;
+/// What `auto` parses to. No control that takes it has this in its range.
+const AUTO: f32 = -1.0;
+
+/// The switch that `auto` turns on in place of a value, as in `--key auto`.
+fn auto_switch(control: Control) -> Option<Control> {
+    match control.spec.id {
+        "key" => Some(Control::named("auto_key")),
+        "reference" => Some(Control::named("auto_reference")),
+        _ => None,
+    }
+}
 
 /// The flag that sets a control, without its dashes. One flag lists a value for each harmony voice.
 pub fn flag(control: Control) -> String {
@@ -116,7 +125,7 @@ impl SettingFlags<true> {
 }
 
 fn arguments(control: Control) -> Vec<Arg> {
-    let (name, Spec { kind, help, id, .. }) = (flag(control), control.spec);
+    let (name, Spec { kind, help, .. }) = (flag(control), control.spec);
     let heading = if control.voice.is_some() {
         "Harmony voices (a value for each, or one for all)"
     } else {
@@ -136,8 +145,8 @@ fn arguments(control: Control) -> Vec<Arg> {
         ];
     }
     let parse = move |text: &str| {
-        if *id == "key" && text.eq_ignore_ascii_case("auto") {
-            Ok(AUTO_KEY)
+        if auto_switch(control).is_some() && text.eq_ignore_ascii_case("auto") {
+            Ok(AUTO)
         } else {
             kind.parse(text)
         }
@@ -157,8 +166,9 @@ fn arguments(control: Control) -> Vec<Arg> {
         }
         None => valued.value_name(if let Kind::Choice(_) = kind { "NAME" } else { "NUMBER" }).help(
             format!(
-                "{help} [{}; default {}]",
+                "{help} [{}{}; default {}]",
                 kind.describe(),
+                if auto_switch(control).is_some() { ", or auto" } else { "" },
                 kind.spell(control.default_value())
             ),
         ),
@@ -202,11 +212,12 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
                 let values: Vec<f32> = values.copied().collect();
                 match control.voice {
                     Some(_) => flags.per_voice.push((control.spec, values)),
-                    None if name == "key" => flags.main.extend([
-                        (control, values[0]),
-                        (Control::named("auto_key"), (values[0] == AUTO_KEY).into()),
-                    ]),
-                    None => flags.main.push((control, values[0])),
+                    None => {
+                        let switch = auto_switch(control);
+                        let is_auto = switch.is_some() && values[0] == AUTO;
+                        flags.main.extend((!is_auto).then_some((control, values[0])));
+                        flags.main.extend(switch.map(|switch| (switch, is_auto.into())));
+                    }
                 }
             }
         }
@@ -266,6 +277,17 @@ mod tests {
             };
             assert_eq!(control.get(&settings(&words)), wanted, "{words:?}");
         }
+    }
+
+    #[test]
+    fn auto_turns_on_a_switch_and_a_value_turns_it_off() {
+        let reference = |line: &str| {
+            let found = settings(&line.split(' ').map(String::from).collect::<Vec<_>>());
+            (found.reference_hz, found.auto_reference)
+        };
+        assert_eq!(reference("--reference auto"), (440.0, true));
+        assert_eq!(reference("--reference 432"), (432.0, false));
+        assert_eq!(reference("--reference 432 --auto-reference"), (432.0, true));
     }
 
     fn row(control: Control) -> String {

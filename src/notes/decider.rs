@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::auto_key::AutoKey;
+use super::auto_reference::AutoReference;
 use super::harmony::{Harmony, HarmonyInput};
 use super::hold::Hold;
 use super::lead::{Lead, LeadPitch, Target};
@@ -47,6 +48,7 @@ pub struct Decider {
     pub keyboard: Keyboard,
     pub tuning: Option<Arc<Tuning>>,
     pub auto_key: AutoKey,
+    auto_reference: AutoReference,
     hold: Hold,
     melody: Melody,
     lead: Lead,
@@ -79,7 +81,11 @@ impl Decider {
 
     pub fn decide(&mut self, pitch: Pitch, settings: &Settings, hop_s: f32) -> Decision {
         let hop_time = HopTime::new(hop_s);
-        let reference = self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0, hop_time);
+        let offset = self
+            .auto_reference
+            .offset_from(settings.auto_reference.then_some(settings.reference_hz));
+        let reference =
+            self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0 + offset, hop_time);
         let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
         let targets = Targets::new(settings, self.tuning.as_deref(), self.auto_key.followed);
 
@@ -98,7 +104,10 @@ impl Decider {
             )
         });
         match line {
-            Some(line) if line.sung.settled => self.auto_key.hear(line.sung.centre, hop_s),
+            Some(line) if line.sung.settled => {
+                self.auto_key.hear(line.sung.centre, hop_s);
+                self.auto_reference.hear(line.sung.centre, settings, self.tuning.as_deref(), hop_s);
+            }
             Some(_) => {}
             None => {
                 self.melody.rest();

@@ -4,6 +4,7 @@
 
 mod allocation;
 mod auto_key;
+mod auto_reference;
 mod centre;
 pub mod decider;
 mod harmony;

@@ -61,6 +61,8 @@ pub struct Settings {
     pub notes: [NoteRule; 12],
     /// The pitch of A4, 400 to 480.
     pub reference_hz: f32,
+    /// Follows the singer's own reference pitch, starting from `reference_hz`.
+    pub auto_reference: bool,
     /// How much of a note's error is removed, 0 to 100.
     pub correction_percent: f32,
     /// The time to remove half the error, 0 to 400.
@@ -140,6 +142,7 @@ impl Default for Settings {
             auto_key: false,
             notes: [NoteRule::Scale; 12],
             reference_hz: 440.0,
+            auto_reference: false,
             correction_percent: 100.0,
             retune_ms: 15.0,
             transition_ms: 0.0,

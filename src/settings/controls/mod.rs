@@ -73,6 +73,7 @@ impl Control {
                     | "scale"
                     | "auto_key"
                     | "reference"
+                    | "auto_reference"
                     | "chord"
                     | "chord_root"
                     | "midi_channel"

@@ -127,6 +127,8 @@ pub static MAIN: &[Spec] = &[
     note!("note_a", "Note A", 9),
     note!("note_a_sharp", "Note A#", 10),
     note!("note_b", "Note B", 11),
+    control!("auto_reference", "Auto Reference", auto_reference, Kind::Toggle,
+        "Follows the singer's own reference pitch, starting from Reference. For singing with no band."),
 ];
 
 #[rustfmt::skip]

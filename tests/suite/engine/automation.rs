@@ -28,6 +28,7 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("bypass", |s, x| s.bypass = x > 0.5),
     ("auto key", |s, x| s.auto_key = x > 0.5),
     ("reference", |s, x| s.reference_hz = 400.0 + 80.0 * x),
+    ("auto reference", |s, x| s.auto_reference = x > 0.5),
     ("note", |s, x| s.notes[9] = if x > 0.5 { NoteRule::Remove } else { NoteRule::Leave }),
     ("transition", |s, x| s.transition_ms = 400.0 * x),
     ("humanize", |s, x| s.humanize_percent = 100.0 * x),

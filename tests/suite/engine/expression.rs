@@ -154,24 +154,3 @@ fn gender_moves_each_formant_by_its_own_amount() {
         }
     }
 }
-
-#[test]
-fn auto_key_finds_the_key_holds_it_and_follows_a_change() {
-    // Every sixth note is between F and F#: it shows which of them the scale in force has.
-    let tune = |t: f32| {
-        let (step, scale) = (
-            (t * 3.0) as usize,
-            if t < 14.0 {
-                [60, 64, 65, 67, 62, 65, 69, 71]
-            } else {
-                [62, 66, 69, 61, 64, 66, 67, 61]
-            },
-        );
-        if step % 6 == 5 { 65.6 } else { scale[step * 3 % 8] as f32 + 0.1 }
-    };
-    let output = render_at(16_000.0, &buzz_at(16_000.0, 44.0, tune), &hard(|s| s.auto_key = true));
-    let probe = |n: usize| pitch_at(16_000.0, &output[32_000 * n + 30_400..][..800]).round();
-    let mut notes: Vec<f32> = (3..22).map(probe).collect();
-    notes.dedup();
-    assert_eq!(notes, [65.0, 66.0]);
-}

@@ -3,6 +3,7 @@ mod backing;
 mod correction;
 mod expression;
 mod harmony;
+mod key;
 mod library;
 mod midi;
 mod robustness;
