@@ -14,7 +14,7 @@ use crate::engine::hop::Hop;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{midi, pitch_track};
 use crate::offline::pitch_track::PitchReader;
-use crate::offline::sung_notes::SungNotes;
+use crate::offline::sung_notes::{SungNote, SungNotes};
 use crate::records::Pitch;
 
 /// Print the pitch of a recording as CSV: time,hz,confidence
@@ -108,7 +108,7 @@ impl FindPitch {
         writeln!(outputs.csv, "{}", pitch_track::HEADER)?;
         stream.run(&mut outputs)?;
         if let Some((output, notes)) = outputs.notes {
-            midi::write(output, &notes.finish())?;
+            midi::write(output, &notes.finish().iter().map(SungNote::written).collect::<Vec<_>>())?;
         }
         if let Some((output, panel)) = outputs.plot {
             plot::save(output, &[panel])?;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::auto_key::AutoKey;
+use super::auto_reference::AutoReference;
 use super::contour::Point;
 use super::follower::{NoteFollower, Sung};
 use super::gate::Gate;
@@ -49,6 +50,7 @@ pub struct Decider {
     pub keyboard: Keyboard,
     pub tuning: Option<Arc<Tuning>>,
     pub auto_key: AutoKey,
+    auto_reference: AutoReference,
     hold: Hold,
     gate: Gate,
     follower: NoteFollower,
@@ -89,7 +91,11 @@ impl Decider {
         hop_s: f32,
     ) -> Decision {
         let hop_time = HopTime::new(hop_s);
-        let reference = self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0, hop_time);
+        let offset = self
+            .auto_reference
+            .offset_from(settings.auto_reference.then_some(settings.reference_hz));
+        let reference =
+            self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0 + offset, hop_time);
         let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
         let targets = Targets::new(settings, self.tuning.as_deref(), self.auto_key.followed);
 
@@ -109,6 +115,7 @@ impl Decider {
         }
         if let Some(line) = line.filter(|line| line.sung.is_settled()) {
             self.auto_key.hear(line.sung.centre, hop_s);
+            self.auto_reference.hear(line.sung.centre, settings, self.tuning.as_deref(), hop_s);
         }
         let captures_vowel = self.hold.update(settings.hold, pitch, hop_s);
         let held = self.hold.sounding_hz().map(|hz| hz_to_pitch(hz) - reference);

@@ -4,6 +4,7 @@
 
 mod allocation;
 mod auto_key;
+mod auto_reference;
 pub mod centre_model;
 pub mod contour;
 pub mod decider;

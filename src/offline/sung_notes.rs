@@ -1,4 +1,4 @@
-//! The sung notes of a recording, as a score.
+//! The sung notes of a recording, in seconds.
 
 use crate::music::hz_to_pitch;
 use crate::music::score::Note;
@@ -6,6 +6,24 @@ use crate::music::transcriber::{midi_key, velocity};
 use crate::notes::contour::{Point, STEP_S};
 use crate::notes::note_finder::find_notes;
 use crate::records::Pitch;
+
+pub struct SungNote {
+    pub start_s: f64,
+    pub end_s: f64,
+    pub pitch: f32,
+    loudest_db: f32,
+}
+
+impl SungNote {
+    pub fn written(&self) -> Note {
+        Note {
+            start_s: self.start_s,
+            end_s: self.end_s,
+            key: midi_key(self.pitch),
+            velocity: velocity(self.loudest_db),
+        }
+    }
+}
 
 #[derive(Default)]
 pub struct SungNotes {
@@ -22,16 +40,16 @@ impl SungNotes {
         }
     }
 
-    pub fn finish(self) -> Vec<Note> {
+    pub fn finish(self) -> Vec<SungNote> {
         let time_s = |point: usize| point as f64 * f64::from(STEP_S);
         let notes = find_notes(&self.contour, true).into_iter().map(|note| {
             let levels_db =
                 self.contour[note.points.clone()].iter().flatten().map(|point| point.level_db);
-            Note {
+            SungNote {
                 start_s: time_s(note.points.start),
                 end_s: time_s(note.points.end),
-                key: midi_key(note.pitch),
-                velocity: velocity(levels_db.fold(f32::MIN, f32::max)),
+                pitch: note.pitch,
+                loudest_db: levels_db.fold(f32::MIN, f32::max),
             }
         });
         notes.collect()

@@ -135,6 +135,8 @@ pub static MAIN: &[Spec] = &[
         "Under this level nothing is tuned or harmonised, for bleed and noisy rooms. At -80 it is off."),
     control!("own_octave", "Own Octave", own_octave, Kind::Toggle,
         "With MIDI to the lead, takes the played note in the octave nearest the singer."),
+    control!("auto_reference", "Auto Reference", auto_reference, Kind::Toggle,
+        "Follows the singer's own reference pitch, starting from Reference. For singing with no band."),
 ];
 
 #[rustfmt::skip]

@@ -4,6 +4,7 @@ mod correction;
 mod expression;
 mod following;
 mod harmony;
+mod key;
 mod library;
 mod look_ahead;
 mod midi;
