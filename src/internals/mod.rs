@@ -27,6 +27,5 @@ pub use crate::synthesis::shifter::Shifter;
 /// What training needs of the note follower.
 pub mod notes {
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
-    pub use crate::notes::follower::TUNE;
     pub use crate::notes::{centre_model, contour};
 }

@@ -78,6 +78,7 @@ impl Estimate {
 
 /// Everything that one step works out. Training needs it all.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads the gates"))]
 pub struct Activations {
     pub hidden: [f32; UNITS],
     pub reset: [f32; UNITS],

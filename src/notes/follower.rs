@@ -4,31 +4,34 @@ use std::ops::Range;
 
 use super::centre_model::{CentreModel, Estimate};
 use super::contour::{FUTURE, Features, PAST, Point, STEP_S, WINDOW};
+use super::note_choice::NoteChoice;
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::music::grid::Grid;
 
 /// A shorter gap is a consonant, and the note and its correction outlast it.
-pub const LONGEST_CONSONANT_S: f32 = 0.2;
+const LONGEST_CONSONANT_S: f32 = 0.2;
 
-pub fn tune(n: usize) -> f32 {
-    if TUNE[0].load(std::sync::atomic::Ordering::Relaxed) == 0 {
-        for (n, v) in std::env::var("TUNE").unwrap().split(',').enumerate() {
-            TUNE[n]
-                .store(v.parse::<f32>().unwrap().to_bits(), std::sync::atomic::Ordering::Relaxed);
-        }
-    }
-    f32::from_bits(TUNE[n].load(std::sync::atomic::Ordering::Relaxed))
-}
-pub static TUNE: [std::sync::atomic::AtomicU32; 32] =
-    [const { std::sync::atomic::AtomicU32::new(0) }; 32];
-
+/// The model's expected error, in semitones, across which the voice counts as sliding.
+const SLIDING_ERROR: Range<f32> = 0.375..1.5;
+/// With no look-ahead, a young note's movement is mostly a scoop, unless it is proven vibrato.
+/// This share of it is corrected with the centre, fading out across these ages.
+const YOUNG_FLATTENING: f32 = 0.8;
+const YOUNG_S: Range<f32> = 0.15..0.3;
+/// A predicted median can be wrong for the whole of a short note. The centre and the pitch are heard too, by these shares.
+const CHOICE_BY_CENTRE: f32 = 0.2;
+const CHOICE_BY_PITCH: f32 = 0.3;
+/// A note is settled enough to tell the key once it has lasted this long.
+const SETTLED_S: f32 = 0.04;
 /// Above this, wide vibrato in the gap between two notes is a trill on them. It is the RMS against half the gap.
 const TRILL_DEPTH: f32 = 0.5;
 /// How near the middle of the gap a trill lies, against half the gap.
 const TRILL_CENTRING: f32 = 0.45;
+/// Across a semitone, a trill cannot be told from vibrato on a note that is out of tune.
+const NARROWEST_TRILL: f32 = 1.5;
 const DEPTH_HALF_LIFE_S: f32 = 0.08;
 /// A miss that lasts is being out of tune. One that passes this quickly is a scoop.
 const SCOOP_HALF_LIFE_S: f32 = 0.12;
+const DEEPEST_SCOOP: f32 = 2.0;
 /// Vibrato is kept whole from this probability on.
 const PROVEN_VIBRATO: Range<f32> = 0.1..0.6;
 
@@ -59,7 +62,7 @@ impl Sung {
     }
 
     pub fn is_settled(&self) -> bool {
-        self.sliding < 0.5 && self.held_s > 0.04
+        self.sliding < 0.5 && self.held_s > SETTLED_S
     }
 }
 
@@ -73,14 +76,8 @@ pub struct NoteFollower {
     hops_to_next_point: usize,
     model: CentreModel,
     /// `None` once a pause has ended the note.
-    sung: Option<Sung>,
+    note: Option<(Sung, NoteChoice)>,
     unvoiced_s: f32,
-    /// For how long the lead has been pulled to a note other than the one that is meant.
-    strayed_s: f32,
-    /// The last note that the model chose, however unsure it was.
-    guess: f32,
-    /// From 0 at a new note to 1 once it has lasted, or has already been changed.
-    commitment: f32,
     mean_square_movement: f32,
     lasting_miss: f32,
 }
@@ -91,11 +88,8 @@ impl Default for NoteFollower {
             window: [None; WINDOW],
             hops_to_next_point: 0,
             model: CentreModel::default(),
-            sung: None,
+            note: None,
             unvoiced_s: 0.0,
-            strayed_s: 0.0,
-            guess: 0.0,
-            commitment: 0.0,
             mean_square_movement: 0.0,
             lasting_miss: 0.0,
         }
@@ -105,7 +99,7 @@ impl Default for NoteFollower {
 impl NoteFollower {
     /// Whether the last note has ended, and is not just broken by a consonant.
     pub fn is_resting(&self) -> bool {
-        self.sung.is_none()
+        self.note.is_none()
     }
 
     /// `ahead` gives the point that many hops after `now`, if Look-ahead is on.
@@ -128,65 +122,65 @@ impl NoteFollower {
                 }
                 let features = Features::new(now, &self.window, ahead.is_some());
                 let estimate = self.model.estimate(now.pitch, &features, ahead.is_some());
-                self.sung = Some(self.follow(now.pitch, estimate, grid, hops as f32 * hop_s));
+                let chosen_by = match ahead {
+                    Some(_) => estimate.median,
+                    None => lerp(
+                        lerp(estimate.median, estimate.centre, CHOICE_BY_CENTRE),
+                        now.pitch,
+                        CHOICE_BY_PITCH * (1.0 - estimate.vibrato),
+                    ),
+                };
+                let step_s = hops as f32 * hop_s;
+                let mut choice =
+                    self.note.map_or(NoteChoice::new(chosen_by, grid), |(_, choice)| choice);
+                choice.update(chosen_by, &estimate, grid, step_s);
+                self.note =
+                    Some((self.describe(now.pitch, &estimate, choice, grid, step_s), choice));
             }
         }
         self.hops_to_next_point -= 1;
         self.unvoiced_s = if now.is_some() { 0.0 } else { self.unvoiced_s + hop_s };
-        self.sung.take_if(|_| self.unvoiced_s > LONGEST_CONSONANT_S);
-        Some(Sung { pitch: now?.pitch, ..self.sung? })
+        self.note.take_if(|_| self.unvoiced_s > LONGEST_CONSONANT_S);
+
+        let (pitch, (sung, _)) = (now?.pitch, self.note?);
+        let young = f32::from(ahead.is_none())
+            * (1.0 - smoothstep(YOUNG_S.start, YOUNG_S.end, sung.held_s));
+        Some(Sung {
+            pitch,
+            centre: lerp(sung.centre, pitch, YOUNG_FLATTENING * young * (1.0 - sung.vibrato)),
+            ..sung
+        })
     }
 
-    fn follow(&mut self, pitch: f32, estimate: Estimate, grid: Grid, step_s: f32) -> Sung {
-        let sliding = smoothstep(tune(0), tune(1), estimate.error);
-        let nearest = grid.snap(estimate.median);
-        // Snapped again, in case the scale has changed under them.
-        let [guess, held] =
-            [self.guess, self.sung.map_or(nearest, |last| last.note)].map(|note| grid.snap(note));
-        let guess = if self.sung.is_some() { guess } else { nearest };
-        let past_halfway =
-            0.5 * ((estimate.median - guess).abs() - (estimate.median - nearest).abs());
-        let arriving = smoothstep(tune(5), tune(6), estimate.arriving);
-        self.commitment = (self.commitment + step_s / tune(11)).min(1.0) * (1.0 - arriving);
-        let hysteresis =
-            lerp(lerp(tune(2), tune(3), self.commitment * self.commitment), tune(4), arriving);
-        self.guess = guess;
-        let gap = (nearest - guess).abs();
-        if past_halfway
-            > hysteresis * gap.min(1.0) + tune(12) * (gap - 1.0).clamp(0.0, 1.0) * (1.0 - arriving)
-        {
-            self.guess = nearest;
-            self.commitment = self
-                .commitment
-                .max((1.0 - arriving) * (1.0 - smoothstep(0.1, 0.25, estimate.error)));
-        }
-
-        self.strayed_s = if self.guess == held { 0.0 } else { self.strayed_s + step_s };
-        let is_sure = estimate.error < tune(7) + tune(8) * self.strayed_s;
-        let note = if is_sure { self.guess } else { held };
-        let last = self.sung.filter(|last| last.note == note);
-
-        let (vibrato, movement) = (
-            smoothstep(PROVEN_VIBRATO.start, PROVEN_VIBRATO.end, estimate.vibrato),
-            pitch - estimate.centre,
-        );
+    fn describe(
+        &mut self,
+        pitch: f32,
+        estimate: &Estimate,
+        choice: NoteChoice,
+        grid: Grid,
+        step_s: f32,
+    ) -> Sung {
+        let last = self.note.map(|(sung, _)| sung).filter(|last| last.note == choice.note);
+        let vibrato = smoothstep(PROVEN_VIBRATO.start, PROVEN_VIBRATO.end, estimate.vibrato);
+        let movement = pitch - estimate.centre;
+        // The small offsets keep out denormal numbers.
         self.mean_square_movement = lerp(
             self.mean_square_movement,
             vibrato * movement * movement + 1e-9,
             approach(step_s, DEPTH_HALF_LIFE_S),
         );
-        let miss = (pitch - vibrato * movement - note).clamp(-2.0, 2.0);
+        let miss = (pitch - vibrato * movement - choice.note).clamp(-DEEPEST_SCOOP, DEEPEST_SCOOP);
         self.lasting_miss = last.map_or(0.0, |_| {
             lerp(self.lasting_miss, miss + 1e-9, approach(step_s, SCOOP_HALF_LIFE_S))
         });
         Sung {
             pitch,
             centre: estimate.centre,
-            note,
-            pull: self.trill_middle(estimate.centre, grid).unwrap_or(self.guess),
+            note: choice.note,
+            pull: self.trill_middle(estimate.centre, grid).unwrap_or(choice.guess),
             scoop: miss - self.lasting_miss,
             held_s: last.map_or(0.0, |last| last.held_s + step_s),
-            sliding,
+            sliding: smoothstep(SLIDING_ERROR.start, SLIDING_ERROR.end, estimate.error),
             vibrato,
         }
     }
@@ -196,8 +190,7 @@ impl NoteFollower {
         let other = nearest + if centre > grid.pitch(nearest) { 1 } else { -1 };
         let [near, far] = [nearest, other].map(|note| grid.pitch(note));
         let (middle, half_gap) = (0.5 * (near + far), 0.5 * (far - near).abs());
-        // Across a semitone, a trill cannot be told from vibrato on a note that is out of tune.
-        (half_gap > 0.75
+        (half_gap > NARROWEST_TRILL / 2.0
             && self.mean_square_movement.sqrt() > TRILL_DEPTH * half_gap
             && (centre - middle).abs() < TRILL_CENTRING * half_gap)
             .then_some(middle)

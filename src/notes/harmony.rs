@@ -1,7 +1,6 @@
 //! Where each harmony voice goes, and how loud it is.
 
 use super::allocation::Allocation;
-use super::follower::tune;
 use super::lead::LeadPitch;
 use super::targets::Targets;
 use crate::dsp::math::{approach, lerp, slew};
@@ -13,9 +12,11 @@ use crate::music::scale::NoteSet;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 
 /// Takes the corners off a voice's line.
-const EASE_HALF_LIFE_S: f32 = 0.008;
+const EASE_HALF_LIFE_S: f32 = 0.004;
 /// After a pause this long, a voice comes in with its attack again.
 const BREATH_S: f32 = 0.1;
+/// Of the lead's movement that is not vibrato. More would make the voice warble with each scoop.
+const INFLECTION_SHARE: f32 = 0.15;
 const GATE_HALF_LIFE_S: f32 = 0.004;
 const PITCH_DRIFT_HZ: f32 = 1.3;
 const TIME_DRIFT_HZ: f32 = 0.2;
@@ -228,7 +229,7 @@ impl VoiceState {
         let share = self.kept.follow(voice.vibrato_percent / 100.0, hop_time);
         let inherited = match target.source {
             VoiceSource::Semitones => 1.0,
-            _ => lerp(tune(10) * (1.0 - line.sung.sliding), 1.0, line.sung.vibrato),
+            _ => lerp(INFLECTION_SHARE * (1.0 - line.sung.sliding), 1.0, line.sung.vibrato),
         };
         let moved = share * self.inherited.follow(inherited, hop_time);
         let ease = approach(hop_time.hop_s, EASE_HALF_LIFE_S);

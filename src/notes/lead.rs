@@ -3,10 +3,10 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use super::follower::{Sung, tune};
+use super::follower::Sung;
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::dsp::smooth::{Glide, HopTime, Smooth};
-use crate::settings::Settings;
+use crate::settings::{Latency, Settings};
 
 /// At full Humanize a note that has been held this long is retuned this much more slowly.
 const HELD_S: Range<f32> = 0.15..0.4;
@@ -16,6 +16,11 @@ const WIDEST_REACH: f32 = 1.0;
 const NARROWEST_REACH: f32 = 0.15;
 /// With no correction to make, the voice is let go this quickly whatever the retune time.
 const LET_GO_S: f32 = 0.01;
+/// The centre is known this long after it was sung. That counts towards the retune time.
+const LIVE_LAG_S: f32 = 0.006;
+const STUDIO_LAG_S: f32 = 0.003;
+/// Correction is this much slower in a slide. Pulling at each note on the way would put kinks in it.
+const SLIDE_SLOWING: f32 = 8.0;
 const VIBRATO_SWELL_S: f32 = 0.25;
 
 /// What the lead is tuned to.
@@ -94,9 +99,14 @@ impl Lead {
         let amount = strength * settings.correction_percent / 100.0;
         let humanized_s = HUMANIZE_S * settings.humanize_percent / 100.0
             * smoothstep(HELD_S.start, HELD_S.end, sung.held_s);
-        let retune_s = settings.retune_ms / 1000.0;
+        let lag_s = match settings.latency() {
+            Latency::Live => LIVE_LAG_S,
+            Latency::Studio => STUDIO_LAG_S,
+            Latency::Mix => 0.0,
+        };
+        let retune_s = (settings.retune_ms / 1000.0 - lag_s).max(0.0);
         let retune_s = if let Target::Scale = lead_target {
-            retune_s * (1.0 + tune(9) * sung.sliding)
+            retune_s * (1.0 + SLIDE_SLOWING * sung.sliding)
         } else {
             retune_s
         } + humanized_s;

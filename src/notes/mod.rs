@@ -13,5 +13,6 @@ mod gate;
 mod harmony;
 mod hold;
 mod lead;
+mod note_choice;
 pub mod note_finder;
 pub mod targets;

@@ -29,14 +29,10 @@ const SYNTHETIC_SHARE: f32 = 0.33;
 pub fn fit(folder: &Path) -> Result<()> {
     let takes: Vec<Take> = takes::read(folder)?.into_iter().filter(|take| !take.held_out).collect();
     let (causal, ahead) = std::thread::scope(|scope| {
-        let ahead = scope
-            .spawn(|| if std::env::var("AHEAD").is_ok() { train(&takes, true) } else { vec![] });
+        let ahead = scope.spawn(|| train(&takes, true));
         (train(&takes, false), ahead.join())
     });
     write_weights("centre", &causal)?;
-    if std::env::var("AHEAD").is_err() {
-        return Ok(());
-    }
     write_weights("centre-ahead", &ahead.map_err(|_| anyhow!("training failed"))?)
 }
 

@@ -19,60 +19,6 @@ const MAJOR: [f32; 7] = [0.0, 2.0, 4.0, 5.0, 7.0, 9.0, 11.0];
 
 pub fn report(folder: &Path) -> Result<()> {
     let takes = takes::read(folder)?;
-    //TUNE
-    let set = |t: &[f32]| {
-        t.iter().enumerate().for_each(|(n, v)| {
-            descant::internals::notes::TUNE[n]
-                .store(v.to_bits(), std::sync::atomic::Ordering::Relaxed)
-        })
-    };
-    let mut t: Vec<f32> =
-        std::env::var("TUNE").unwrap().split(',').map(|v| v.parse().unwrap()).collect();
-    set(&t);
-    if let Ok(which) = std::env::var("SEARCH") {
-        let ahead = which == "ahead";
-        let cost = |t: &[f32]| {
-            set(t);
-            let part = || {
-                takes.iter().enumerate().filter(|(n, t)| t.held_out || n % 4 == 1).map(|(_, t)| t)
-            };
-            let (a, b) = (score(part(), ahead, false), score(part(), ahead, true));
-            let goals = if ahead {
-                [6.0, 6.0, 3.5, 4.0, 10.0, 7.0, 7.0, 5.0]
-            } else {
-                [6.5, 7.0, 3.0, 10.0, 14.0, 9.0, 10.0, 9.0]
-            };
-            [a[0], a[1], a[2], a[3], a[4], b[0], b[1], b[3]]
-                .iter()
-                .zip(goals)
-                .map(|(v, g): (&f32, f32)| (v / g).powi(3))
-                .sum::<f32>()
-        };
-        let mut best = cost(&t);
-        for f in [1.6f32, 1.25] {
-            for n in [0, 1, 2, 4, 5, 6, 7, 9, 10, 11, 12] {
-                for f in [f, 1.0 / f] {
-                    let mut moved = false;
-                    for _ in 0..3 {
-                        let mut u = t.clone();
-                        u[n] *= f;
-                        let c = cost(&u);
-                        if c < best - 0.005 {
-                            (best, t, moved) = (c, u, true);
-                        } else {
-                            break;
-                        }
-                    }
-                    if moved {
-                        break;
-                    }
-                }
-            }
-            println!("{best} {t:.3?}");
-        }
-        set(&t);
-    }
-    //END
     println!(
         "{:28}{:>8}{:>8}{:>8}{:>8}{:>8}",
         "", "cents", "off %", "worse %", "warble", "vibrato"

@@ -86,7 +86,11 @@ fn a_closed_editor_is_sent_nothing() {
     harness.monitor.watchers.store(0, Relaxed);
     harness.sing(&phrase());
     harness.monitor.refresh(&mut picture);
-    assert!(picture.timbre.is_none() && harness.monitor.input_peak.load(Relaxed) == 0.0);
+    assert!(
+        picture.now().sung.is_none()
+            && harness.monitor.new_frame(|_| ()).is_none()
+            && harness.monitor.input_peak.load(Relaxed) == 0.0
+    );
 }
 
 #[test]

@@ -1,0 +1,70 @@
+//! Chooses the note of the scale that is meant. Hysteresis trades warble for wrong notes, so it starts
+//! at almost nothing on a new note and grows as the note lasts.
+
+use std::ops::Range;
+
+use super::centre_model::Estimate;
+use crate::dsp::math::{lerp, smoothstep};
+use crate::music::grid::Grid;
+
+/// Semitones past halfway that change the note: on the way into one, once it has begun, and once it has lasted.
+const ARRIVING_HYSTERESIS: f32 = 0.04;
+const EARLY_HYSTERESIS: f32 = 0.1;
+const LATE_HYSTERESIS: f32 = 0.18;
+const COMMIT_S: f32 = 0.4;
+/// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
+const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
+const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
+/// The model's probability across which the voice counts as arriving.
+const ARRIVING: Range<f32> = 0.15..0.7;
+/// A change made with an expected error under this is final: the note will not flip straight back.
+const SURE_ERROR: Range<f32> = 0.1..0.25;
+/// A guess becomes the note once its expected error is under this. The limit loosens, so no doubt holds a note for long.
+const ACCEPTED_ERROR: f32 = 0.5;
+const ACCEPTED_ERROR_PER_S: f32 = 12.0;
+
+#[derive(Clone, Copy)]
+pub struct NoteChoice {
+    /// The nearest note, with hysteresis. In a slide it passes through the notes between.
+    pub guess: f32,
+    /// The last guess that was sure, or that lasted.
+    pub note: f32,
+    /// From 0 at a new note to 1 once it has lasted.
+    commitment: f32,
+    /// For how long the guess has not been the note.
+    doubted_s: f32,
+}
+
+impl NoteChoice {
+    pub fn new(pitch: f32, grid: Grid) -> Self {
+        let note = grid.snap(pitch);
+        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0 }
+    }
+
+    /// `pitch` is what the note is chosen by.
+    pub fn update(&mut self, pitch: f32, estimate: &Estimate, grid: Grid, step_s: f32) {
+        // Snapped again, in case the scale has changed under them.
+        [self.guess, self.note] = [self.guess, self.note].map(|note| grid.snap(note));
+        let settled = 1.0 - smoothstep(ARRIVING.start, ARRIVING.end, estimate.arriving);
+        self.commitment = (self.commitment + step_s / COMMIT_S).min(1.0) * settled;
+
+        let nearest = grid.snap(pitch);
+        let past_halfway = 0.5 * ((pitch - self.guess).abs() - (pitch - nearest).abs());
+        if past_halfway > self.hysteresis(settled, grid) * (nearest - self.guess).abs().min(1.0) {
+            let sure = 1.0 - smoothstep(SURE_ERROR.start, SURE_ERROR.end, estimate.error);
+            (self.guess, self.commitment) = (nearest, self.commitment.max(settled * sure));
+        }
+
+        self.doubted_s = if self.guess == self.note { 0.0 } else { self.doubted_s + step_s };
+        if estimate.error < ACCEPTED_ERROR + ACCEPTED_ERROR_PER_S * self.doubted_s {
+            self.note = self.guess;
+        }
+    }
+
+    fn hysteresis(&self, settled: f32, grid: Grid) -> f32 {
+        let by_age = lerp(EARLY_HYSTERESIS, LATE_HYSTERESIS, self.commitment * self.commitment);
+        let sparseness = smoothstep(1.0, SEVEN_NOTE_STEP, grid.period / grid.degrees.len() as f32);
+        lerp(ARRIVING_HYSTERESIS, by_age, settled)
+            + sparseness * lerp(SCALE_HYSTERESIS.start, SCALE_HYSTERESIS.end, settled)
+    }
+}
