@@ -34,7 +34,7 @@ fn stages(criterion: &mut Criterion) {
         let (mut tracker, mut inputs) =
             (Tracker::new(RATE_HZ), voice.windows(HISTORY).step_by(timing.hop).cycle());
         group.bench_function("track", |bencher| {
-            bencher.iter(|| tracker.analyse(inputs.next().unwrap(), timing, &(55.0..=1400.0)))
+            bencher.iter(|| tracker.analyse(inputs.next().unwrap(), timing, &(55.0..=2093.0)))
         });
 
         let mut notes = Decider::default();

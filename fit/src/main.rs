@@ -2,6 +2,7 @@
 
 mod adam;
 mod data;
+mod tracker;
 
 use std::path::Path;
 
@@ -10,7 +11,7 @@ use anyhow::{Result, bail, ensure};
 type Fit = fn(&Path) -> Result<()>;
 
 /// In order: each may use what the earlier ones made.
-const MODELS: &[(&str, Fit)] = &[];
+const MODELS: &[(&str, Fit)] = &[("tracker", tracker::fit)];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

@@ -11,9 +11,9 @@ pub mod vowel;
 
 use crate::settings::Mode;
 
-/// The pitches that the tracker follows: 55 to 1400 Hz, and a semitone for a singer who misses them.
+/// The pitches that the tracker follows: 55 Hz to C7 (2093 Hz), and a semitone for a singer who misses them.
 pub const LOWEST_HZ: f32 = 52.0;
-pub const HIGHEST_HZ: f32 = 1480.0;
+pub const HIGHEST_HZ: f32 = 2220.0;
 
 /// Where analysis stands in a stream.
 #[derive(Clone, Copy, Debug, PartialEq)]

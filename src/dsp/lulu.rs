@@ -73,6 +73,25 @@ impl Lulu {
     }
 }
 
+/// U of a short sequence at a low order, with no working space. It vectorises when `order` is a constant.
+#[inline(always)]
+pub fn u_of_array<const N: usize>(values: [f32; N], order: usize) -> [f32; N] {
+    let mut result = values;
+    for _ in 0..order {
+        result = std::array::from_fn(|n| greater(result[n], result[(n + 1).min(N - 1)]));
+    }
+    for _ in 0..order {
+        result = std::array::from_fn(|n| lesser(result[n], result[n.saturating_sub(1)]));
+    }
+    // The windows that begin before the sequence does.
+    let mut highest = f32::MIN;
+    for (smoothed, &value) in result.iter_mut().zip(&values).take(order) {
+        highest = greater(highest, value);
+        *smoothed = lesser(*smoothed, highest);
+    }
+    result
+}
+
 trait Pick: Fn(f32, f32) -> f32 + Copy {}
 impl<F: Fn(f32, f32) -> f32 + Copy> Pick for F {}
 
@@ -134,6 +153,11 @@ mod tests {
                 prop_assert_eq!(l[n], windows.clone().map(|w| w[0]).fold(f32::MIN, f32::max));
                 prop_assert_eq!(u[n], windows.map(|w| w[order]).fold(f32::MAX, f32::min));
             }
+        }
+
+        #[test]
+        fn u_of_an_array_is_u(values in prop::array::uniform16(-9.0..9.0f32), order in 0..4usize) {
+            prop_assert_eq!(u_of_array(values, order).to_vec(), apply(Lulu::u, &values, order));
         }
 
         #[test]

@@ -23,3 +23,13 @@ pub use crate::notes::decider::Decider;
 pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
 pub use crate::synthesis::shifter::Shifter;
+
+/// What it takes to fit the pitch tracker, and to measure it.
+pub mod tracking {
+    pub use crate::analysis::pitch::fingerprint::fingerprint;
+    pub use crate::analysis::pitch::search::{MAX_CANDIDATES, SearchRecord};
+    pub use crate::analysis::pitch::{HIGHEST_HEARD_HZ, model, range_hz};
+    pub use crate::dsp::fft::{Fft, fast_size};
+    pub use crate::dsp::interpolate::{cubic_weights, parabola_peak};
+    pub use crate::dsp::math::{db_to_gain, dot_inline, lerp, mean_square, peak, smoothstep};
+}

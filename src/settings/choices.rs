@@ -20,7 +20,7 @@ impl Choice for Mode {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
 #[non_exhaustive]
 pub enum VoiceRange {
-    /// 55 to 1400 Hz.
+    /// 55 to 2093 Hz.
     Auto,
     /// 55 to 440 Hz.
     Bass,
@@ -28,7 +28,7 @@ pub enum VoiceRange {
     Tenor,
     /// 130 to 990 Hz.
     Alto,
-    /// 185 to 1400 Hz.
+    /// 185 to 2093 Hz.
     Soprano,
 }
 

@@ -1,4 +1,4 @@
-//! The licences of the crates and fonts that are built into Descant.
+//! The licences of the crates and fonts that are built into Descant, and the credits of its training data.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
@@ -7,6 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use cargo_metadata::{DependencyKind, MetadataCommand, Package};
+
+const TRAINING_CREDITS: &str = include_str!("../../assets/weights/CREDITS.md");
 
 /// For every system, so it lists a few crates that any one build lacks.
 pub fn text() -> Result<String> {
@@ -41,6 +43,7 @@ pub fn text() -> Result<String> {
     for (licence, names) in users {
         write!(text, "\n{}\nFor {}:\n\n{licence}\n", "=".repeat(80), names.join(", "))?;
     }
+    write!(text, "\n{}\n{TRAINING_CREDITS}", "=".repeat(80))?;
     Ok(text)
 }
 

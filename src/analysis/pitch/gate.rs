@@ -1,39 +1,49 @@
-//! The silence gate, and the singer's usual level (Calitz 5.6, with a running mean).
+//! The silence gate, and the levels that a frame is judged against (Calitz 5.6, with running means).
 
-use crate::dsp::math::{approach, lerp};
+use super::history::FadingMean;
 
 /// Far enough under a quiet take (-50 dBFS) to keep the ends of its notes.
 const OPEN_DB: f32 = -72.0;
 const CLOSE_DB: f32 = -78.0;
-const USUAL_HALF_LIFE_S: f32 = 0.7;
+/// The usual level is the mean over about this much singing.
+const USUAL_S: f32 = 1.0;
 /// The usual level follows a burst only as if it were this much louder, so one cannot deafen the tracker.
 const MAX_RISE_DB: f32 = 15.0;
 /// The recent peak sinks as a room's reverberation does, and is never far above the level.
 const PEAK_FALL_DB_PER_S: f32 = 60.0;
 const MAX_FALL_DB: f32 = 25.0;
+/// The background sinks quickly to the level of a pause, and rises slowly enough to outlast a phrase.
+const BACKGROUND_FALL_DB_PER_S: f32 = 120.0;
+const BACKGROUND_RISE_DB_PER_S: f32 = 3.0;
+const DEEPEST_BACKGROUND_DB: f32 = 45.0;
 
 #[derive(Default)]
 pub struct SilenceGate {
     open: bool,
-    usual_db: f32,
-    sung_s: f32,
+    usual_db: FadingMean,
     peak_db: Option<f32>,
+    background_db: Option<f32>,
 }
 
 impl SilenceGate {
     pub fn passes(&mut self, level_db: f32) -> bool {
         self.open = level_db > if self.open { CLOSE_DB } else { OPEN_DB };
-        self.peak_db = self.peak_db.filter(|_| self.open);
+        if !self.open {
+            (self.peak_db, self.background_db) = (None, None);
+        }
         self.open
+    }
+
+    /// Is called at every hop, `step_s` apart, so that the usual level is forgotten in a long rest.
+    pub fn fade(&mut self, step_s: f32) {
+        self.usual_db.fade(step_s);
     }
 
     /// Counts `step_s` of singing at `level_db` towards the usual level.
     pub fn learn(&mut self, level_db: f32, step_s: f32) {
-        let heard_db =
-            if self.sung_s > 0.1 { level_db.min(self.usual_db + MAX_RISE_DB) } else { level_db };
-        self.sung_s += step_s;
-        let share = approach(step_s, USUAL_HALF_LIFE_S).max(step_s / self.sung_s);
-        self.usual_db = lerp(self.usual_db, heard_db, share);
+        let limit_db = self.usual_db.mean() + MAX_RISE_DB;
+        let heard_db = if self.familiarity() > 0.2 { level_db.min(limit_db) } else { level_db };
+        self.usual_db.learn(heard_db, step_s, USUAL_S);
     }
 
     /// How far `level_db` has fallen from the recent peak, `step_s` after the last call.
@@ -45,9 +55,24 @@ impl SilenceGate {
         fallen_db
     }
 
-    /// How far `level_db` lies above the usual level. Zero until something has been sung.
+    /// How far `level_db` lies above the recent pauses, `step_s` after the last call.
+    pub fn above_background_db(&mut self, level_db: f32, step_s: f32) -> f32 {
+        let last_db = self.background_db.unwrap_or(level_db);
+        let change_db = (level_db - last_db)
+            .clamp(-BACKGROUND_FALL_DB_PER_S * step_s, BACKGROUND_RISE_DB_PER_S * step_s);
+        let background_db = (last_db + change_db).max(level_db - DEEPEST_BACKGROUND_DB);
+        self.background_db = Some(background_db);
+        level_db - background_db
+    }
+
+    /// How far `level_db` lies above the usual level, as far as that is still known.
     pub fn above_usual_db(&self, level_db: f32) -> f32 {
-        if self.sung_s > 0.0 { level_db - self.usual_db } else { 0.0 }
+        self.familiarity() * (level_db - self.usual_db.mean())
+    }
+
+    /// From 0 when nothing has been sung for a long time, to 1.
+    pub fn familiarity(&self) -> f32 {
+        self.usual_db.familiarity()
     }
 }
 

@@ -5,7 +5,7 @@ use multiversion::multiversion;
 use crate::analysis::LOWEST_HZ;
 use crate::dsp::fft::{Complex32, Fft, fast_size};
 use crate::dsp::interpolate::{linear, parabola_peak};
-use crate::dsp::lulu::Lulu;
+use crate::dsp::lulu::{Lulu, u_of_array};
 use crate::dsp::math::{dot_inline, fast_exp2, fast_log2, greater, lesser, peak, round_split};
 use crate::dsp::window::leaning_hann;
 
@@ -18,7 +18,10 @@ const PEAK_FLOOR: f32 = 0.125;
 const HARMONICS: usize = 16;
 const VOTING_HARMONICS: usize = 7;
 const STEPS_PER_OCTAVE: f32 = 24.0;
-const VOTE_STEPS: usize = 122;
+/// Up to the highest pitch that is heard.
+const VOTE_STEPS: usize = 160;
+/// Stands for the dips of a pitch when they are not measured.
+const UNKNOWN_DIPS: [f32; 2] = [-0.25; 2];
 
 /// How well a comb at one pitch fits the spectrum.
 #[derive(Clone, Copy, Default)]
@@ -31,6 +34,9 @@ pub struct CombFit {
     pub odd: f32,
     /// The fundamental against the highest peak.
     pub fundamental: f32,
+    /// The share of the harmonics' levels that U of order 1, and of order 2, has to fill in.
+    /// A vowel's harmonics lie on a smooth envelope. Half or a third of the pitch has gaps in its series.
+    pub dips: [f32; 2],
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,7 +62,8 @@ pub struct HarmonicSum {
     /// Square roots of magnitudes, so that one harmonic on a formant cannot outvote the rest.
     roots: Vec<f32>,
     smooth: Vec<f32>,
-    lulu: Lulu,
+    /// `None` to measure what the smoothers are worth.
+    lulu: Option<Lulu>,
     highest: f32,
     norm: f32,
     /// Low harmonics count for more, or a pitch would tie with the octave below it.
@@ -69,6 +76,7 @@ impl HarmonicSum {
     pub fn new(
         rate_hz: f32,
         SpectrumSpec { window_s, peak, top_hz, harmonics }: SpectrumSpec,
+        uses_lulu: bool,
     ) -> Self {
         let length = (window_s * rate_hz) as usize;
         let fft = Fft::new(fast_size(length * 7 / 6));
@@ -80,7 +88,7 @@ impl HarmonicSum {
             bin_hz,
             roots: vec![0.0; bins],
             smooth: vec![0.0; bins],
-            lulu: Lulu::new(bins, LULU_ORDER),
+            lulu: uses_lulu.then(|| Lulu::new(bins, LULU_ORDER)),
             highest: 0.0,
             norm: 0.0,
             weights: std::array::from_fn(|n| 1.0 / (n as f32 + 1.0).sqrt()),
@@ -158,7 +166,9 @@ fn analyse(sum: &mut HarmonicSum, signal: &[f32]) {
     sum.highest = greater(peak(&sum.roots), 1e-9);
     sum.norm = (dot_inline(&sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
     sum.smooth.copy_from_slice(&sum.roots);
-    sum.lulu.cascade(&mut sum.smooth, LULU_ORDER);
+    if let Some(lulu) = &mut sum.lulu {
+        lulu.cascade(&mut sum.smooth, LULU_ORDER);
+    }
 
     // Each peak votes for every pitch of which it could be a harmonic, so the fundamental may be missing.
     let mut peaks = [Peak::default(); MAX_PEAKS];
@@ -200,24 +210,34 @@ fn vote(votes: &mut [f32; VOTE_STEPS], step: f32, weight: f32) {
 #[multiversion(targets("x86_64+avx2"))]
 fn fit(sum: &HarmonicSum, hz: f32) -> CombFit {
     let spacing = hz / sum.bin_hz;
-    let count = ((sum.roots.len() as f32 / spacing) as usize).clamp(1, sum.harmonics);
+    let count = ((sum.roots.len() as f32 / spacing) as usize).min(sum.harmonics);
+    if count == 0 {
+        return CombFit { dips: UNKNOWN_DIPS, ..CombFit::default() };
+    }
+    // Zeros past the last harmonic leave U as it would be without them.
+    let mut levels = [0.0; HARMONICS];
     let (mut on, mut off, mut odd, mut squares) = (0.0, 0.0, 0.0, 0.0);
     let mut below = linear(&sum.roots, 0.5 * spacing);
     for (n, weight) in sum.weights.into_iter().enumerate().take(count) {
         let above = linear(&sum.roots, (n as f32 + 1.5) * spacing);
-        let (peak, valley) = (
-            weight * linear(&sum.roots, (n as f32 + 1.0) * spacing),
-            weight * 0.5 * (below + above),
-        );
+        levels[n] = linear(&sum.roots, (n as f32 + 1.0) * spacing);
+        let (peak, valley) = (weight * levels[n], weight * 0.5 * (below + above));
         (on, off) = (on + peak, off + valley);
         odd += if n % 2 == 0 { peak - valley } else { 0.0 };
         squares += weight * weight;
         below = above;
     }
+    let total = |levels: [f32; HARMONICS]| dot_inline(&levels, &[1.0; HARMONICS]) + 1e-9;
+    let dips = |filled| 1.0 - total(levels) / total(filled);
     CombFit {
         salience: (on - off) * (sum.bin_hz * 4.0 / squares).sqrt() / sum.norm,
         contrast: (on - off) / (on + off + 1e-9),
         odd: odd / (on + off + 1e-9),
-        fundamental: linear(&sum.roots, spacing) / sum.highest,
+        fundamental: levels[0] / sum.highest,
+        dips: if sum.lulu.is_some() && count > 2 {
+            [dips(u_of_array(levels, 1)), dips(u_of_array(levels, 2))]
+        } else {
+            UNKNOWN_DIPS
+        },
     }
 }

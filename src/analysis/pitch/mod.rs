@@ -2,17 +2,24 @@
 
 #[cfg(feature = "cli")]
 pub mod classic;
-mod classifier;
+mod features;
+#[cfg(any(test, feature = "internals"))]
+pub mod fingerprint;
 mod gate;
 mod harmonic_sum;
+mod history;
+pub mod model;
 mod refiner;
-mod search;
+pub mod search;
 pub mod tracker;
 
 use std::ops::RangeInclusive;
 
 use super::{HIGHEST_HZ, LOWEST_HZ};
 use crate::settings::VoiceRange;
+
+/// Whistles up to this pitch are recognised, so that they are left alone and not read an octave down.
+pub const HIGHEST_HEARD_HZ: f32 = 2.0 * HIGHEST_HZ;
 
 /// The pitches to listen for, with a semitone to spare at either end.
 pub fn range_hz(range: VoiceRange) -> RangeInclusive<f32> {

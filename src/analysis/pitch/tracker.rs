@@ -3,25 +3,28 @@
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
-use super::classifier::FrameFeatures;
+use super::features::FrameFeatures;
 use super::gate::SilenceGate;
+use super::model::Model;
 use super::refiner::PeriodRefiner;
-use super::search::{CandidateSearch, TrackerInput, VOICED};
-use crate::analysis::Timing;
+use super::search::{CandidateSearch, TrackerInput};
+use crate::analysis::{HIGHEST_HZ, Timing};
 use crate::dsp::decimator::Decimator;
 use crate::dsp::history::History;
-use crate::dsp::math::{mean_square, power_to_db};
+use crate::dsp::math::{fast_exp2, mean_square, power_to_db};
 use crate::records::Pitch;
 
-/// Tracking runs near this rate, which holds three harmonics of the highest note.
+/// Tracking runs near this rate, which holds two harmonics of the highest note.
 const TRACKING_RATE_HZ: f32 = 12_000.0;
 const HISTORY_S: f32 = 0.13;
 const DC_CUTOFF_HZ: f32 = 40.0;
+/// The bright signal rises by 6 dB an octave from about 100 Hz.
+const PRE_EMPHASIS: f32 = 0.95;
 const LEVEL_S: f32 = 0.012;
 /// The search is most of the cost, so it runs less often while a note is plain to follow.
 const SEARCH_S: f32 = 0.005;
 const STEADY_SEARCH_S: f32 = 0.015;
-const STEADY_VOICING: f32 = 0.97;
+const STEADY_VOICING: f32 = 0.95;
 const STEADY_PERIODICITY: f32 = 0.92;
 
 pub struct Tracker {
@@ -32,15 +35,22 @@ pub struct Tracker {
     low: History,
     /// `low` with its top taken off, so that correlation peaks are round enough to interpolate.
     smoothed: History,
+    bright: History,
     gate: SilenceGate,
     search: CandidateSearch,
     /// `None` if a search is due at once.
     since_search_s: Option<f32>,
+    searched_level_db: Option<f32>,
     refiner: PeriodRefiner,
 }
 
 impl Tracker {
     pub fn new(input_rate_hz: f32) -> Self {
+        Self::with_model(input_rate_hz, Model::fitted(), true)
+    }
+
+    /// For fitting, and for measuring what the LULU smoothers are worth.
+    pub fn with_model(input_rate_hz: f32, model: Model, uses_lulu: bool) -> Self {
         let factor = tracking_factor(input_rate_hz);
         let rate_hz = input_rate_hz / factor as f32;
         Self {
@@ -50,9 +60,11 @@ impl Tracker {
             dc: 0.0,
             low: History::new((HISTORY_S * rate_hz) as usize),
             smoothed: History::new((HISTORY_S * rate_hz) as usize),
+            bright: History::new((HISTORY_S * rate_hz) as usize),
             gate: SilenceGate::default(),
-            search: CandidateSearch::new(rate_hz),
+            search: CandidateSearch::new(rate_hz, model, uses_lulu),
             since_search_s: None,
+            searched_level_db: None,
             refiner: PeriodRefiner::default(),
         }
     }
@@ -61,7 +73,9 @@ impl Tracker {
         self.decimator.reset();
         self.low.reset();
         self.smoothed.reset();
+        self.bright.reset();
         self.search.reset();
+        self.searched_level_db = None;
         (self.dc, self.gate, self.since_search_s, self.refiner) = Default::default();
     }
 
@@ -73,61 +87,86 @@ impl Tracker {
         range_hz: &RangeInclusive<f32>,
     ) -> Pitch {
         self.decimate(input, timing.hop);
-        let signal = self.low.all();
-        let centre = signal.len()
+        let centre = self.low.all().len()
             - timing.ahead.saturating_sub(self.decimator.delay_samples()) / self.factor;
-        // Over less than a period, a deep voice would seem to come and go with each pulse.
-        let level_s = self.search.best_hz().map_or(LEVEL_S, |hz| LEVEL_S.max(1.0 / hz));
-        let level_db = level_db_near(signal, centre, level_s * self.rate_hz);
+        let level_db = level_db_near(self.low.all(), centre, self.level_s() * self.rate_hz);
+        self.search.history.fade(timing.hop_s());
+        self.gate.fade(timing.hop_s());
         if !self.gate.passes(level_db) {
             self.search.rest();
-            (self.since_search_s, self.refiner) = Default::default();
+            (self.since_search_s, self.searched_level_db, self.refiner) = Default::default();
             return Pitch::default();
         }
 
+        let steady = self.search.history.voicing() > STEADY_VOICING
+            && self.refiner.periodicity() > STEADY_PERIODICITY;
+        let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
+        let is_due = self.since_search_s.is_none()
+            || step_s > if steady { STEADY_SEARCH_S } else { SEARCH_S };
+        self.since_search_s = Some(if is_due { 0.0 } else { step_s });
+        let frame = is_due.then(|| self.frame_features(input, timing, centre, level_db, step_s));
         let low = TrackerInput {
-            signal,
+            signal: self.low.all(),
+            bright: self.bright.all(),
             centre,
             rate_hz: self.rate_hz,
             has_lookahead: timing.has_lookahead(),
         };
-        let steady = self.search.voicing() > STEADY_VOICING
-            && self.refiner.periodicity() > STEADY_PERIODICITY;
-        let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
         let mut period = self.refiner.period();
-        if self.since_search_s.is_none() || step_s > if steady { STEADY_SEARCH_S } else { SEARCH_S }
-        {
-            let frame = FrameFeatures {
-                has_lookahead: low.has_lookahead,
-                above_usual_db: self.gate.above_usual_db(level_db),
-                below_peak_db: self.gate.below_peak_db(level_db, step_s),
-                rise_db: rise_db(signal, centre, level_s * self.rate_hz),
-                low_share_db: level_db
-                    - level_db_near(input, input.len() - timing.ahead, level_s * timing.rate_hz),
-                voicing: self.search.voicing(),
-                slow_voicing: self.search.slow_voicing(),
-            };
-            period = self
-                .search
-                .run(low, &frame, period, range_hz, step_s)
-                .filter(|_| self.search.voicing() > VOICED);
-            if self.search.is_sure() {
+        if let Some(frame) = frame {
+            self.search.run(low, &frame, period, range_hz);
+            let sung_hz = self.search.history.sung_octaves().map(fast_exp2);
+            period = sung_hz.filter(|&hz| hz <= HIGHEST_HZ).map(|hz| self.rate_hz / hz);
+            if self.search.history.is_sure() {
                 self.gate.learn(level_db, step_s);
             }
-            self.since_search_s = Some(0.0);
-        } else {
-            self.since_search_s = Some(step_s);
         }
-        let hz = self.refiner.refine(
-            TrackerInput { signal: self.smoothed.all(), ..low },
-            period,
-            timing.hop_s(),
-        );
+        let smoothed = TrackerInput { signal: self.smoothed.all(), ..low };
+        let hz = self.refiner.refine(smoothed, period, timing.hop_s());
         Pitch {
             hz,
-            confidence: self.search.voicing(),
+            confidence: self.search.history.voicing(),
             periodicity: self.refiner.periodicity(),
             level_db,
+        }
+    }
+
+    /// The search that the last call of [`Self::analyse`] made, if it made one and found candidates.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn last_search(&self) -> Option<&super::search::SearchRecord> {
+        Some(&self.search.record)
+            .filter(|record| self.since_search_s == Some(0.0) && record.count > 0)
+    }
+
+    /// Over less than a period, a deep voice would seem to come and go with each pulse.
+    fn level_s(&self) -> f32 {
+        self.search.history.best_hz().map_or(LEVEL_S, |hz| LEVEL_S.max(1.0 / hz))
+    }
+
+    fn frame_features(
+        &mut self,
+        input: &[f32],
+        timing: Timing,
+        centre: usize,
+        level_db: f32,
+        step_s: f32,
+    ) -> FrameFeatures {
+        let (level_s, low, bright) = (self.level_s(), self.low.all(), self.bright.all());
+        let length = level_s * self.rate_hz;
+        let whole_db = level_db_near(input, input.len() - timing.ahead, level_s * timing.rate_hz);
+        FrameFeatures {
+            has_lookahead: timing.has_lookahead(),
+            step_s,
+            familiarity: self.gate.familiarity(),
+            above_usual_db: self.gate.above_usual_db(level_db),
+            above_background_db: self.gate.above_background_db(level_db, step_s),
+            below_peak_db: self.gate.below_peak_db(level_db, step_s),
+            change_db: level_db - self.searched_level_db.replace(level_db).unwrap_or(level_db),
+            rise_db: rise_db(low, centre, length),
+            bright_rise_db: rise_db(bright, centre, length),
+            newest_db: level_db_near(low, low.len(), length / 2.0) - level_db,
+            low_share_db: level_db - whole_db,
+            bright_share_db: level_db_near(bright, centre, length) - level_db,
         }
     }
 
@@ -143,6 +182,11 @@ impl Tracker {
             self.smoothed.extend(count).iter_mut().zip(self.low.latest(count + 2).windows(3))
         {
             *out = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
+        }
+        for (out, near) in
+            self.bright.extend(count).iter_mut().zip(self.smoothed.latest(count + 1).windows(2))
+        {
+            *out = near[1] - PRE_EMPHASIS * near[0];
         }
     }
 }

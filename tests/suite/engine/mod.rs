@@ -9,3 +9,4 @@ mod robustness;
 mod shifting;
 mod streaming;
 mod timbre;
+mod tracking;

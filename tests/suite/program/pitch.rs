@@ -23,9 +23,9 @@ fn the_c_major_signal_of_the_thesis_is_tracked_within_a_twentieth_of_a_hertz() {
 
 /// Field faults 6 and 7: nothing has to be set for any voice.
 #[test]
-fn every_semitone_from_55_to_1400_hz_is_found_also_with_no_fundamental() {
+fn every_semitone_from_55_hz_to_c7_is_found_also_with_no_fundamental() {
     // In leaps, so that no note is found by following the last.
-    let notes: Vec<f32> = (0..57).map(|n| (33 + n * 23 % 57) as f32).collect();
+    let notes: Vec<f32> = (0..64).map(|n| (33 + n * 23 % 64) as f32).collect();
     let timbres: [fn(usize, f32) -> f32; 4] = [
         |k, _| 0.1 / k as f32,
         |k, _| if k > 1 { 0.1 / k as f32 } else { 0.0 },
@@ -40,7 +40,9 @@ fn every_semitone_from_55_to_1400_hz_is_found_also_with_no_fundamental() {
         let folder = Folder::with_input(&sung);
         for mode in MODES {
             let track = folder.track(&format!("in.wav --mode {mode}"));
-            for (n, &note) in notes.iter().enumerate() {
+            // Above F6, too few harmonics lie in the tracked band to stand for a missing fundamental.
+            let highest = if level(1, 0.0) == 0.0 { 89.0 } else { 96.0 };
+            for (n, &note) in notes.iter().enumerate().filter(|(_, note)| **note <= highest) {
                 for found in hz_between(&track, 0.3 * n as f32 + 0.1, 0.3 * n as f32 + 0.22) {
                     assert!(
                         (1200.0 * (found / hz(note)).log2()).abs() < 5.0,
@@ -68,6 +70,31 @@ fn the_track_is_in_time_with_the_input_and_zero_where_nothing_is_sung() {
         );
         assert_near(mean(&hz_between(&track, 0.54, 0.56)), hz(58.5), 0.5);
         assert_near(track.last().unwrap().0, 1.1, 0.006);
+    }
+}
+
+#[test]
+fn a_thump_inside_a_note_is_not_read_as_a_low_pitch() {
+    for (pitch, thump_hz) in [(50.0, 60.0), (57.0, 75.0), (64.0, 55.0), (69.0, 110.0)] {
+        let mut sung = vowel(0.8, AH, |_| pitch);
+        let height = 6.0 * rms(&sung);
+        for (n, sample) in sung[samples(0.4)..].iter_mut().enumerate() {
+            let time_s = n as f32 / RATE;
+            *sample += height
+                * (-time_s / 0.025).exp()
+                * (std::f32::consts::TAU * thump_hz * time_s).sin();
+        }
+        let folder = Folder::with_input(&sung);
+        for mode in MODES {
+            let found = hz_between(&folder.track(&format!("in.wav --mode {mode}")), 0.38, 0.55);
+            let right =
+                found.iter().filter(|&found| (found / hz(pitch) - 1.0).abs() < 0.06).count();
+            let dropped = found.iter().filter(|&&found| found == 0.0).count();
+            assert!(
+                right + dropped == found.len() && dropped < found.len() / 8,
+                "{mode}, {pitch}: {found:?}"
+            );
+        }
     }
 }
 

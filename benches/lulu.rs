@@ -1,0 +1,134 @@
+//! What the LULU smoothers are worth to the pitch tracker: the same recordings, with them and without.
+//!
+//! `cargo bench --features internals --bench lulu -- FOLDER` reads each `NAME.flac` that has a `NAME.f0.csv`
+//! of seconds and Hz beside it. The tracker's weights are fitted to work both ways.
+
+use std::f32::consts::TAU;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use descant::internals::tracking::model::Model;
+use descant::internals::tracking::{mean_square, range_hz};
+use descant::internals::{AudioReader, Random, Timing, Tracker};
+use descant::{Mode, VoiceRange};
+
+const HISTORY_S: f32 = 0.125;
+/// A candidate or a reading this near the published pitch is the right note, if not yet exactly.
+const RIGHT_OCTAVES: f32 = 0.1;
+const WRONG_OCTAVES: f32 = 0.4;
+
+struct Take {
+    samples: Vec<f32>,
+    rate_hz: f32,
+    /// Seconds, and Hz or 0.
+    pitches: Vec<(f32, f32)>,
+}
+
+impl Take {
+    fn read(path: &Path) -> Result<Self> {
+        let (mut reader, mut block, mut samples) =
+            (AudioReader::open(path, Some(1))?, Default::default(), Vec::new());
+        while reader.next_block(&mut block)? {
+            samples.extend(&block[0]);
+        }
+        let row = |line: &str| {
+            let (time_s, hz) = line.split_once(',').context("a row with no comma")?;
+            Ok((time_s.trim().parse()?, hz.trim().parse()?))
+        };
+        let rows = std::fs::read_to_string(path.with_extension("f0.csv"))?;
+        let pitches = rows.lines().map(row).collect::<Result<_>>()?;
+        Ok(Self { samples, rate_hz: reader.spec.rate_hz as f32, pitches })
+    }
+
+    fn hz_at(&self, time_s: f32) -> Option<f32> {
+        let next = self.pitches.partition_point(|(at_s, _)| *at_s < time_s);
+        let &[(from_s, from), (to_s, to)] =
+            self.pitches.get(next.checked_sub(1)?..)?.first_chunk()?;
+        (from > 0.0 && to > 0.0).then(|| from + (to - from) * (time_s - from_s) / (to_s - from_s))
+    }
+
+    fn clean(&self) -> Vec<f32> {
+        self.samples.clone()
+    }
+
+    /// In white noise 5 dB under the voice.
+    fn noisy(&self) -> Vec<f32> {
+        let (mut random, peak) = (Random::new(1), mean_square(&self.samples).sqrt());
+        self.samples.iter().map(|sample| sample + peak * random.bipolar()).collect()
+    }
+
+    /// Every other glottal pulse is weaker, in every other half second.
+    fn rough(&self) -> Vec<f32> {
+        let mut phase = 0.0;
+        let roughen = |(n, sample): (usize, &f32)| {
+            let time_s = n as f32 / self.rate_hz;
+            phase = (phase + 0.5 * self.hz_at(time_s).unwrap_or(0.0) / self.rate_hz).fract();
+            sample * (1.0 + 0.35 * f32::from(time_s.fract() > 0.5) * (TAU * phase).sin())
+        };
+        self.samples.iter().enumerate().map(roughen).collect()
+    }
+}
+
+/// Of the sung frames: the share of searches that propose the pitch, and of hops that are right, and far off.
+fn measure(takes: &[Take], spoil: Spoil, mode: Mode, uses_lulu: bool) -> [f32; 3] {
+    let [mut searches, mut proposed, mut hops, mut right, mut wrong] = [0.0; 5];
+    for take in takes {
+        let (timing, history) =
+            (Timing::of(mode, take.rate_hz), (HISTORY_S * take.rate_hz) as usize);
+        let mut tracker = Tracker::with_model(take.rate_hz, Model::fitted(), uses_lulu);
+        let padded = [vec![0.0; history], spoil(take)].concat();
+        for (n, input) in padded.windows(history).step_by(timing.hop).enumerate() {
+            let pitch = tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
+            let time_s = ((n * timing.hop) as f32 - timing.ahead as f32) / take.rate_hz;
+            let Some(sung) = take.hz_at(time_s).map(f32::log2) else { continue };
+            let error = pitch.hz.map(|hz| (hz.log2() - sung).abs());
+            hops += 1.0;
+            right += f32::from(error.is_some_and(|error| error < RIGHT_OCTAVES));
+            wrong += f32::from(error.is_some_and(|error| error > WRONG_OCTAVES));
+            if let Some(search) = tracker.last_search() {
+                let is_right = |octaves: &f32| (octaves - sung).abs() < RIGHT_OCTAVES;
+                searches += 1.0;
+                proposed += f32::from(search.octaves[..search.count].iter().any(is_right));
+            }
+        }
+    }
+    [proposed / searches, right / hops, wrong / hops].map(|share| 100.0 * share)
+}
+
+type Spoil = fn(&Take) -> Vec<f32>;
+
+fn main() -> Result<()> {
+    let Some(folder) = std::env::args().skip(1).find(|word| !word.starts_with('-')) else {
+        println!("skipped: name a folder of recordings with pitch tracks");
+        return Ok(());
+    };
+    let mut takes = Vec::new();
+    for entry in Path::new(&folder).read_dir().with_context(|| format!("cannot read {folder}"))? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|end| end == "flac")
+            && path.with_extension("f0.csv").exists()
+        {
+            takes.push(Take::read(&path)?);
+        }
+    }
+    ensure!(!takes.is_empty(), "{folder} has no recordings with pitch tracks");
+    println!(
+        "| Sung frames, % | Proposed: LULU | Without | Right: LULU | Without | Far off: LULU | Without |"
+    );
+    println!("|---|--:|--:|--:|--:|--:|--:|");
+    let kinds: [(&str, Spoil); 3] =
+        [("Clean", Take::clean), ("Noisy", Take::noisy), ("Rough", Take::rough)];
+    for (kind, spoil) in kinds {
+        for mode in [Mode::Studio, Mode::Live] {
+            let [with, without] =
+                [true, false].map(|uses_lulu| measure(&takes, spoil, mode, uses_lulu));
+            let cells: Vec<String> = with
+                .iter()
+                .zip(without)
+                .map(|(with, without)| format!("{with:.2} | {without:.2}"))
+                .collect();
+            println!("| {kind}, {mode} | {} |", cells.join(" | "));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,101 @@
+//! Back-propagation of the cross-entropy through the tracker's two networks.
+
+use descant::internals::tracking::dot_inline;
+use descant::internals::tracking::model::*;
+use multiversion::multiversion;
+
+use super::examples::{Choice, Voicing};
+
+/// Adds the gradient of a dense layer, given the slopes of the loss at its outputs.
+#[inline(always)]
+fn add_dense<const OUTPUTS: usize>(gradient: &mut [f32], inputs: &[f32], slopes: &[f32; OUTPUTS]) {
+    let (bias, rows) = gradient.as_chunks_mut::<OUTPUTS>().0.split_at_mut(1);
+    add_scaled(&mut bias[0], slopes, 1.0);
+    for (row, &input) in rows.iter_mut().zip(inputs) {
+        add_scaled(row, slopes, input);
+    }
+}
+
+#[inline(always)]
+fn add_scaled<const N: usize>(sums: &mut [f32], values: &[f32; N], gain: f32) {
+    for (sum, value) in sums[..N].iter_mut().zip(values) {
+        *sum += gain * value;
+    }
+}
+
+/// Adds to `gradient`, and returns the loss.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn of_choice(model: &Model, choice: &Choice, gradient: &mut [f32; WEIGHTS]) -> f32 {
+    let shares = model.choose(&choice.candidates);
+    let right_share: f32 =
+        shares.iter().zip(&choice.right).map(|(share, &right)| share * f32::from(right)).sum();
+    for ((inputs, share), &right) in choice.candidates.iter().zip(shares).zip(&choice.right) {
+        let slope = choice.weight * share * (1.0 - f32::from(right) / right_share);
+        // Most candidates are plainly wrong, and teach nothing.
+        if slope.abs() > 1e-4 {
+            let (units, mut slopes) = (model.choice_units(inputs), [0.0; CHOICE_UNITS]);
+            add_scaled(&mut gradient[SCORE_LAYER], &units, slope);
+            for (n, weight) in model.weights[SCORE_LAYER].iter().enumerate() {
+                slopes[n] = if units[n] > 0.0 { slope * weight } else { 0.0 };
+            }
+            add_dense(&mut gradient[CHOICE_LAYER], inputs, &slopes);
+        }
+    }
+    -choice.weight * right_share.ln()
+}
+
+/// The same through time, for searches in a row. `memory` moves on past them.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn of_voicing(
+    model: &Model,
+    searches: &[Voicing],
+    memory: &mut [f32; MEMORY],
+    gradient: &mut [f32; WEIGHTS],
+) -> f32 {
+    let mut passes = Vec::with_capacity(searches.len());
+    for search in searches {
+        if search.is_first {
+            *memory = [0.0; MEMORY];
+        }
+        passes.push(model.voicing_pass(&search.inputs, memory));
+    }
+    let rows = &model.weights[MEMORY_LAYER].as_chunks::<{ 2 * MEMORY }>().0[1..];
+    let (mut loss, mut later) = (0.0, [0.0; MEMORY]);
+    for (search, pass) in searches.iter().zip(&passes).rev() {
+        let error = pass.voicing - f32::from(search.is_sung);
+        loss -= search.weight * (1.0 - error.abs()).max(1e-6).ln();
+        // The offset keeps denormal numbers out.
+        let slope = search.weight * error + 1e-12;
+        gradient[VOICING_LAYER.start] += slope;
+        add_scaled(&mut gradient[VOICING_LAYER][1..], &pass.after, slope);
+
+        // Slopes at what was heard, and at the memory: first the new one, then the old.
+        let mut slopes = [0.0; HEARD + MEMORY];
+        for (sum, weight) in slopes.iter_mut().zip(&model.weights[VOICING_LAYER][1..]) {
+            *sum = slope * weight;
+        }
+        let mut at_sums = [0.0; 2 * MEMORY];
+        for n in 0..MEMORY {
+            let (slope, renewal, news) =
+                (slopes[HEARD + n] + later[n], pass.renewal[n], pass.news[n]);
+            let steepness = (renewal - LEAST_RENEWAL) * (1.0 - renewal) / (1.0 - LEAST_RENEWAL);
+            at_sums[n] = slope * (news - pass.before[HEARD + n]) * steepness;
+            at_sums[MEMORY + n] = slope * renewal * (1.0 - news * news);
+            slopes[HEARD + n] = slope * (1.0 - renewal);
+        }
+        add_dense(&mut gradient[MEMORY_LAYER], &pass.before, &at_sums);
+        for (sum, row) in slopes.iter_mut().zip(rows) {
+            *sum += dot_inline(row, &at_sums);
+        }
+        let mut at_heard = [0.0; HEARD];
+        for n in 0..HEARD {
+            at_heard[n] = if pass.before[n] > 0.0 { slopes[n] } else { 0.0 };
+        }
+        add_dense(&mut gradient[HEARD_LAYER], &search.inputs, &at_heard);
+        later = [0.0; MEMORY];
+        if !search.is_first {
+            later.copy_from_slice(&slopes[HEARD..]);
+        }
+    }
+    loss
+}

@@ -1,0 +1,232 @@
+//! What the tracker practises on: a labelled voice, in a room, over a band or in noise.
+
+use std::f32::consts::TAU;
+use std::path::Path;
+
+use anyhow::Result;
+use descant::internals::tracking::{lerp, peak};
+
+use super::dice::Dice;
+use super::labels::{Label, STEP_S, label};
+use super::signal::{add, convolve, resample, rms, shelve};
+use super::singer::sing;
+use crate::data::{read_audio, recordings};
+
+/// Long enough for the tracker to learn a singer's level, and then to be wrong about it.
+const SCENE_S: f32 = 10.0;
+/// Most are tracked at 12 kHz, as 48 kHz is, for half the work.
+const RATES_HZ: [f32; 10] = [24e3, 24e3, 24e3, 24e3, 24e3, 24e3, 22_050.0, 22_050.0, 16e3, 8e3];
+/// What a room's response holds before this is the direct sound.
+const DIRECT_S: f32 = 0.003;
+const LONGEST_ROOM_S: f32 = 1.5;
+
+struct Recording {
+    samples: Vec<f32>,
+    rate_hz: f32,
+    labels: Vec<Label>,
+}
+
+pub struct Material {
+    singing: Vec<Recording>,
+    speech: Vec<Recording>,
+    music: Vec<Recording>,
+    noise: Vec<Recording>,
+    rooms: Vec<Recording>,
+}
+
+pub struct Scene {
+    pub samples: Vec<f32>,
+    pub rate_hz: f32,
+    labels: Vec<Label>,
+}
+
+impl Material {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let read = |name: &str, is_voice: bool, wanted: fn(&str) -> bool| {
+            let mut found = Vec::new();
+            for path in recordings(&folder.join(name))? {
+                if wanted(&path.file_name().unwrap_or_default().to_string_lossy()) {
+                    let (samples, rate_hz) = read_audio(&path)?;
+                    let labels = if is_voice { label(&samples, rate_hz) } else { Vec::new() };
+                    found.push(Recording { samples, rate_hz, labels });
+                }
+            }
+            anyhow::ensure!(
+                !found.is_empty(),
+                "{name}/ lacks a kind of recording: see docs/methods.md"
+            );
+            Ok(found)
+        };
+        Ok(Self {
+            singing: read("singing", true, |_| true)?,
+            speech: read("speech", true, |_| true)?,
+            music: read("noise", false, |name| name.starts_with("music"))?,
+            noise: read("noise", false, |name| !name.starts_with("music"))?,
+            rooms: read("rooms", false, |_| true)?,
+        })
+    }
+
+    pub fn scene(&self, dice: &mut Dice) -> Scene {
+        let rate_hz = *dice.pick(&RATES_HZ);
+        let length = (SCENE_S * rate_hz) as usize;
+        let is_synthetic = dice.chance(0.3);
+        let (mut samples, labels) = if is_synthetic {
+            sing(dice, rate_hz, length)
+        } else {
+            let voices = if dice.chance(0.7) { &self.singing } else { &self.speech };
+            excerpts(dice, voices, rate_hz, length)
+        };
+        samples.truncate(length);
+        let mut scene = Scene { samples, rate_hz, labels };
+        let is_clean = dice.chance(if is_synthetic { 0.55 } else { 0.2 });
+        if dice.chance(0.25) {
+            scene.add_thumps(dice);
+        }
+        if is_clean && dice.chance(0.5) {
+            scene.change_level(dice);
+        }
+        if !is_clean {
+            self.spoil(dice, &mut scene);
+        }
+        if dice.chance(0.5) {
+            let cycles = dice.scale(100.0, 2000.0) / rate_hz;
+            shelve(&mut scene.samples, cycles, dice.gain(-15.0, 6.0), 1.0);
+        }
+        let limit = if dice.chance(0.05) { 1.5 * rms(&scene.samples) } else { f32::MAX };
+        let gain = dice.gain(-45.0, -12.0) / rms(&scene.samples);
+        scene.samples.iter_mut().for_each(|sample| *sample = gain * sample.clamp(-limit, limit));
+        scene
+    }
+
+    fn spoil(&self, dice: &mut Dice, scene: &mut Scene) {
+        let (level, length, rate_hz) = (rms(&scene.samples), scene.samples.len(), scene.rate_hz);
+        // The main trouble is a room, a band or noise. The others sometimes join it.
+        let kind = dice.between(0.0, 1.0);
+        if kind < 0.42 || dice.chance(0.1) {
+            let room = dice.pick(&self.rooms);
+            let loudest = peak(&room.samples);
+            let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
+            let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
+            let mut tail =
+                resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
+            tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
+            let echoes = convolve(&scene.samples, &tail);
+            add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
+        }
+        if (0.42..0.78).contains(&kind) {
+            let mut band = background(dice, &self.music, rate_hz, length);
+            let part = rms(&band);
+            if dice.chance(0.5) {
+                add(&mut band, &background(dice, &self.music, rate_hz, length), part);
+            }
+            if dice.chance(0.3) {
+                add(&mut band, &sing(dice, rate_hz, length).0, part * dice.gain(-10.0, 0.0));
+            }
+            add(&mut scene.samples, &band, level * dice.gain(-24.0, -8.0));
+        }
+        if kind >= 0.78 {
+            let noise = background(dice, &self.noise, rate_hz, length);
+            add(&mut scene.samples, &noise, level * dice.gain(-28.0, -6.0));
+        }
+        if dice.chance(0.3) {
+            let mut hiss = dice.noise(length);
+            shelve(&mut hiss, dice.scale(50.0, 1000.0) / rate_hz, 1.0, dice.gain(-25.0, 0.0));
+            let loudest_db = if kind >= 0.78 { -5.0 } else { -25.0 };
+            add(&mut scene.samples, &hiss, level * dice.gain(loudest_db - 20.0, loudest_db));
+        }
+        if dice.chance(0.08) {
+            let step = TAU * dice.pick(&[50.0, 60.0]) / rate_hz;
+            let (offset, drive) = (dice.between(0.0, 0.5), dice.between(0.5, 3.0));
+            let hum =
+                (0..length).map(|n| (drive * (step * n as f32).sin() + offset).clamp(-1.0, 1.0));
+            add(&mut scene.samples, &hum.collect::<Vec<_>>(), level * dice.gain(-35.0, -13.0));
+        }
+    }
+}
+
+impl Scene {
+    pub fn label_at(&self, time_s: f32) -> Label {
+        let place = (time_s / STEP_S).max(0.0);
+        match self.labels.get(place as usize..).and_then(<[Label]>::first_chunk) {
+            Some(&[Label::Octaves(from), Label::Octaves(to)]) if (to - from).abs() < 0.2 => {
+                Label::Octaves(lerp(from, to, place.fract()))
+            }
+            Some(near) => near[place.fract().round() as usize],
+            None => Label::Unsure,
+        }
+    }
+
+    /// Plosives on a close microphone: low, quickly damped, and often louder than the voice.
+    fn add_thumps(&mut self, dice: &mut Dice) {
+        let level = rms(&self.samples);
+        for _ in 0..8 {
+            let start = dice.below(self.samples.len());
+            let (hz, decay_s) = (dice.scale(25.0, 130.0), dice.scale(0.008, 0.05));
+            let (height, rumble_share) =
+                (level * dice.gain(0.0, 20.0), dice.between(-1.0, 1.0).max(0.0));
+            let mut rumble = dice.noise((6.0 * decay_s * self.rate_hz) as usize);
+            (0..2).for_each(|_| shelve(&mut rumble, hz / self.rate_hz, 1.0, 0.0));
+            let rumble_gain = 0.7 / rms(&rumble);
+            for (n, (sample, rumble)) in self.samples[start..].iter_mut().zip(rumble).enumerate() {
+                let time_s = n as f32 / self.rate_hz;
+                let wave = lerp((TAU * hz * time_s).sin(), rumble_gain * rumble, rumble_share);
+                *sample += height * (-time_s / decay_s).exp() * wave;
+            }
+        }
+    }
+
+    /// From some pause on, the singer is much softer or much louder.
+    fn change_level(&mut self, dice: &mut Dice) {
+        let earliest = (dice.between(0.2, 0.6) * SCENE_S / STEP_S) as usize;
+        let pause = (earliest..self.labels.len()).find(|&n| self.labels[n] == Label::Unvoiced);
+        let start = (pause.unwrap_or(earliest) as f32 * STEP_S * self.rate_hz) as usize;
+        let gain = dice.gain(-32.0, 12.0);
+        self.samples.iter_mut().skip(start).for_each(|sample| *sample *= gain);
+    }
+}
+
+/// Stretches of one recording, played faster or slower as if by another singer, with pauses between them.
+fn excerpts(
+    dice: &mut Dice,
+    voices: &[Recording],
+    rate_hz: f32,
+    length: usize,
+) -> (Vec<f32>, Vec<Label>) {
+    let (voice, speed) = (dice.pick(voices), dice.scale(0.7, 1.4));
+    let (mut samples, mut labels) = (Vec::new(), Vec::new());
+    let samples_in = |frames: usize| (frames as f32 * STEP_S * rate_hz) as usize;
+    while samples.len() < length {
+        let pause = if dice.chance(0.4) { dice.scale(0.1, 2.0) / STEP_S } else { 0.0 };
+        labels.extend(std::iter::repeat_n(Label::Unvoiced, 1 + pause as usize));
+        samples.resize(samples_in(labels.len()), 0.0);
+        let earliest = dice.below(voice.labels.len() * 3 / 4);
+        let first = voice.labels[..earliest]
+            .iter()
+            .rposition(|label| *label == Label::Unvoiced)
+            .unwrap_or(0);
+        let start = (first as f32 * STEP_S * voice.rate_hz) as usize;
+        samples.extend(resample(
+            &voice.samples,
+            start,
+            speed * voice.rate_hz / rate_hz,
+            length - samples.len().min(length),
+        ));
+        let shifted =
+            (0..).map_while(|n| voice.labels.get(first + (n as f32 * speed).round() as usize));
+        labels.extend(shifted.map(|&label| {
+            label.octaves().map_or(label, |octaves| Label::Octaves(octaves + speed.log2()))
+        }));
+        samples.resize(samples_in(labels.len()).min(length), 0.0);
+    }
+    (samples, labels)
+}
+
+/// `length` samples of one of `sounds`, at another speed and repeated if need be.
+fn background(dice: &mut Dice, sounds: &[Recording], rate_hz: f32, length: usize) -> Vec<f32> {
+    // The longer of two, or the many short guitar takes would drown the other music.
+    let [a, b] = [(); 2].map(|_| dice.pick(sounds));
+    let sound = if a.samples.len() >= b.samples.len() { a } else { b };
+    let step = sound.rate_hz / rate_hz * dice.scale(0.6, 1.5);
+    let start = dice.below(sound.samples.len().saturating_sub((step * length as f32) as usize));
+    resample(&sound.samples, start, step, length).into_iter().cycle().take(length).collect()
+}

@@ -1,0 +1,139 @@
+//! The tracker's two networks, whose weights `cargo xtask fit FOLDER tracker` makes.
+//!
+//! The choice network scores each candidate, and a softmax turns the scores into shares:
+//!
+//! ```text
+//! score = dense(relu(dense(inputs)))
+//! ```
+//!
+//! The voicing network hears the best candidate of each search. Its memory tells a note from its echo:
+//!
+//! ```text
+//! heard = relu(dense(inputs))
+//! renewal, news = sigmoid, tanh of dense(heard, memory)
+//! memory += renewal × (news - memory)
+//! voicing = sigmoid(dense(heard, memory))
+//! ```
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::search::MAX_CANDIDATES;
+use crate::dsp::math::{dot_inline, fast_exp2, greater};
+use crate::dsp::network::{dense, dense_size, read_weights, sigmoid, tanh};
+
+pub const CHOICE_INPUTS: usize = 32;
+pub const CHOICE_UNITS: usize = 32;
+pub const VOICING_INPUTS: usize = 46;
+pub const HEARD: usize = 32;
+pub const MEMORY: usize = 24;
+/// At least this share of the memory is renewed at each search, so that nothing stays in it for long.
+pub const LEAST_RENEWAL: f32 = 0.01;
+
+/// Where each layer lies among the weights.
+pub const CHOICE_LAYER: Range<usize> = 0..dense_size(CHOICE_INPUTS, CHOICE_UNITS);
+pub const SCORE_LAYER: Range<usize> = after(CHOICE_LAYER, CHOICE_UNITS);
+pub const HEARD_LAYER: Range<usize> = after(SCORE_LAYER, dense_size(VOICING_INPUTS, HEARD));
+pub const MEMORY_LAYER: Range<usize> = after(HEARD_LAYER, dense_size(HEARD + MEMORY, 2 * MEMORY));
+pub const VOICING_LAYER: Range<usize> = after(MEMORY_LAYER, dense_size(HEARD + MEMORY, 1));
+pub const WEIGHTS: usize = VOICING_LAYER.end;
+
+/// The weights, then the fingerprint of the features that they were fitted to.
+pub static FITTED: [f32; WEIGHTS + VOICING_INPUTS] =
+    read_weights(include_bytes!("../../../assets/weights/tracker.bin"));
+
+const fn after(layer: Range<usize>, size: usize) -> Range<usize> {
+    layer.end..layer.end + size
+}
+
+#[derive(Clone)]
+pub struct Model {
+    pub weights: Box<[f32; WEIGHTS]>,
+}
+
+/// One search's pass through the voicing network.
+#[derive(Clone, Copy)]
+pub struct VoicingPass {
+    /// What was heard, then the memory as it was and as it now is.
+    pub before: [f32; HEARD + MEMORY],
+    pub after: [f32; HEARD + MEMORY],
+    pub renewal: [f32; MEMORY],
+    pub news: [f32; MEMORY],
+    pub voicing: f32,
+}
+
+impl Model {
+    pub fn fitted() -> Self {
+        Self { weights: Box::new(std::array::from_fn(|n| FITTED[n])) }
+    }
+
+    /// The probability that each candidate is the right one.
+    pub fn choose(&self, candidates: &[[f32; CHOICE_INPUTS]]) -> [f32; MAX_CANDIDATES] {
+        choose(self, candidates)
+    }
+
+    /// The probability that the chosen pitch is sung.
+    pub fn voicing(&self, inputs: &[f32; VOICING_INPUTS], memory: &mut [f32; MEMORY]) -> f32 {
+        self.voicing_pass(inputs, memory).voicing
+    }
+
+    pub fn voicing_pass(
+        &self,
+        inputs: &[f32; VOICING_INPUTS],
+        memory: &mut [f32; MEMORY],
+    ) -> VoicingPass {
+        voicing_pass(self, inputs, memory)
+    }
+
+    #[inline(always)]
+    pub fn choice_units(&self, inputs: &[f32; CHOICE_INPUTS]) -> [f32; CHOICE_UNITS] {
+        relu(dense(&self.weights[CHOICE_LAYER], inputs))
+    }
+}
+
+#[inline(always)]
+fn relu<const N: usize>(mut values: [f32; N]) -> [f32; N] {
+    for value in &mut values {
+        *value = greater(*value, 0.0);
+    }
+    values
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn choose(model: &Model, candidates: &[[f32; CHOICE_INPUTS]]) -> [f32; MAX_CANDIDATES] {
+    let mut shares = [f32::MIN; MAX_CANDIDATES];
+    for (score, inputs) in shares.iter_mut().zip(candidates) {
+        *score = dot_inline(&model.choice_units(inputs), &model.weights[SCORE_LAYER]);
+    }
+    let highest = shares.into_iter().fold(f32::MIN, greater);
+    for share in &mut shares {
+        // The floor keeps denormal numbers out.
+        *share = fast_exp2(std::f32::consts::LOG2_E * greater(*share - highest, -20.0));
+    }
+    let total: f32 = shares.iter().sum();
+    shares.map(|odds| odds / total)
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn voicing_pass(
+    model: &Model,
+    inputs: &[f32; VOICING_INPUTS],
+    memory: &mut [f32; MEMORY],
+) -> VoicingPass {
+    let mut before = [0.0; HEARD + MEMORY];
+    before[..HEARD].copy_from_slice(&relu::<HEARD>(dense(&model.weights[HEARD_LAYER], inputs)));
+    before[HEARD..].copy_from_slice(memory);
+    let sums: [f32; 2 * MEMORY] = dense(&model.weights[MEMORY_LAYER], &before);
+    let (mut renewal, mut news) = ([0.0; MEMORY], [0.0; MEMORY]);
+    for n in 0..MEMORY {
+        renewal[n] = LEAST_RENEWAL + (1.0 - LEAST_RENEWAL) * sigmoid(sums[n]);
+        news[n] = tanh(sums[MEMORY + n]);
+        memory[n] += renewal[n] * (news[n] - memory[n]);
+    }
+    let mut after = before;
+    after[HEARD..].copy_from_slice(memory);
+    let output = &model.weights[VOICING_LAYER];
+    let voicing = sigmoid(output[0] + dot_inline(&after, &output[1..]));
+    VoicingPass { before, after, renewal, news, voicing }
+}
