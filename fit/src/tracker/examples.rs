@@ -1,7 +1,9 @@
 //! Runs the tracker through scenes, and keeps what its networks were told beside the right answers.
 
-use descant::internals::tracking::model::{CHOICE_INPUTS, Model, VOICING_INPUTS};
-use descant::internals::tracking::{SearchRecord, range_hz};
+use descant::internals::tracking::model::{
+    CHOICE_INPUTS, CORRECTION_INPUTS, Model, VOICING_INPUTS,
+};
+use descant::internals::tracking::{SearchRecord, UNIT_OCTAVES, range_hz};
 use descant::internals::{Timing, Tracker};
 use descant::{Mode, VoiceRange};
 
@@ -15,8 +17,19 @@ const RIGHT_OCTAVES: f32 = 0.1;
 const PLAIN_CHOICES: f32 = 6.0;
 /// Where the wrong pitch was chosen it is better not to sing, but the frame is no example of a pause.
 const WRONG_PITCH_WEIGHT: f32 = 0.3;
+/// A late start lets the unshifted voice through, while an early one only shifts a little breath.
+/// So the first moments of a note count for more, and those just before it hardly count.
+const ONSET_S: f32 = 0.025;
+const ONSET_WEIGHT: f32 = 2.5;
+const EARLY_S: f32 = 0.015;
+const EARLY_WEIGHT: f32 = 0.3;
+/// Speech has no notes to lose, and many consonants to keep.
+const SPOKEN_PAUSE_WEIGHT: f32 = 3.0;
 /// The tracker also practises without LULU, so that the benchmark that switches it off is fair.
 const WITHOUT_LULU: f32 = 0.12;
+/// Corrections are learned from about this many hops a second, where the error is within reach.
+const CORRECTIONS_PER_S: f32 = 100.0;
+const CORRECTABLE_OCTAVES: f32 = 0.2;
 const HISTORY_S: f32 = 0.125;
 
 pub struct Choice {
@@ -32,8 +45,16 @@ pub struct Voicing {
     pub weight: f32,
 }
 
+pub struct Correction {
+    pub inputs: [f32; CORRECTION_INPUTS],
+    pub share: f32,
+    /// In the network's unit.
+    pub wanted: f32,
+}
+
 #[derive(Default)]
 pub struct Examples {
+    pub corrections: Vec<Correction>,
     pub choices: Vec<Choice>,
     /// Each scene's, in order of time.
     pub voicings: Vec<Vec<Voicing>>,
@@ -52,11 +73,25 @@ impl Examples {
         let mut voicings = Vec::new();
         for (n, input) in padded.windows(history).step_by(timing.hop).enumerate() {
             let pitch = tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
-            let label =
-                scene.label_at(((n * timing.hop) as f32 - timing.ahead as f32) / scene.rate_hz);
+            let time_s = ((n * timing.hop) as f32 - timing.ahead as f32) / scene.rate_hz;
+            let label = scene.label_at(time_s);
             self.count(label, pitch.hz);
+            if let Some((sung, found)) = label.octaves().zip(tracker.last_correction())
+                && found.share > 0.0
+                && (sung - found.octaves).abs() < CORRECTABLE_OCTAVES
+                && dice.chance(CORRECTIONS_PER_S * timing.hop_s())
+            {
+                let wanted = (sung - found.octaves) / UNIT_OCTAVES;
+                self.corrections.push(Correction {
+                    inputs: found.inputs,
+                    share: found.share,
+                    wanted,
+                });
+            }
             if let Some(search) = tracker.last_search() {
-                voicings.push(self.learn(dice, model, search, label));
+                let mut voicing = self.learn(dice, model, search, label);
+                voicing.weight *= importance(scene, time_s, voicing.is_sung);
+                voicings.push(voicing);
             }
         }
         self.voicings.push(voicings);
@@ -99,5 +134,19 @@ impl Examples {
             _ => 1.0,
         };
         Voicing { inputs: search.voicing_inputs, is_first: search.is_first, is_sung, weight }
+    }
+}
+
+/// What a wrong decision on voicing costs at this time.
+fn importance(scene: &Scene, time_s: f32, is_sung: bool) -> f32 {
+    let is_pause = |offset_s: f32| scene.label_at(time_s + offset_s) == Label::Unvoiced;
+    if scene.is_speech {
+        if is_pause(0.0) { SPOKEN_PAUSE_WEIGHT } else { 1.0 }
+    } else if is_sung && is_pause(-ONSET_S) {
+        ONSET_WEIGHT
+    } else if is_pause(0.0) && !is_pause(EARLY_S) {
+        EARLY_WEIGHT
+    } else {
+        1.0
     }
 }

@@ -1,10 +1,13 @@
-//! Back-propagation of the cross-entropy through the tracker's two networks.
+//! Back-propagation through the tracker's networks.
 
 use descant::internals::tracking::dot_inline;
 use descant::internals::tracking::model::*;
 use multiversion::multiversion;
 
-use super::examples::{Choice, Voicing};
+use super::examples::{Choice, Correction, Voicing};
+
+/// Errors of pitch well beyond this, in the network's unit, all cost about the same: their labels may be wrong.
+const TOLERANCE: f32 = 0.8;
 
 /// Adds the gradient of a dense layer, given the slopes of the loss at its outputs.
 #[inline(always)]
@@ -23,7 +26,7 @@ fn add_scaled<const N: usize>(sums: &mut [f32], values: &[f32; N], gain: f32) {
     }
 }
 
-/// Adds to `gradient`, and returns the loss.
+/// Adds to `gradient`, and returns the cross-entropy.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn of_choice(model: &Model, choice: &Choice, gradient: &mut [f32; WEIGHTS]) -> f32 {
     let shares = model.choose(&choice.candidates);
@@ -98,4 +101,19 @@ pub fn of_voicing(
         }
     }
     loss
+}
+
+/// Adds to `gradient`, and returns the Cauchy loss.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn of_correction(model: &Model, example: &Correction, gradient: &mut [f32; WEIGHTS]) -> f32 {
+    let error = (example.share * model.correction(&example.inputs) - example.wanted) / TOLERANCE;
+    let slope = 2.0 * example.share * error / (1.0 + error * error) / TOLERANCE;
+    let at_trust: [f32; HINTS] = std::array::from_fn(|n| slope * example.inputs[n]);
+    let (units, mut at_units) = (model.correction_units(&example.inputs), [0.0; CORRECTION_UNITS]);
+    add_dense(&mut gradient[HINT_LAYER], &units, &at_trust);
+    for (n, row) in model.weights[HINT_LAYER].as_chunks::<HINTS>().0[1..].iter().enumerate() {
+        at_units[n] = f32::from(units[n] > 0.0) * dot_inline(row, &at_trust);
+    }
+    add_dense(&mut gradient[CORRECTION_LAYER], &example.inputs, &at_units);
+    (error * error).ln_1p()
 }

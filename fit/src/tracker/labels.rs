@@ -11,7 +11,7 @@ const WINDOW_S: f32 = 3.0 / LOWEST_HZ;
 const CANDIDATES: usize = 8;
 const VOICING_THRESHOLD: f32 = 0.45;
 /// A frame's peak against the recording's.
-const SILENCE_THRESHOLD: f32 = 0.03;
+const SILENCE_THRESHOLD: f32 = 0.025;
 const OCTAVE_COST: f32 = 0.02;
 const JUMP_COST: f32 = 0.45;
 const VOICING_COST: f32 = 0.14;

@@ -20,19 +20,20 @@ use descant::internals::tracking::fingerprint;
 use descant::internals::tracking::model::*;
 
 use self::dice::Dice;
-use self::examples::{Choice, Examples, Voicing};
+use self::examples::{Examples, Voicing};
 use self::scene::Material;
 use crate::adam::{Adam, scheduled_rate};
 use crate::data::write_weights;
 
 const SEED: u64 = 1;
 /// New scenes, and passes over the examples. The early rounds only have to make the tracker's history sensible.
-const ROUNDS: [(usize, usize); 5] = [(40, 2), (100, 2), (200, 2), (500, 2), (700, 3)];
+const ROUNDS: [(usize, usize); 5] = [(40, 2), (100, 2), (250, 2), (700, 2), (1000, 3)];
 /// Examples from before so many rounds are of a tracker that was too different.
 const ROUNDS_KEPT: usize = 3;
+const CORRECTION_PASSES: usize = 6;
 const PEAK_RATE: f32 = 0.005;
 const WEIGHT_DECAY: f32 = 0.02;
-const CHOICES_PER_STEP: usize = 256;
+const EXAMPLES_PER_STEP: usize = 256;
 /// The voicing network learns from so many scenes at once, over so many searches of each.
 const SCENES_PER_STEP: usize = 24;
 const SEARCHES_PER_STEP: usize = 40;
@@ -51,7 +52,9 @@ pub fn fit(folder: &Path) -> Result<()> {
         rounds.push(examples);
         rounds.drain(..rounds.len().saturating_sub(ROUNDS_KEPT));
         let choices = rounds.iter().flat_map(|round| &round.choices).collect();
-        let choice_loss = fit_choice(&mut dice, &mut model, choices, 2 * passes);
+        let layers = CHOICE_LAYER.start..SCORE_LAYER.end;
+        let choice_loss =
+            fit_layers(&mut dice, &mut model, layers, choices, 2 * passes, gradients::of_choice);
         let voicings = rounds.iter().flat_map(|round| &round.voicings).map(Vec::as_slice).collect();
         let voicing_loss = fit_voicing(&mut dice, &mut model, voicings, passes);
         println!(
@@ -59,6 +62,18 @@ pub fn fit(folder: &Path) -> Result<()> {
              then losses of {choice_loss:.4} (choice) and {voicing_loss:.4} (voicing)"
         );
     }
+    // Nothing depends on the correction, so it is fitted once.
+    let corrections = rounds.iter().flat_map(|round| &round.corrections).collect();
+    let layers = CORRECTION_LAYER.start..HINT_LAYER.end;
+    let loss = fit_layers(
+        &mut dice,
+        &mut model,
+        layers,
+        corrections,
+        CORRECTION_PASSES,
+        gradients::of_correction,
+    );
+    println!("Tracker: a loss of {loss:.4} (correction)");
     write_weights("tracker", &[&model.weights[..], &fingerprint(&model)].concat())
 }
 
@@ -70,6 +85,7 @@ fn untrained(dice: &mut Dice) -> Model {
         (HEARD_LAYER, VOICING_INPUTS),
         (MEMORY_LAYER, HEARD + MEMORY),
         (VOICING_LAYER, HEARD + MEMORY),
+        (CORRECTION_LAYER, CORRECTION_INPUTS),
     ] {
         let limit = (2.0 / inputs as f32).sqrt();
         weights[layer].fill_with(|| dice.between(-limit, limit));
@@ -101,22 +117,29 @@ impl Descent {
     }
 }
 
-/// Returns the mean loss of the last pass.
-fn fit_choice(dice: &mut Dice, model: &mut Model, mut choices: Vec<&Choice>, passes: usize) -> f32 {
-    let (mut descent, mut loss) = (Descent::new(CHOICE_LAYER.start..SCORE_LAYER.end), 0.0);
+/// For a network with no memory. Returns the mean loss of the last pass.
+fn fit_layers<Example>(
+    dice: &mut Dice,
+    model: &mut Model,
+    layers: Range<usize>,
+    mut examples: Vec<&Example>,
+    passes: usize,
+    add_gradient: fn(&Model, &Example, &mut [f32; WEIGHTS]) -> f32,
+) -> f32 {
+    let (mut descent, mut loss) = (Descent::new(layers), 0.0);
     for pass in 0..passes {
-        dice.shuffle(&mut choices);
+        dice.shuffle(&mut examples);
         loss = 0.0;
-        for (n, batch) in choices.chunks(CHOICES_PER_STEP).enumerate() {
+        for (n, batch) in examples.chunks(EXAMPLES_PER_STEP).enumerate() {
             loss += batch
                 .iter()
-                .map(|choice| gradients::of_choice(model, choice, &mut descent.gradient))
+                .map(|example| add_gradient(model, example, &mut descent.gradient))
                 .sum::<f32>();
-            let done = (n * CHOICES_PER_STEP) as f32 / choices.len() as f32;
-            descent.step(model, CHOICES_PER_STEP, (pass as f32 + done) / passes as f32);
+            let done = (n * EXAMPLES_PER_STEP) as f32 / examples.len() as f32;
+            descent.step(model, EXAMPLES_PER_STEP, (pass as f32 + done) / passes as f32);
         }
     }
-    loss / choices.iter().map(|choice| choice.weight).sum::<f32>()
+    loss / examples.len() as f32
 }
 
 /// Returns the mean loss of all passes.
@@ -133,7 +156,8 @@ fn fit_voicing(
         waiting.extend(&scenes);
     }
     let mut playing = [(&[][..], [0.0; MEMORY]); SCENES_PER_STEP];
-    let (mut descent, mut loss, mut done) = (Descent::new(HEARD_LAYER.start..WEIGHTS), 0.0, 0);
+    let (mut descent, mut loss, mut done) =
+        (Descent::new(HEARD_LAYER.start..VOICING_LAYER.end), 0.0, 0);
     while done < total {
         for (scene, memory) in &mut playing {
             if scene.is_empty() {

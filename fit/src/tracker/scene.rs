@@ -35,6 +35,7 @@ pub struct Material {
 }
 
 pub struct Scene {
+    pub is_speech: bool,
     pub samples: Vec<f32>,
     pub rate_hz: f32,
     labels: Vec<Label>,
@@ -70,14 +71,15 @@ impl Material {
         let rate_hz = *dice.pick(&RATES_HZ);
         let length = (SCENE_S * rate_hz) as usize;
         let is_synthetic = dice.chance(0.3);
+        let is_speech = !is_synthetic && dice.chance(0.3);
         let (mut samples, labels) = if is_synthetic {
             sing(dice, rate_hz, length)
         } else {
-            let voices = if dice.chance(0.7) { &self.singing } else { &self.speech };
+            let voices = if is_speech { &self.speech } else { &self.singing };
             excerpts(dice, voices, rate_hz, length)
         };
         samples.truncate(length);
-        let mut scene = Scene { samples, rate_hz, labels };
+        let mut scene = Scene { is_speech, samples, rate_hz, labels };
         let is_clean = dice.chance(if is_synthetic { 0.55 } else { 0.2 });
         if dice.chance(0.25) {
             scene.add_thumps(dice);

@@ -50,6 +50,9 @@ pub struct Features {
     pub wide: f32,
     pub half: f32,
     pub bright: f32,
+    /// log₂ of the pitches that the wide and the bright correlation point to.
+    pub wide_octaves: f32,
+    pub bright_octaves: f32,
     pub short: CombFit,
     pub long: CombFit,
     pub continuity: Continuity,
@@ -65,6 +68,42 @@ pub struct Continuity {
     pub recent: f32,
     /// Octaves by which it lies outside the singer's usual range.
     pub out_of_range: f32,
+}
+
+/// What a search leaves for the correction of the exact pitch.
+#[derive(Default)]
+pub struct Readings {
+    /// log₂ of the best pitch, by three correlations and by the short spectrum.
+    pub octaves: [f32; 4],
+    pub context: [f32; 8],
+}
+
+impl Readings {
+    pub fn of(
+        best: &Features,
+        spectral_hz: Option<f32>,
+        frame: &FrameFeatures,
+        history: &SearchHistory,
+    ) -> Self {
+        Self {
+            octaves: [
+                best.octaves,
+                best.wide_octaves,
+                best.bright_octaves,
+                spectral_hz.map_or(0.0, fast_log2),
+            ],
+            context: [
+                best.octaves - MIDDLE_OCTAVES,
+                2.0 * clarity(best.near) - 1.0,
+                2.0 * clarity(best.bright) - 1.0,
+                2.0 * best.short.contrast - 1.0,
+                2.0 * history.usual_clarity() - 1.0,
+                scaled(frame.above_background_db, 20.0) - 1.0,
+                scaled(frame.below_peak_db, 8.0),
+                scaled(frame.rise_db, 6.0),
+            ],
+        }
+    }
 }
 
 /// The highest values among a search's candidates, since a network sees one candidate at a time.
@@ -90,7 +129,7 @@ pub fn clarity(correlation: f32) -> f32 {
     -0.25 * fast_log2(1.01 - correlation)
 }
 
-fn scaled(value: f32, unit: f32) -> f32 {
+pub fn scaled(value: f32, unit: f32) -> f32 {
     lesser(greater(value / unit, -2.5), 2.5)
 }
 
@@ -100,7 +139,7 @@ pub fn choice_inputs(
     frame: &FrameFeatures,
     history: &SearchHistory,
 ) -> [f32; CHOICE_INPUTS] {
-    let Features { octaves, near, wide, half, bright, short, long, continuity } = *features;
+    let Features { octaves, near, wide, half, bright, short, long, continuity, .. } = *features;
     let near_clarity = clarity(near);
     [
         // Where it lies.

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::model::{Model, VOICING_INPUTS};
+use super::model::{FINGERPRINT, Model};
 use super::range_hz;
 use super::tracker::Tracker;
 use crate::analysis::Timing;
@@ -14,17 +14,19 @@ const NOTES_HZ: [f32; 6] = [220.0, 75.0, 150.0, 400.0, 1300.0, 600.0];
 const NOTE_S: f32 = 0.4;
 const HISTORY: usize = 3000;
 
-/// The mean of each input of the networks, over a fixed phrase in both modes.
-pub fn fingerprint(model: &Model) -> [f32; VOICING_INPUTS] {
-    let (phrase, mut sums, mut count) = (phrase(), [0.0; VOICING_INPUTS], 0.0);
+/// The mean size of each input of the networks, over a fixed phrase in both modes.
+pub fn fingerprint(model: &Model) -> [f32; FINGERPRINT] {
+    let (phrase, mut sums, mut count) = (phrase(), [0.0; FINGERPRINT], 0.0);
     for mode in [Mode::Studio, Mode::Live] {
         let timing = Timing::of(mode, RATE_HZ);
         let mut tracker = Tracker::with_model(RATE_HZ, model.clone(), true);
         for input in phrase.windows(HISTORY).step_by(timing.hop) {
-            let pitch = tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
-            // In noise the best candidate is a toss-up, which rounding could turn.
-            if let Some(search) = tracker.last_search().filter(|_| pitch.hz.is_some()) {
-                sums.iter_mut().zip(search.voicing_inputs).for_each(|(sum, input)| *sum += input);
+            tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
+            // In noise the best candidate is a toss-up, which rounding could turn. So only notes count.
+            if let Some((search, correction)) = tracker.last_search().zip(tracker.last_correction())
+            {
+                let inputs = search.voicing_inputs.iter().chain(&correction.inputs);
+                sums.iter_mut().zip(inputs).for_each(|(sum, input)| *sum += input.abs());
                 count += 1.0;
             }
         }

@@ -20,6 +20,8 @@ const VOTING_HARMONICS: usize = 7;
 const STEPS_PER_OCTAVE: f32 = 24.0;
 /// Up to the highest pitch that is heard.
 const VOTE_STEPS: usize = 160;
+/// Harmonics that are fewer bins apart run together.
+const PARTED_BINS: f32 = 4.0;
 /// Stands for the dips of a pitch when they are not measured.
 const UNKNOWN_DIPS: [f32; 2] = [-0.25; 2];
 
@@ -114,6 +116,31 @@ impl HarmonicSum {
         let mean = best as f32 + (near[2] - near[0]) / (near[0] + near[1] + near[2]);
         near.fill(0.0);
         Some(LOWEST_HZ * fast_exp2((mean - 2.0) / STEPS_PER_OCTAVE))
+    }
+
+    /// The pitch near `hz` that the tops of its harmonics point to, if they can be told apart.
+    pub fn read_harmonics(&self, hz: f32) -> Option<f32> {
+        let (roots, spacing) = (&self.roots, hz / self.bin_hz);
+        if spacing < PARTED_BINS {
+            return None;
+        }
+        let (mut sum, mut total) = (0.0, 0.0);
+        for number in (1..=self.harmonics).map(|number| number as f32) {
+            let bin = (number * spacing + 0.5) as usize;
+            let Some(near) = roots.get(bin - 2..bin + 3) else { break };
+            let top = (1..4).fold(2, |top, n| if near[n] > near[top] { n } else { top });
+            if near[top] > greater(near[top - 1], near[top + 1]) {
+                let (offset, height) = parabola_peak(near[top - 1], near[top], near[top + 1]);
+                let valley = 0.5
+                    * (linear(roots, (number - 0.5) * spacing)
+                        + linear(roots, (number + 0.5) * spacing));
+                // A higher harmonic tells the pitch more exactly.
+                let weight = number * greater(height - valley, 0.0).powi(2);
+                sum += weight * ((bin + top - 2) as f32 + offset) / number;
+                total += weight;
+            }
+        }
+        (total > 0.0).then(|| self.bin_hz * sum / total)
     }
 
     pub fn fit(&self, hz: f32) -> CombFit {

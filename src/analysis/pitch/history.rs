@@ -12,8 +12,13 @@ const USUAL_OCTAVES: f32 = 0.3;
 const SURE_VOICING: f32 = 0.8;
 /// A note starts above one probability and ends below the other. The second is well under a half,
 /// because a dropped frame lets the unshifted voice through.
-const START_VOICING: f32 = 0.4;
-const END_VOICING: f32 = 0.25;
+const START_VOICING: f32 = 0.36;
+const END_VOICING: f32 = 0.22;
+/// A jump from a settled note must last this long to be believed: most are one stray search.
+const JUMP_OCTAVES: f32 = 0.4;
+const JUMP_WAIT_S: f32 = 0.008;
+/// Of the lasting belief in a pitch.
+const SETTLED: f32 = 0.5;
 const LASTING_HALF_LIFE_S: f32 = 0.02;
 const RECENT_HALF_LIFE_S: f32 = 0.2;
 /// The singer's usual pitch and clarity are means over about this much singing.
@@ -68,7 +73,9 @@ pub struct SearchHistory {
     count: usize,
     best: usize,
     voicing: f32,
-    is_voiced: bool,
+    sung: Option<Candidate>,
+    /// For how long the best pitch has been a jump away from the sung one.
+    jumped_s: Option<f32>,
     recent_octaves: f32,
     recency: f32,
     usual_octaves: FadingMean,
@@ -94,7 +101,11 @@ impl SearchHistory {
     }
 
     pub fn sung_octaves(&self) -> Option<f32> {
-        self.best_octaves().filter(|_| self.is_voiced)
+        self.sung.map(|sung| sung.octaves)
+    }
+
+    pub fn is_jumping(&self) -> bool {
+        self.jumped_s.is_some()
     }
 
     /// The last sure pitch, unless that was long ago.
@@ -108,7 +119,7 @@ impl SearchHistory {
     }
 
     pub fn end_note(&mut self) {
-        (self.count, self.voicing, self.is_voiced, self.recency) = Default::default();
+        (self.count, self.voicing, self.sung, self.jumped_s, self.recency) = Default::default();
     }
 
     /// Is called at every hop, `step_s` apart.
@@ -145,7 +156,6 @@ impl SearchHistory {
         step_s: f32,
     ) {
         (self.count, self.best, self.voicing) = (found.len(), best, voicing);
-        self.is_voiced = voicing > if self.is_voiced { END_VOICING } else { START_VOICING };
         self.recency = (self.recency * (1.0 - approach(step_s, RECENT_HALF_LIFE_S))).max(FADED);
         let renewal = approach(step_s, LASTING_HALF_LIFE_S);
         for ((candidate, features), share) in self.candidates.iter_mut().zip(found).zip(shares) {
@@ -154,10 +164,24 @@ impl SearchHistory {
             let lasting = lerp(features.continuity.lasting, belief, renewal);
             *candidate = Candidate { octaves: features.octaves, belief, lasting };
         }
+        self.follow(self.candidates[best], step_s);
         if self.is_sure() && self.candidates[best].lasting > 0.6 {
             (self.recent_octaves, self.recency) = (found[best].octaves, 1.0);
             self.usual_octaves.learn(found[best].octaves, step_s, USUAL_S);
             self.usual_clarity.learn(clarity(found[best].wide), step_s, USUAL_S);
+        }
+    }
+
+    /// Takes the best pitch as the sung one, if it is voiced and no stray.
+    fn follow(&mut self, best: Candidate, step_s: f32) {
+        let is_jump = self.sung.is_some_and(|sung| {
+            sung.lasting > SETTLED && (best.octaves - sung.octaves).abs() > JUMP_OCTAVES
+        });
+        let jumped_s = self.jumped_s.map_or(0.0, |jumped_s| jumped_s + step_s);
+        self.jumped_s = (is_jump && jumped_s < JUMP_WAIT_S).then_some(jumped_s);
+        if !self.is_jumping() {
+            let threshold = if self.sung.is_some() { END_VOICING } else { START_VOICING };
+            self.sung = (self.voicing > threshold).then_some(best);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub mod classic;
+pub mod corrector;
 mod features;
 #[cfg(any(test, feature = "internals"))]
 pub mod fingerprint;

@@ -1,4 +1,4 @@
-//! The tracker's two networks, whose weights `cargo xtask fit FOLDER tracker` makes.
+//! The tracker's three networks, whose weights `cargo xtask fit FOLDER tracker` makes.
 //!
 //! The choice network scores each candidate, and a softmax turns the scores into shares:
 //!
@@ -14,6 +14,12 @@
 //! memory += renewal × (news - memory)
 //! voicing = sigmoid(dense(heard, memory))
 //! ```
+//!
+//! The correction network weighs hints, which are its first inputs. So with no hint, it changes nothing:
+//!
+//! ```text
+//! correction = hints · dense(relu(dense(inputs)))
+//! ```
 
 use std::ops::Range;
 
@@ -28,6 +34,9 @@ pub const CHOICE_UNITS: usize = 32;
 pub const VOICING_INPUTS: usize = 46;
 pub const HEARD: usize = 32;
 pub const MEMORY: usize = 24;
+pub const CORRECTION_INPUTS: usize = 20;
+pub const CORRECTION_UNITS: usize = 32;
+pub const HINTS: usize = 8;
 /// At least this share of the memory is renewed at each search, so that nothing stays in it for long.
 pub const LEAST_RENEWAL: f32 = 0.01;
 
@@ -37,10 +46,14 @@ pub const SCORE_LAYER: Range<usize> = after(CHOICE_LAYER, CHOICE_UNITS);
 pub const HEARD_LAYER: Range<usize> = after(SCORE_LAYER, dense_size(VOICING_INPUTS, HEARD));
 pub const MEMORY_LAYER: Range<usize> = after(HEARD_LAYER, dense_size(HEARD + MEMORY, 2 * MEMORY));
 pub const VOICING_LAYER: Range<usize> = after(MEMORY_LAYER, dense_size(HEARD + MEMORY, 1));
-pub const WEIGHTS: usize = VOICING_LAYER.end;
+pub const CORRECTION_LAYER: Range<usize> =
+    after(VOICING_LAYER, dense_size(CORRECTION_INPUTS, CORRECTION_UNITS));
+pub const HINT_LAYER: Range<usize> = after(CORRECTION_LAYER, dense_size(CORRECTION_UNITS, HINTS));
+pub const WEIGHTS: usize = HINT_LAYER.end;
+pub const FINGERPRINT: usize = VOICING_INPUTS + CORRECTION_INPUTS;
 
 /// The weights, then the fingerprint of the features that they were fitted to.
-pub static FITTED: [f32; WEIGHTS + VOICING_INPUTS] =
+pub static FITTED: [f32; WEIGHTS + FINGERPRINT] =
     read_weights(include_bytes!("../../../assets/weights/tracker.bin"));
 
 const fn after(layer: Range<usize>, size: usize) -> Range<usize> {
@@ -84,6 +97,16 @@ impl Model {
         memory: &mut [f32; MEMORY],
     ) -> VoicingPass {
         voicing_pass(self, inputs, memory)
+    }
+
+    /// What to add to a pitch, in the unit of the hints.
+    pub fn correction(&self, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
+        correction(self, inputs)
+    }
+
+    #[inline(always)]
+    pub fn correction_units(&self, inputs: &[f32; CORRECTION_INPUTS]) -> [f32; CORRECTION_UNITS] {
+        relu(dense(&self.weights[CORRECTION_LAYER], inputs))
     }
 
     #[inline(always)]
@@ -136,4 +159,10 @@ fn voicing_pass(
     let output = &model.weights[VOICING_LAYER];
     let voicing = sigmoid(output[0] + dot_inline(&after, &output[1..]));
     VoicingPass { before, after, renewal, news, voicing }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn correction(model: &Model, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
+    let trust: [f32; HINTS] = dense(&model.weights[HINT_LAYER], &model.correction_units(inputs));
+    dot_inline(&trust, &inputs[..HINTS])
 }

@@ -10,13 +10,8 @@ use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
 /// Short periods are measured several at a time, for precision.
 const SHORTEST_LAG_S: f32 = 0.002;
 /// What is compared with look-ahead, and without.
-const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.022 };
+const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.024 };
 const TRAILING: Span = Span { periods: 1.0, at_least_s: 0.016 };
-/// Noise, a room or a change of note lowers the periodicity. Across this range, doubt falls from 1 to 0.
-const DOUBTFUL_PERIODICITY: Range<f32> = 0.85..0.99;
-/// In full doubt, the span is longer by this share, and the pitch is smoothed with this half-life.
-const DOUBTFUL_STRETCH: f32 = 0.5;
-const DOUBTFUL_HALF_LIFE_S: f32 = 0.003;
 /// Without look-ahead, a clean voice is also measured over a shorter, and so newer, span.
 const QUICK: Span = Span { periods: 1.0, at_least_s: 0.007 };
 /// That measurement's share of the result rises from nothing to its most across this periodicity.
@@ -29,14 +24,13 @@ const EXTRAPOLATION: f32 = 0.7;
 const MAX_EXTRAPOLATION: f32 = 0.05;
 const SLOPE_HALF_LIFE_S: f32 = 0.005;
 /// A larger step, in octaves, is a jump and has no slope.
-const MAX_STEP: f32 = 0.08;
+pub const MAX_STEP: f32 = 0.08;
 
 #[derive(Default)]
 pub struct PeriodRefiner {
     period: Option<f32>,
     periodicity: f32,
     octaves_per_s: f32,
-    hz: Option<f32>,
 }
 
 impl PeriodRefiner {
@@ -50,7 +44,7 @@ impl PeriodRefiner {
 
     /// The pitch in Hz, given a `rough` period in samples.
     pub fn refine(&mut self, input: TrackerInput, rough: Option<f32>, step_s: f32) -> Option<f32> {
-        let (before, hz_before) = (self.period.take(), self.hz.take());
+        let before = self.period.take();
         let rough = rough?;
         let periods = (SHORTEST_LAG_S * input.rate_hz / rough).ceil();
         let measure = |span, lag: f32| {
@@ -61,10 +55,8 @@ impl PeriodRefiner {
                 correlator.lateness(lag as usize) as f32,
             )
         };
-        let span = if input.has_lookahead { CENTRED } else { TRAILING };
-        let stretch = before.map_or(1.0, |_| 1.0 + DOUBTFUL_STRETCH * self.doubt());
         let (repeat, mut lateness) =
-            measure(Span { at_least_s: stretch * span.at_least_s, ..span }, periods * rough);
+            measure(if input.has_lookahead { CENTRED } else { TRAILING }, periods * rough);
         let mut lag = repeat.lag;
         if !input.has_lookahead {
             let (quick, quick_lateness) = measure(QUICK, lag);
@@ -83,13 +75,6 @@ impl PeriodRefiner {
         (self.period, self.periodicity) = (Some(period), repeat.periodicity);
         let onward = (EXTRAPOLATION * self.octaves_per_s * lateness / input.rate_hz)
             .clamp(-MAX_EXTRAPOLATION, MAX_EXTRAPOLATION);
-        let hz = (input.rate_hz / period * fast_exp2(onward)).clamp(LOWEST_HZ, HIGHEST_HZ);
-        let kept = self.doubt() * (1.0 - approach(step_s, DOUBTFUL_HALF_LIFE_S));
-        self.hz = Some(rise.and(hz_before).map_or(hz, |hz_before| lerp(hz, hz_before, kept)));
-        self.hz
-    }
-
-    fn doubt(&self) -> f32 {
-        1.0 - smoothstep(DOUBTFUL_PERIODICITY.start, DOUBTFUL_PERIODICITY.end, self.periodicity)
+        Some((input.rate_hz / period * fast_exp2(onward)).clamp(LOWEST_HZ, HIGHEST_HZ))
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::HIGHEST_HEARD_HZ;
-use super::features::{Features, FrameFeatures, Leaders, choice_inputs, voicing_inputs};
+use super::features::{Features, FrameFeatures, Leaders, Readings, choice_inputs, voicing_inputs};
 use super::harmonic_sum::{HarmonicSum, SpectrumSpec};
 use super::history::SearchHistory;
 use super::model::{CHOICE_INPUTS, MEMORY, Model, VOICING_INPUTS};
@@ -71,10 +71,11 @@ pub struct SearchRecord {
 pub struct CandidateSearch {
     short: HarmonicSum,
     long: HarmonicSum,
-    model: Model,
+    pub model: Model,
     /// Of the voicing network. `None` after silence.
     memory: Option<[f32; MEMORY]>,
     pub history: SearchHistory,
+    pub readings: Readings,
     pub record: SearchRecord,
 }
 
@@ -86,6 +87,7 @@ impl CandidateSearch {
             model,
             memory: None,
             history: SearchHistory::default(),
+            readings: Readings::default(),
             record: SearchRecord {
                 count: 0,
                 octaves: [0.0; _],
@@ -156,6 +158,10 @@ impl CandidateSearch {
         let voicing =
             self.model.voicing(&record.voicing_inputs, self.memory.get_or_insert_default());
         self.history.update(found, &shares, best, voicing, frame.step_s);
+        if self.history.sung_octaves().is_some() {
+            let spectral_hz = self.short.read_harmonics(fast_exp2(found[best].octaves));
+            self.readings = Readings::of(&found[best], spectral_hz, frame, &self.history);
+        }
     }
 
     fn propose(
@@ -194,12 +200,16 @@ impl CandidateSearch {
         let hz = Some((input.rate_hz / repeat.lag).clamp(LOWEST_HZ, HIGHEST_HEARD_HZ))
             .filter(|&hz| is_new(hz))?;
         let octaves = fast_log2(hz);
+        let wide = input.correlator(repeat.lag, WIDE).climb(repeat.lag, 0);
+        let bright = Correlator { signal: input.bright, ..near }.climb(repeat.lag, 0);
         Some(Features {
             octaves,
             near: repeat.periodicity,
-            wide: input.correlator(repeat.lag, WIDE).climb(repeat.lag, 0).periodicity,
+            wide: wide.periodicity,
             half: near.climb(repeat.lag / 2.0, 0).periodicity.max(0.0),
-            bright: Correlator { signal: input.bright, ..near }.climb(repeat.lag, 0).periodicity,
+            bright: bright.periodicity,
+            wide_octaves: fast_log2(input.rate_hz / wide.lag.max(1.0)),
+            bright_octaves: fast_log2(input.rate_hz / bright.lag.max(1.0)),
             short: self.short.fit(hz),
             long: self.long.fit(hz),
             continuity: self.history.recall(octaves),

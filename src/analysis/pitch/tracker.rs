@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
+use super::corrector::PitchCorrector;
 use super::features::FrameFeatures;
 use super::gate::SilenceGate;
 use super::model::Model;
@@ -41,6 +42,7 @@ pub struct Tracker {
     /// `None` if a search is due at once.
     since_search_s: Option<f32>,
     searched_level_db: Option<f32>,
+    corrector: PitchCorrector,
     refiner: PeriodRefiner,
 }
 
@@ -65,6 +67,7 @@ impl Tracker {
             search: CandidateSearch::new(rate_hz, model, uses_lulu),
             since_search_s: None,
             searched_level_db: None,
+            corrector: PitchCorrector::default(),
             refiner: PeriodRefiner::default(),
         }
     }
@@ -75,7 +78,7 @@ impl Tracker {
         self.smoothed.reset();
         self.bright.reset();
         self.search.reset();
-        self.searched_level_db = None;
+        (self.searched_level_db, self.corrector) = Default::default();
         (self.dc, self.gate, self.since_search_s, self.refiner) = Default::default();
     }
 
@@ -95,10 +98,12 @@ impl Tracker {
         if !self.gate.passes(level_db) {
             self.search.rest();
             (self.since_search_s, self.searched_level_db, self.refiner) = Default::default();
+            self.corrector.record = None;
             return Pitch::default();
         }
 
         let steady = self.search.history.voicing() > STEADY_VOICING
+            && !self.search.history.is_jumping()
             && self.refiner.periodicity() > STEADY_PERIODICITY;
         let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
         let is_due = self.since_search_s.is_none()
@@ -123,6 +128,12 @@ impl Tracker {
         }
         let smoothed = TrackerInput { signal: self.smoothed.all(), ..low };
         let hz = self.refiner.refine(smoothed, period, timing.hop_s());
+        let hz = self.corrector.correct(
+            &self.search.model,
+            (hz, self.refiner.periodicity()),
+            (&self.search.readings, self.since_search_s.unwrap_or(0.0)),
+            timing,
+        );
         Pitch {
             hz,
             confidence: self.search.history.voicing(),
@@ -136,6 +147,12 @@ impl Tracker {
     pub fn last_search(&self) -> Option<&super::search::SearchRecord> {
         Some(&self.search.record)
             .filter(|record| self.since_search_s == Some(0.0) && record.count > 0)
+    }
+
+    /// How the last pitch was corrected, if there was one.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn last_correction(&self) -> Option<&super::corrector::CorrectionRecord> {
+        self.corrector.record.as_ref()
     }
 
     /// Over less than a period, a deep voice would seem to come and go with each pulse.
