@@ -3,6 +3,7 @@
 mod adam;
 mod centre;
 mod data;
+mod tracker;
 
 use std::path::Path;
 
@@ -10,8 +11,9 @@ use anyhow::{Result, bail, ensure};
 
 type Fit = fn(&Path) -> Result<()>;
 
-/// In order: each may use what the earlier ones made.
-const MODELS: &[(&str, Fit)] = &[("centre", centre::fit), ("report", centre::report)];
+/// In order. Each uses the built-in weights of those before it, so `cargo xtask fit` builds again between them.
+const MODELS: &[(&str, Fit)] =
+    &[("tracker", tracker::fit), ("centre", centre::fit), ("report", centre::report)];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

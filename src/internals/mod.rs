@@ -29,3 +29,14 @@ pub mod notes {
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
     pub use crate::notes::{centre_model, contour};
 }
+
+/// What it takes to fit the pitch tracker, and to measure it.
+pub mod tracking {
+    pub use crate::analysis::pitch::corrector::UNIT_OCTAVES;
+    pub use crate::analysis::pitch::fingerprint::fingerprint;
+    pub use crate::analysis::pitch::search::{MAX_CANDIDATES, SearchRecord};
+    pub use crate::analysis::pitch::{HIGHEST_HEARD_HZ, model, range_hz};
+    pub use crate::dsp::fft::{Fft, fast_size};
+    pub use crate::dsp::interpolate::{cubic_weights, parabola_peak};
+    pub use crate::dsp::math::{db_to_gain, dot_inline, lerp, mean_square, peak, smoothstep};
+}

@@ -1,5 +1,6 @@
 //! Runs that are too long, or need too much, for `cargo test`.
 
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
@@ -23,4 +24,15 @@ pub fn soak() -> Result<()> {
     run(project::cargo()
         .args(["test", "--release", "--test", "suite", "plugin::soak"])
         .env("DESCANT_SOAK_S", "3600"))
+}
+
+/// Each step is built anew, because it runs on the weights that the one before has made.
+pub fn fit(folder: &Path, chosen: &[&str]) -> Result<()> {
+    let steps = if chosen.is_empty() { &["tracker", "centre", "report"] } else { chosen };
+    steps.iter().try_for_each(|step| {
+        run(project::cargo()
+            .args(["run", "--release", "--package", "descant-fit", "--"])
+            .arg(folder)
+            .arg(step))
+    })
 }

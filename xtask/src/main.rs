@@ -33,12 +33,7 @@ fn main() -> Result<()> {
         ["uninstall"] => install::uninstall(),
         ["dist"] => dist::pack(),
         ["scorecard", folder, ref rest @ ..] => scorecard::measure(&started_in.join(folder), rest),
-        ["fit", folder, ref models @ ..] => project::run(
-            project::cargo()
-                .args(["run", "--release", "--package", "descant-fit", "--"])
-                .arg(started_in.join(folder))
-                .args(models),
-        ),
+        ["fit", folder, ref models @ ..] => checks::fit(&started_in.join(folder), models),
         ["soak"] => checks::soak(),
         ["ardour"] => ardour::check(),
         ["screenshot"] => checks::screenshot(),

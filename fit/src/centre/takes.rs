@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use descant::Mode;
 use descant::internals::notes::contour::{Point, STEP_S};
 use descant::internals::notes::hz_to_pitch;
+use descant::internals::tracking::range_hz;
 use descant::internals::{Timing, Tracker};
+use descant::{Mode, VoiceRange};
 
 use crate::data::{files, read_audio, recordings};
 
@@ -104,7 +105,8 @@ fn track(samples: &[f32], timing: Timing) -> Vec<Option<Point>> {
     let padded = [&vec![0.0; history][..], samples].concat();
     let mut points = Vec::new();
     for end in (timing.hop..=samples.len()).step_by(timing.hop) {
-        let pitch = tracker.analyse(&padded[end..end + history], timing, &(52.0..=1480.0));
+        let pitch =
+            tracker.analyse(&padded[end..end + history], timing, &range_hz(VoiceRange::Auto));
         let time_s = (end as f32 - timing.ahead as f32 + 0.5 * timing.hop as f32) / timing.rate_hz;
         if time_s >= points.len() as f32 * STEP_S {
             points.push(

@@ -10,7 +10,7 @@ use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
 /// Short periods are measured several at a time, for precision.
 const SHORTEST_LAG_S: f32 = 0.002;
 /// What is compared with look-ahead, and without.
-const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.022 };
+const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.024 };
 const TRAILING: Span = Span { periods: 1.0, at_least_s: 0.016 };
 /// Without look-ahead, a clean voice is also measured over a shorter, and so newer, span.
 const QUICK: Span = Span { periods: 1.0, at_least_s: 0.007 };
@@ -24,7 +24,7 @@ const EXTRAPOLATION: f32 = 0.7;
 const MAX_EXTRAPOLATION: f32 = 0.05;
 const SLOPE_HALF_LIFE_S: f32 = 0.005;
 /// A larger step, in octaves, is a jump and has no slope.
-const MAX_STEP: f32 = 0.08;
+pub const MAX_STEP: f32 = 0.08;
 
 #[derive(Default)]
 pub struct PeriodRefiner {

@@ -12,3 +12,4 @@ mod robustness;
 mod shifting;
 mod streaming;
 mod timbre;
+mod tracking;
