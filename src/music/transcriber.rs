@@ -10,8 +10,6 @@ const DIP_DB: f32 = 8.0;
 const RISE_DB: f32 = 6.0;
 /// The peak sinks faster than a singer fades, so a fade and a swell are not a dip.
 const PEAK_FALL_DB_PER_S: f32 = 40.0;
-/// A dip just before a note changes is the way into that note.
-const SHORTEST_REPEAT_S: f32 = 0.08;
 
 /// From 0 to 1, which is full scale.
 pub fn velocity(level_db: f32) -> f32 {
@@ -37,6 +35,7 @@ pub struct Transcriber {
     peak_db: Option<f32>,
     /// The lowest level since it fell into a dip.
     trough_db: Option<f32>,
+    since_dip_s: Option<f32>,
 }
 
 impl Transcriber {
@@ -52,11 +51,14 @@ impl Transcriber {
             (_, None) => GAP_S,
             _ => CHANGE_S,
         };
-        let repeats = self.has_risen_from_a_dip(level_db, step_s)
-            && key.is_some()
-            && self.heard_s >= SHORTEST_REPEAT_S;
+        // A dip may be the way into another note, so a repeat waits as long as a change does.
+        let has_risen = self.has_risen_from_a_dip(level_db, step_s);
+        self.since_dip_s =
+            self.since_dip_s.map(|since_s| since_s + step_s).or(has_risen.then_some(0.0));
+        let repeats = key.is_some() && key == self.playing && self.since_dip_s > Some(CHANGE_S);
         (repeats || key != self.playing && self.heard_s >= needed_s).then(|| {
-            (self.playing, self.peak_db, self.trough_db) = (key, None, None);
+            (self.playing, self.peak_db, self.trough_db, self.since_dip_s) =
+                (key, None, None, None);
             NoteChange { started: key.map(|key| (key, velocity(level_db))) }
         })
     }

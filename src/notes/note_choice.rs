@@ -13,15 +13,18 @@ const EARLY_HYSTERESIS: f32 = 0.1;
 const LATE_HYSTERESIS: f32 = 0.18;
 const COMMIT_S: f32 = 0.4;
 /// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
-const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
+const SCALE_HYSTERESIS: Range<f32> = 0.1..0.25;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
 /// The model's probability across which the voice counts as arriving.
 const ARRIVING: Range<f32> = 0.15..0.7;
 /// A change made with an expected error under this is final: the note will not flip straight back.
 const SURE_ERROR: Range<f32> = 0.1..0.25;
 /// A guess becomes the note once its expected error is under this. The limit loosens, so no doubt holds a note for long.
-const ACCEPTED_ERROR: f32 = 0.5;
-const ACCEPTED_ERROR_PER_S: f32 = 12.0;
+const ACCEPTED_ERROR: f32 = 0.6;
+const ACCEPTED_ERROR_PER_S: f32 = 16.0;
+/// Nor is an unsure guess taken while the voice moves this fast, for up to this long.
+const PASSING_SEMITONES_PER_S: f32 = 45.0;
+const LONGEST_PASSING_S: f32 = 0.1;
 
 #[derive(Clone, Copy)]
 pub struct NoteChoice {
@@ -33,12 +36,13 @@ pub struct NoteChoice {
     commitment: f32,
     /// For how long the guess has not been the note.
     doubted_s: f32,
+    last_pitch: f32,
 }
 
 impl NoteChoice {
     pub fn new(pitch: f32, grid: Grid) -> Self {
         let note = grid.snap(pitch);
-        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0 }
+        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0, last_pitch: pitch }
     }
 
     /// `pitch` is what the note is chosen by.
@@ -56,7 +60,12 @@ impl NoteChoice {
         }
 
         self.doubted_s = if self.guess == self.note { 0.0 } else { self.doubted_s + step_s };
-        if estimate.error < ACCEPTED_ERROR + ACCEPTED_ERROR_PER_S * self.doubted_s {
+        let speed = (pitch - std::mem::replace(&mut self.last_pitch, pitch)).abs() / step_s;
+        let is_passing = speed > PASSING_SEMITONES_PER_S && self.doubted_s < LONGEST_PASSING_S;
+        if estimate.error < SURE_ERROR.end
+            || !is_passing
+                && estimate.error < ACCEPTED_ERROR + ACCEPTED_ERROR_PER_S * self.doubted_s
+        {
             self.note = self.guess;
         }
     }

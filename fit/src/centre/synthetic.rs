@@ -16,6 +16,7 @@ pub fn sing(random: &mut Random) -> Take {
     while pitches.len() < LENGTH {
         let (count, length) = match is_quick && random.unit() < 0.7 {
             true => (between(random, 3.0..12.0) as usize, between(random, 8.0..20.0) as usize),
+            false if random.unit() < 0.04 => (1, between(random, 125.0..350.0) as usize),
             false => (1, (25.0 * 5f32.powf(random.unit())) as usize),
         };
         let trill = (count > 1 && random.unit() < 0.2).then(|| between(random, 1.5..3.5).round());
@@ -42,7 +43,7 @@ pub fn sing(random: &mut Random) -> Take {
     let pitches = blur(&blur(&pitches, slide / 2), slide.div_ceil(2));
     let (wander, mut drift, mut slope, mut level_db) =
         (0.008 * random.unit().powi(2), 0.0, 0.0, 0.0);
-    let level_wander_db = 0.5 * random.unit();
+    let level_wander_db = (0.6 * random.unit() - 0.1).max(0.0);
     let points = (0..pitches.len()).map(|n| {
         slope = 0.85 * slope + wander * random.bipolar();
         drift = 0.97 * drift + slope;
@@ -54,7 +55,7 @@ pub fn sing(random: &mut Random) -> Take {
         })
     });
     let mut take = Take { points: points.collect(), notes, ..Take::default() };
-    if !is_quick && random.unit() < 0.75 {
+    if !is_quick && random.unit() < 0.7 {
         add_vibrato(&mut take, random);
     }
     if random.unit() < 0.7 {

@@ -92,7 +92,8 @@ fn drift_makes_a_unison_voice_a_double_and_not_a_comb() {
     };
     let (still, double) = (render(&input, &unison(0.0, 0.0)), render(&input, &unison(15.0, 30.0)));
     for k in [1.0, 2.0, 3.0, 5.0] {
-        assert!(movement(&still, k) < 0.02 && movement(&double, k) > 0.3, "harmonic {k}");
+        let [still, double] = [&still, &double].map(|output| movement(output, k));
+        assert!(still < 0.02 && double > 0.3, "harmonic {k}: {still}, {double}");
     }
     assert!(double == render(&input, &unison(15.0, 30.0)), "the drift is seeded");
     let alone = contour(&render(&input, &third(|s| s.pitch_drift_cents = 15.0)), 0.2, 3.8);

@@ -111,13 +111,13 @@ fn harmony_goes_straight_to_its_next_note() {
 #[test]
 fn under_the_gate_nothing_is_tuned_or_harmonised() {
     let loud = buzz(0.5, |_| 60.3);
-    let input: Vec<f32> = loud.iter().copied().chain(loud.iter().map(|x| 0.03 * x)).collect();
+    let input: Vec<f32> = loud.iter().copied().chain(loud.iter().map(|x| 0.2 * x)).collect();
     for mut settings in in_each_mode(|s| add_harmony(s, &[3])) {
         assert!(
             difference_db(span(&render(&input, &settings), 0.75, 0.95), span(&input, 0.75, 0.95))
                 > -6.0
         );
-        settings.gate_db = -40.0;
+        settings.gate_db = -27.0;
         let output = render(&input, &settings);
         assert!(amplitude(span(&output, 0.2, 0.4), hz(64.0)) > 0.02);
         assert!(difference_db(span(&output, 0.75, 0.95), span(&input, 0.75, 0.95)) < -100.0);

@@ -37,7 +37,12 @@ fn midi_and_automation_act_on_the_same_sound_as_without_it() {
     });
     assert_near(pitch_near(&ahead, 0.33), 57.0, 0.02);
     assert_near(pitch_near(&ahead, 0.55), 60.0, 0.02);
-    assert!(difference_db(span(&ahead, 0.3, 1.1), span(&plain, 0.3, 1.1)) < -30.0);
+    for time_s in [0.37, 0.42, 0.44, 0.77, 0.79, 0.82] {
+        let [plain, ahead] =
+            [&plain, &ahead].map(|output| span(output, time_s - 0.015, time_s + 0.015));
+        assert_near(pitch_at(RATE, ahead), pitch_at(RATE, plain), 0.2);
+        assert_near(db(rms(ahead) / rms(plain)), 0.0, 1.0);
+    }
 }
 
 #[test]

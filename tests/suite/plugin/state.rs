@@ -25,7 +25,7 @@ fn random_settings_give_the_same_audio_when_loaded_before_or_after_activation() 
         let mut after = Host::new();
         after.activate(RATE);
         assert!(after.load(&state));
-        if after.shown("Mode") == "Live" {
+        if after.shown("Mode") == "Live" || after.shown("Look-ahead") == "On" {
             after.block(&[0.0]);
             assert_eq!(after.take_restarts(), 1);
             after.activate(RATE);
