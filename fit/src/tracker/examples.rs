@@ -16,13 +16,14 @@ const RIGHT_OCTAVES: f32 = 0.1;
 /// One in so many plain choices is kept, and counts for as many.
 const PLAIN_CHOICES: f32 = 6.0;
 /// Where the wrong pitch was chosen it is better not to sing, but the frame is no example of a pause.
-const WRONG_PITCH_WEIGHT: f32 = 0.3;
+const WRONG_PITCH_WEIGHT: f32 = 0.5;
 /// A late start lets the unshifted voice through, while an early one only shifts a little breath.
-/// So the first moments of a note count for more, and those just before it hardly count.
+/// So the first moments of a note count for more, and those just before it hardly count if the pitch is near.
 const ONSET_S: f32 = 0.025;
 const ONSET_WEIGHT: f32 = 2.5;
 const EARLY_S: f32 = 0.015;
-const EARLY_WEIGHT: f32 = 0.3;
+const EARLY_WEIGHT: f32 = 0.1;
+const EARLY_OCTAVES: f32 = 0.25;
 /// Speech has no notes to lose, and many consonants to keep.
 const SPOKEN_PAUSE_WEIGHT: f32 = 3.0;
 /// The tracker also practises without LULU, so that the benchmark that switches it off is fair.
@@ -90,7 +91,7 @@ impl Examples {
             }
             if let Some(search) = tracker.last_search() {
                 let mut voicing = self.learn(dice, model, search, label);
-                voicing.weight *= importance(scene, time_s, voicing.is_sung);
+                voicing.weight *= importance(scene, time_s, search.octaves[search.best]);
                 voicings.push(voicing);
             }
         }
@@ -137,14 +138,16 @@ impl Examples {
     }
 }
 
-/// What a wrong decision on voicing costs at this time.
-fn importance(scene: &Scene, time_s: f32, is_sung: bool) -> f32 {
+/// What a wrong decision on voicing costs at this time, if `octaves` was chosen.
+fn importance(scene: &Scene, time_s: f32, octaves: f32) -> f32 {
     let is_pause = |offset_s: f32| scene.label_at(time_s + offset_s) == Label::Unvoiced;
+    let coming = scene.label_at(time_s + EARLY_S).octaves();
     if scene.is_speech {
         if is_pause(0.0) { SPOKEN_PAUSE_WEIGHT } else { 1.0 }
-    } else if is_sung && is_pause(-ONSET_S) {
+    } else if !is_pause(0.0) && is_pause(-ONSET_S) {
         ONSET_WEIGHT
-    } else if is_pause(0.0) && !is_pause(EARLY_S) {
+    } else if is_pause(0.0) && coming.is_some_and(|coming| (coming - octaves).abs() < EARLY_OCTAVES)
+    {
         EARLY_WEIGHT
     } else {
         1.0

@@ -2,7 +2,7 @@
 //!
 //! The method is Boersma's (1993), as in Praat. It shares nothing with the tracker that learns from it.
 
-use descant::internals::tracking::{Fft, fast_size, parabola_peak, peak};
+use descant::internals::tracking::{Fft, fast_size, lerp, parabola_peak, peak};
 
 pub const STEP_S: f32 = 0.01;
 const LOWEST_HZ: f32 = 65.0;
@@ -32,6 +32,17 @@ impl Label {
     pub fn octaves(self) -> Option<f32> {
         if let Self::Octaves(octaves) = self { Some(octaves) } else { None }
     }
+}
+
+/// The label at a fractional place, or `None` past the end.
+pub fn label_between(labels: &[Label], place: f32) -> Option<Label> {
+    let place = place.max(0.0);
+    Some(match *labels.get(place as usize..)?.first_chunk()? {
+        [Label::Octaves(from), Label::Octaves(to)] if (to - from).abs() < 0.2 => {
+            Label::Octaves(lerp(from, to, place.fract()))
+        }
+        near => near[place.fract().round() as usize],
+    })
 }
 
 /// A pitch in octaves, or none, and how strongly a frame suggests it.

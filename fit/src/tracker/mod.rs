@@ -27,7 +27,7 @@ use crate::data::write_weights;
 
 const SEED: u64 = 1;
 /// New scenes, and passes over the examples. The early rounds only have to make the tracker's history sensible.
-const ROUNDS: [(usize, usize); 5] = [(40, 2), (100, 2), (250, 2), (700, 2), (1000, 3)];
+const ROUNDS: [(usize, usize); 5] = [(40, 2), (100, 2), (250, 2), (800, 2), (1400, 3)];
 /// Examples from before so many rounds are of a tracker that was too different.
 const ROUNDS_KEPT: usize = 3;
 const CORRECTION_PASSES: usize = 6;

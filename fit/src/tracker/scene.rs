@@ -7,7 +7,7 @@ use anyhow::Result;
 use descant::internals::tracking::{lerp, peak};
 
 use super::dice::Dice;
-use super::labels::{Label, STEP_S, label};
+use super::labels::{Label, STEP_S, label, label_between};
 use super::signal::{add, convolve, resample, rms, shelve};
 use super::singer::sing;
 use crate::data::{read_audio, recordings};
@@ -104,7 +104,7 @@ impl Material {
         let (level, length, rate_hz) = (rms(&scene.samples), scene.samples.len(), scene.rate_hz);
         // The main trouble is a room, a band or noise. The others sometimes join it.
         let kind = dice.between(0.0, 1.0);
-        if kind < 0.42 || dice.chance(0.1) {
+        if kind < 0.5 || dice.chance(0.1) {
             let room = dice.pick(&self.rooms);
             let loudest = peak(&room.samples);
             let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
@@ -115,7 +115,7 @@ impl Material {
             let echoes = convolve(&scene.samples, &tail);
             add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
         }
-        if (0.42..0.78).contains(&kind) {
+        if (0.5..0.8).contains(&kind) {
             let mut band = background(dice, &self.music, rate_hz, length);
             let part = rms(&band);
             if dice.chance(0.5) {
@@ -126,14 +126,14 @@ impl Material {
             }
             add(&mut scene.samples, &band, level * dice.gain(-24.0, -8.0));
         }
-        if kind >= 0.78 {
+        if kind >= 0.8 {
             let noise = background(dice, &self.noise, rate_hz, length);
             add(&mut scene.samples, &noise, level * dice.gain(-28.0, -6.0));
         }
         if dice.chance(0.3) {
             let mut hiss = dice.noise(length);
             shelve(&mut hiss, dice.scale(50.0, 1000.0) / rate_hz, 1.0, dice.gain(-25.0, 0.0));
-            let loudest_db = if kind >= 0.78 { -5.0 } else { -25.0 };
+            let loudest_db = if kind >= 0.8 { -5.0 } else { -25.0 };
             add(&mut scene.samples, &hiss, level * dice.gain(loudest_db - 20.0, loudest_db));
         }
         if dice.chance(0.08) {
@@ -148,14 +148,7 @@ impl Material {
 
 impl Scene {
     pub fn label_at(&self, time_s: f32) -> Label {
-        let place = (time_s / STEP_S).max(0.0);
-        match self.labels.get(place as usize..).and_then(<[Label]>::first_chunk) {
-            Some(&[Label::Octaves(from), Label::Octaves(to)]) if (to - from).abs() < 0.2 => {
-                Label::Octaves(lerp(from, to, place.fract()))
-            }
-            Some(near) => near[place.fract().round() as usize],
-            None => Label::Unsure,
-        }
+        label_between(&self.labels, time_s / STEP_S).unwrap_or(Label::Unsure)
     }
 
     /// Plosives on a close microphone: low, quickly damped, and often louder than the voice.
@@ -214,8 +207,8 @@ fn excerpts(
             length - samples.len().min(length),
         ));
         let shifted =
-            (0..).map_while(|n| voice.labels.get(first + (n as f32 * speed).round() as usize));
-        labels.extend(shifted.map(|&label| {
+            (0..).map_while(|n| label_between(&voice.labels, first as f32 + n as f32 * speed));
+        labels.extend(shifted.map(|label| {
             label.octaves().map_or(label, |octaves| Label::Octaves(octaves + speed.log2()))
         }));
         samples.resize(samples_in(labels.len()).min(length), 0.0);

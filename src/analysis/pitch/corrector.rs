@@ -3,18 +3,14 @@
 //! The loudest harmonic rules a correlation, so one echo can bend it, and without look-ahead it is late.
 //! A network decides how far to trust the pitch's trends, and the search's other readings.
 
-use std::ops::Range;
-
 use super::features::{Readings, clarity, scaled};
 use super::model::{CORRECTION_INPUTS, HINTS, Model};
-use super::refiner::MAX_STEP;
+use super::refiner::{MAX_STEP, PeriodRefiner};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ, Timing};
-use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
+use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp};
 
 /// The unit of the network's hints and of its result: about a quarter tone.
 pub const UNIT_OCTAVES: f32 = 0.04;
-/// The correction fades out across this periodicity, because the pitch of a clean note is exact as it is.
-const EXACT_PERIODICITY: Range<f32> = 0.97..0.997;
 /// The pitch is compared with its own means over these half-lives.
 const TREND_HALF_LIVES_S: [f32; 4] = [0.002, 0.006, 0.018, 0.06];
 /// A note is no longer new after this.
@@ -44,8 +40,10 @@ impl PitchCorrector {
     pub fn correct(
         &mut self,
         model: &Model,
-        (hz, periodicity): (Option<f32>, f32),
-        (readings, since_search_s): (&Readings, f32),
+        hz: Option<f32>,
+        refiner: &PeriodRefiner,
+        readings: &Readings,
+        since_search_s: f32,
         timing: Timing,
     ) -> Option<f32> {
         let before = self.record.take();
@@ -60,7 +58,7 @@ impl PitchCorrector {
             *hint = if is_near { scaled(other - octaves, UNIT_OCTAVES) } else { 0.0 };
         }
         inputs[HINTS..HINTS + 4].copy_from_slice(&[
-            2.0 * clarity(periodicity) - 1.0,
+            2.0 * clarity(refiner.periodicity()) - 1.0,
             2.0 * age - 1.0,
             scaled(since_search_s, 0.01),
             2.0 * f32::from(timing.has_lookahead()) - 1.0,
@@ -71,7 +69,8 @@ impl PitchCorrector {
         }
         self.note_s = (self.note_s + step_s).min(NEW_NOTE_S);
 
-        let share = 1.0 - smoothstep(EXACT_PERIODICITY.start, EXACT_PERIODICITY.end, periodicity);
+        // The pitch of a clean note is exact as it is.
+        let share = refiner.doubt();
         self.record = Some(CorrectionRecord { inputs, octaves, share });
         if share == 0.0 {
             return hz;

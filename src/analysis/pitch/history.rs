@@ -12,8 +12,10 @@ const USUAL_OCTAVES: f32 = 0.3;
 const SURE_VOICING: f32 = 0.8;
 /// A note starts above one probability and ends below the other. The second is well under a half,
 /// because a dropped frame lets the unshifted voice through.
-const START_VOICING: f32 = 0.36;
-const END_VOICING: f32 = 0.22;
+const START_VOICING: f32 = 0.35;
+const END_VOICING: f32 = 0.23;
+/// A note may be starting when the probability has risen to this.
+const HINT_OF_VOICING: f32 = 0.06;
 /// A jump from a settled note must last this long to be believed: most are one stray search.
 const JUMP_OCTAVES: f32 = 0.4;
 const JUMP_WAIT_S: f32 = 0.008;
@@ -73,6 +75,7 @@ pub struct SearchHistory {
     count: usize,
     best: usize,
     voicing: f32,
+    is_rising: bool,
     sung: Option<Candidate>,
     /// For how long the best pitch has been a jump away from the sung one.
     jumped_s: Option<f32>,
@@ -102,6 +105,11 @@ impl SearchHistory {
 
     pub fn sung_octaves(&self) -> Option<f32> {
         self.sung.map(|sung| sung.octaves)
+    }
+
+    /// Whether a note seems about to start, so that the next search should not wait.
+    pub fn is_starting(&self) -> bool {
+        self.sung.is_none() && self.is_rising && self.voicing > HINT_OF_VOICING
     }
 
     pub fn is_jumping(&self) -> bool {
@@ -155,6 +163,7 @@ impl SearchHistory {
         voicing: f32,
         step_s: f32,
     ) {
+        self.is_rising = voicing > self.voicing;
         (self.count, self.best, self.voicing) = (found.len(), best, voicing);
         self.recency = (self.recency * (1.0 - approach(step_s, RECENT_HALF_LIFE_S))).max(FADED);
         let renewal = approach(step_s, LASTING_HALF_LIFE_S);

@@ -10,8 +10,12 @@ use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
 /// Short periods are measured several at a time, for precision.
 const SHORTEST_LAG_S: f32 = 0.002;
 /// What is compared with look-ahead, and without.
-const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.024 };
+const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.022 };
 const TRAILING: Span = Span { periods: 1.0, at_least_s: 0.016 };
+/// Doubt in the pitch falls from 1 to 0 across this periodicity. A clean note has none.
+const DOUBTFUL_PERIODICITY: Range<f32> = 0.97..0.997;
+/// In full doubt, the centred span grows to all that the look-ahead allows.
+const DOUBTFUL_CENTRED_S: f32 = 0.03;
 /// Without look-ahead, a clean voice is also measured over a shorter, and so newer, span.
 const QUICK: Span = Span { periods: 1.0, at_least_s: 0.007 };
 /// That measurement's share of the result rises from nothing to its most across this periodicity.
@@ -20,7 +24,7 @@ const QUICK_SHARE: f32 = 0.8;
 /// The exact lag lies within this share of the rough one.
 const SEARCH_REACH: f32 = 0.03;
 /// A late measurement is carried along this share of its slope, up to a limit in octaves.
-const EXTRAPOLATION: f32 = 0.7;
+const EXTRAPOLATION: f32 = 0.6;
 const MAX_EXTRAPOLATION: f32 = 0.05;
 const SLOPE_HALF_LIFE_S: f32 = 0.005;
 /// A larger step, in octaves, is a jump and has no slope.
@@ -42,6 +46,10 @@ impl PeriodRefiner {
         self.periodicity
     }
 
+    pub fn doubt(&self) -> f32 {
+        1.0 - smoothstep(DOUBTFUL_PERIODICITY.start, DOUBTFUL_PERIODICITY.end, self.periodicity)
+    }
+
     /// The pitch in Hz, given a `rough` period in samples.
     pub fn refine(&mut self, input: TrackerInput, rough: Option<f32>, step_s: f32) -> Option<f32> {
         let before = self.period.take();
@@ -55,8 +63,11 @@ impl PeriodRefiner {
                 correlator.lateness(lag as usize) as f32,
             )
         };
-        let (repeat, mut lateness) =
-            measure(if input.has_lookahead { CENTRED } else { TRAILING }, periods * rough);
+        let at_least_s = lerp(CENTRED.at_least_s, DOUBTFUL_CENTRED_S, self.doubt());
+        let (repeat, mut lateness) = measure(
+            if input.has_lookahead { Span { at_least_s, ..CENTRED } } else { TRAILING },
+            periods * rough,
+        );
         let mut lag = repeat.lag;
         if !input.has_lookahead {
             let (quick, quick_lateness) = measure(QUICK, lag);

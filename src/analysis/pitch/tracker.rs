@@ -107,6 +107,7 @@ impl Tracker {
             && self.refiner.periodicity() > STEADY_PERIODICITY;
         let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
         let is_due = self.since_search_s.is_none()
+            || self.search.history.is_starting()
             || step_s > if steady { STEADY_SEARCH_S } else { SEARCH_S };
         self.since_search_s = Some(if is_due { 0.0 } else { step_s });
         let frame = is_due.then(|| self.frame_features(input, timing, centre, level_db, step_s));
@@ -130,8 +131,10 @@ impl Tracker {
         let hz = self.refiner.refine(smoothed, period, timing.hop_s());
         let hz = self.corrector.correct(
             &self.search.model,
-            (hz, self.refiner.periodicity()),
-            (&self.search.readings, self.since_search_s.unwrap_or(0.0)),
+            hz,
+            &self.refiner,
+            &self.search.readings,
+            self.since_search_s.unwrap_or(0.0),
             timing,
         );
         Pitch {
