@@ -92,7 +92,7 @@ fn untrained(dice: &mut Dice) -> Model {
     }
     // The memory starts with a spread of time scales.
     weights[MEMORY_LAYER][..MEMORY].fill_with(|| dice.between(-4.0, 1.0));
-    Model { weights }
+    Model { weights, is_learning: true }
 }
 
 /// Moves the weights of one network down the gradients that it is given.

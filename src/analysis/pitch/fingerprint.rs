@@ -19,7 +19,8 @@ pub fn fingerprint(model: &Model) -> [f32; FINGERPRINT] {
     let (phrase, mut sums, mut count) = (phrase(), [0.0; FINGERPRINT], 0.0);
     for mode in [Mode::Studio, Mode::Live] {
         let timing = Timing::of(mode, RATE_HZ);
-        let mut tracker = Tracker::with_model(RATE_HZ, model.clone(), true);
+        let mut tracker =
+            Tracker::with_model(RATE_HZ, Model { is_learning: true, ..model.clone() }, true);
         for input in phrase.windows(HISTORY).step_by(timing.hop) {
             tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
             // In noise the best candidate is a toss-up, which rounding could turn. So only notes count.

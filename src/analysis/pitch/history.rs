@@ -155,12 +155,14 @@ impl SearchHistory {
     }
 
     /// Takes a search's candidates with their shares of the probability, and learns from a sure one.
+    /// `caution` scales the thresholds of voicing.
     pub fn update(
         &mut self,
         found: &[Features],
         shares: &[f32],
         best: usize,
         voicing: f32,
+        caution: f32,
         step_s: f32,
     ) {
         self.is_rising = voicing > self.voicing;
@@ -173,7 +175,7 @@ impl SearchHistory {
             let lasting = lerp(features.continuity.lasting, belief, renewal);
             *candidate = Candidate { octaves: features.octaves, belief, lasting };
         }
-        self.follow(self.candidates[best], step_s);
+        self.follow(self.candidates[best], caution, step_s);
         if self.is_sure() && self.candidates[best].lasting > 0.6 {
             (self.recent_octaves, self.recency) = (found[best].octaves, 1.0);
             self.usual_octaves.learn(found[best].octaves, step_s, USUAL_S);
@@ -182,7 +184,7 @@ impl SearchHistory {
     }
 
     /// Takes the best pitch as the sung one, if it is voiced and no stray.
-    fn follow(&mut self, best: Candidate, step_s: f32) {
+    fn follow(&mut self, best: Candidate, caution: f32, step_s: f32) {
         let is_jump = self.sung.is_some_and(|sung| {
             sung.lasting > SETTLED && (best.octaves - sung.octaves).abs() > JUMP_OCTAVES
         });
@@ -190,7 +192,7 @@ impl SearchHistory {
         self.jumped_s = (is_jump && jumped_s < JUMP_WAIT_S).then_some(jumped_s);
         if !self.is_jumping() {
             let threshold = if self.sung.is_some() { END_VOICING } else { START_VOICING };
-            self.sung = (self.voicing > threshold).then_some(best);
+            self.sung = (self.voicing > caution * threshold).then_some(best);
         }
     }
 }

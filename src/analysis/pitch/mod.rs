@@ -10,6 +10,7 @@ mod gate;
 mod harmonic_sum;
 mod history;
 pub mod model;
+mod plain_tone;
 mod refiner;
 pub mod search;
 pub mod tracker;

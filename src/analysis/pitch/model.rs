@@ -63,6 +63,8 @@ const fn after(layer: Range<usize>, size: usize) -> Range<usize> {
 #[derive(Clone)]
 pub struct Model {
     pub weights: Box<[f32; WEIGHTS]>,
+    /// While it is fitted, the networks decide alone: no rule helps them, and Live has Studio's thresholds.
+    pub is_learning: bool,
 }
 
 /// One search's pass through the voicing network.
@@ -78,7 +80,7 @@ pub struct VoicingPass {
 
 impl Model {
     pub fn fitted() -> Self {
-        Self { weights: Box::new(std::array::from_fn(|n| FITTED[n])) }
+        Self { weights: Box::new(std::array::from_fn(|n| FITTED[n])), is_learning: false }
     }
 
     /// The probability that each candidate is the right one.

@@ -7,6 +7,7 @@ use super::features::{Features, FrameFeatures, Leaders, Readings, choice_inputs,
 use super::harmonic_sum::{HarmonicSum, SpectrumSpec};
 use super::history::SearchHistory;
 use super::model::{CHOICE_INPUTS, MEMORY, Model, VOICING_INPUTS};
+use super::plain_tone::{self, PLAIN_VOICING};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
 use crate::dsp::correlation::Correlator;
 use crate::dsp::math::{fast_exp2, fast_log2};
@@ -24,6 +25,8 @@ const NEAR: Span = Span { periods: 1.0, at_least_s: 0.007 };
 const WIDE: Span = Span { periods: 2.0, at_least_s: 0.02 };
 /// Two candidates this close are one.
 const DUPLICATE_OCTAVES: f32 = 0.03;
+/// Live cannot see a note coming, so its thresholds of voicing are scaled by this.
+const LIVE_CAUTION: f32 = 0.85;
 /// A shorter period, in samples, cannot be measured.
 const SHORTEST_PERIOD: f32 = 2.5;
 
@@ -144,9 +147,14 @@ impl CandidateSearch {
             record.octaves[n] = features.octaves;
             record.choice_inputs[n] = choice_inputs(features, &leaders, frame, &self.history);
         }
-        let shares = self.model.choose(&record.choice_inputs[..found.len()]);
-        let best =
+        let mut shares = self.model.choose(&record.choice_inputs[..found.len()]);
+        let mut best =
             (0..found.len()).fold(0, |best, n| if shares[n] > shares[best] { n } else { best });
+        let has_rules = !self.model.is_learning;
+        if has_rules && let Some(better) = plain_tone::better_than(&found[best], found) {
+            shares.swap(best, better);
+            best = better;
+        }
         (record.best, record.is_first) = (best, self.memory.is_none());
         record.voicing_inputs = voicing_inputs(
             &record.choice_inputs[best],
@@ -155,9 +163,13 @@ impl CandidateSearch {
             frame,
             &self.history,
         );
-        let voicing =
+        let mut voicing =
             self.model.voicing(&record.voicing_inputs, self.memory.get_or_insert_default());
-        self.history.update(found, &shares, best, voicing, frame.step_s);
+        if has_rules && plain_tone::is_sung(&found[best], frame) {
+            voicing = voicing.max(PLAIN_VOICING);
+        }
+        let caution = if has_rules && !frame.has_lookahead { LIVE_CAUTION } else { 1.0 };
+        self.history.update(found, &shares, best, voicing, caution, frame.step_s);
         if self.history.sung_octaves().is_some() {
             let spectral_hz = self.short.read_harmonics(fast_exp2(found[best].octaves));
             self.readings = Readings::of(&found[best], spectral_hz, frame, &self.history);

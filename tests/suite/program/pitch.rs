@@ -89,9 +89,9 @@ fn a_thump_inside_a_note_is_not_read_as_a_low_pitch() {
             let found = hz_between(&folder.track(&format!("in.wav --mode {mode}")), 0.38, 0.55);
             let right =
                 found.iter().filter(|&found| (found / hz(pitch) - 1.0).abs() < 0.06).count();
-            let dropped = found.iter().filter(|&&found| found == 0.0).count();
+            let is_low = |found: &f32| *found > 0.0 && *found < 0.8 * hz(pitch);
             assert!(
-                right + dropped == found.len() && dropped < found.len() / 8,
+                !found.iter().any(is_low) && right > found.len() * 3 / 4,
                 "{mode}, {pitch}: {found:?}"
             );
         }

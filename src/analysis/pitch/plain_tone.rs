@@ -1,0 +1,36 @@
+//! A waveform that repeats exactly leaves nothing to judge. These rules overrule the networks there,
+//! whose memory of the last note could otherwise hold a wrong answer.
+
+use super::features::{Features, FrameFeatures};
+
+const EXACT_PERIODICITY: f32 = 0.995;
+/// A rival that repeats no better than this is only a harmonic of the exact pitch.
+const INEXACT_PERIODICITY: f32 = 0.95;
+/// Deeper dips in the series of harmonics are the subharmonics of a rough note.
+const SMOOTH_DIPS: f32 = 0.16;
+/// A steady tone under 128 Hz, and this far under the singer, is hum.
+const HUM_OCTAVES: f32 = 7.0;
+const QUIETEST_DB: f32 = -30.0;
+/// With less of its level in the tracked band, a tone is a whistle above every candidate.
+const LEAST_LOW_SHARE_DB: f32 = -5.0;
+/// The least probability of voicing that an exact tone is given.
+pub const PLAIN_VOICING: f32 = 0.96;
+
+fn is_exact(features: &Features) -> bool {
+    features.near.min(features.wide) > EXACT_PERIODICITY
+}
+
+/// The candidate to take in place of `best`, if one is plainly better.
+pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
+    let is_smooth = |features: &Features| {
+        (0.0..SMOOTH_DIPS).contains(&features.short.dips[1].max(features.long.dips[1]))
+    };
+    let exact = (0..found.len()).filter(|&n| is_exact(&found[n]));
+    let highest = exact.max_by(|&a, &b| found[a].octaves.total_cmp(&found[b].octaves))?;
+    (best.wide < INEXACT_PERIODICITY && is_smooth(&found[highest])).then_some(highest)
+}
+
+pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {
+    let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < QUIETEST_DB;
+    is_exact(best) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
+}
