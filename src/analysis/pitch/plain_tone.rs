@@ -5,9 +5,14 @@ use super::features::{Features, FrameFeatures};
 
 const EXACT_PERIODICITY: f32 = 0.995;
 /// A rival that repeats no better than this is only a harmonic of the exact pitch.
-const INEXACT_PERIODICITY: f32 = 0.95;
+const INEXACT_PERIODICITY: f32 = 0.83;
+/// A lower rival that repeats no better by this much is only a multiple of the exact period.
+const SAME_PERIODICITY: f32 = 0.001;
 /// Deeper dips in the series of harmonics are the subharmonics of a rough note.
-const SMOOTH_DIPS: f32 = 0.16;
+const SMOOTH_DIPS: f32 = 0.12;
+/// Far under the usual level, the voicing network expects bleed. A tone that repeats this well is none.
+const SOFT_DB: f32 = -25.0;
+const SOFT_PERIODICITY: f32 = 0.97;
 /// A steady tone under 128 Hz, and this far under the singer, is hum.
 const HUM_OCTAVES: f32 = 7.0;
 const QUIETEST_DB: f32 = -30.0;
@@ -27,10 +32,14 @@ pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
     };
     let exact = (0..found.len()).filter(|&n| is_exact(&found[n]));
     let highest = exact.max_by(|&a, &b| found[a].octaves.total_cmp(&found[b].octaves))?;
-    (best.wide < INEXACT_PERIODICITY && is_smooth(&found[highest])).then_some(highest)
+    let tone = &found[highest];
+    let is_harmonic = best.wide < INEXACT_PERIODICITY && is_smooth(tone);
+    let is_subharmonic = best.octaves < tone.octaves && best.wide < tone.wide + SAME_PERIODICITY;
+    (is_harmonic || is_subharmonic).then_some(highest)
 }
 
 pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {
     let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < QUIETEST_DB;
-    is_exact(best) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
+    let is_soft_note = frame.above_usual_db < SOFT_DB && best.wide > SOFT_PERIODICITY;
+    (is_exact(best) || is_soft_note) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
 }
