@@ -4,6 +4,8 @@
 use super::features::{Features, FrameFeatures};
 
 const EXACT_PERIODICITY: f32 = 0.995;
+/// Looser, because a bright tone whose period falls between samples reads a little under exact.
+const SUNG_PERIODICITY: f32 = 0.988;
 /// A rival that repeats no better than this is only a harmonic of the exact pitch.
 const INEXACT_PERIODICITY: f32 = 0.83;
 /// A lower rival that repeats no better by this much is only a multiple of the exact period.
@@ -41,5 +43,5 @@ pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
 pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {
     let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < QUIETEST_DB;
     let is_soft_note = frame.above_usual_db < SOFT_DB && best.wide > SOFT_PERIODICITY;
-    (is_exact(best) || is_soft_note) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
+    (best.near.min(best.wide) > SUNG_PERIODICITY || is_soft_note) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
 }
