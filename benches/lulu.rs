@@ -1,12 +1,15 @@
-//! What the LULU smoothers are worth to the pitch tracker: the same recordings, with them and without.
+//! What the LULU smoothers are worth to the pitch tracker and the note finder: the same recordings, with them and without.
 //!
-//! `cargo bench --features internals --bench lulu -- FOLDER` reads each `NAME.flac` that has a `NAME.f0.csv`
-//! of seconds and Hz beside it. The tracker's weights are fitted to work both ways.
+//! `cargo bench --features internals --bench lulu -- FOLDER` reads `annotated/NAME.flac` with `NAME.f0.csv`
+//! (seconds and Hz), and `notes/NAME.flac` with `NAME.notes.csv` (a header, then onsets in seconds).
+//! The tracker's weights are fitted to work both ways.
 
 use std::f32::consts::TAU;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use descant::internals::notes::contour::STEP_S;
+use descant::internals::notes::{SungNotes, find_notes};
 use descant::internals::tracking::model::Model;
 use descant::internals::tracking::{mean_square, range_hz};
 use descant::internals::{AudioReader, Random, Timing, Tracker};
@@ -16,34 +19,42 @@ const HISTORY_S: f32 = 0.125;
 /// A candidate or a reading this near the published pitch is the right note, if not yet exactly.
 const RIGHT_OCTAVES: f32 = 0.1;
 const WRONG_OCTAVES: f32 = 0.4;
+const ONSET_TOLERANCE_S: f32 = 0.08;
 
 struct Take {
     samples: Vec<f32>,
     rate_hz: f32,
-    /// Seconds, and Hz or 0.
-    pitches: Vec<(f32, f32)>,
+    /// Seconds, and Hz or 0; or each note's onset and length.
+    labels: Vec<(f32, f32)>,
 }
 
 impl Take {
-    fn read(path: &Path) -> Result<Self> {
+    fn read(path: &Path, labels: &str) -> Result<Self> {
         let (mut reader, mut block, mut samples) =
             (AudioReader::open(path, Some(1))?, Default::default(), Vec::new());
         while reader.next_block(&mut block)? {
             samples.extend(&block[0]);
         }
         let row = |line: &str| {
-            let (time_s, hz) = line.split_once(',').context("a row with no comma")?;
-            Ok((time_s.trim().parse()?, hz.trim().parse()?))
+            let mut cells = line.split(',').map(|cell| cell.trim().parse());
+            Ok((
+                cells.next().context("an empty row")??,
+                cells.next().context("a row with no comma")??,
+            ))
         };
-        let rows = std::fs::read_to_string(path.with_extension("f0.csv"))?;
-        let pitches = rows.lines().map(row).collect::<Result<_>>()?;
-        Ok(Self { samples, rate_hz: reader.spec.rate_hz as f32, pitches })
+        let rows = std::fs::read_to_string(path.with_extension(labels))?;
+        let labels = rows
+            .lines()
+            .filter(|line| !line.starts_with(char::is_alphabetic))
+            .map(row)
+            .collect::<Result<_>>()?;
+        Ok(Self { samples, rate_hz: reader.spec.rate_hz as f32, labels })
     }
 
     fn hz_at(&self, time_s: f32) -> Option<f32> {
-        let next = self.pitches.partition_point(|(at_s, _)| *at_s < time_s);
+        let next = self.labels.partition_point(|(at_s, _)| *at_s < time_s);
         let &[(from_s, from), (to_s, to)] =
-            self.pitches.get(next.checked_sub(1)?..)?.first_chunk()?;
+            self.labels.get(next.checked_sub(1)?..)?.first_chunk()?;
         (from > 0.0 && to > 0.0).then(|| from + (to - from) * (time_s - from_s) / (to_s - from_s))
     }
 
@@ -95,6 +106,45 @@ fn measure(takes: &[Take], spoil: Spoil, mode: Mode, uses_lulu: bool) -> [f32; 3
     [proposed / searches, right / hops, wrong / hops].map(|share| 100.0 * share)
 }
 
+/// With the smoothers and without. An onset is right within [`ONSET_TOLERANCE_S`] of a published one.
+fn note_f_measures(takes: &[Take]) -> [f32; 2] {
+    let (mut right, mut total) = ([0; 2], [0; 2]);
+    for take in takes {
+        let (timing, history) =
+            (Timing::of(Mode::Studio, take.rate_hz), (HISTORY_S * take.rate_hz) as usize);
+        let (mut tracker, mut sung) = (Tracker::new(take.rate_hz), SungNotes::default());
+        let padded = [vec![0.0; history], take.clean()].concat();
+        for (n, input) in padded.windows(history).step_by(timing.hop).enumerate() {
+            let time_s = ((n * timing.hop) as f64 - timing.ahead as f64) / f64::from(take.rate_hz);
+            sung.hear(time_s, tracker.analyse(input, timing, &range_hz(VoiceRange::Auto)));
+        }
+        for (n, uses_lulu) in [true, false].into_iter().enumerate() {
+            let mut found = find_notes(&sung.contour, uses_lulu);
+            total[n] += found.len() + take.labels.len();
+            for (onset_s, _) in &take.labels {
+                let near = found.iter().position(|note| {
+                    (note.points.start as f32 * STEP_S - onset_s).abs() <= ONSET_TOLERANCE_S
+                });
+                right[n] += near.map(|place| found.remove(place)).iter().count();
+            }
+        }
+    }
+    [0, 1].map(|n| 2.0 * right[n] as f32 / total[n] as f32)
+}
+
+fn read_all(folder: &Path, labels: &str) -> Result<Vec<Take>> {
+    let mut takes = Vec::new();
+    for entry in folder.read_dir().with_context(|| format!("cannot read {}", folder.display()))? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|end| end == "flac") && path.with_extension(labels).exists()
+        {
+            takes.push(Take::read(&path, labels)?);
+        }
+    }
+    ensure!(!takes.is_empty(), "{} has no recordings with a .{labels}", folder.display());
+    Ok(takes)
+}
+
 type Spoil = fn(&Take) -> Vec<f32>;
 
 fn main() -> Result<()> {
@@ -102,16 +152,7 @@ fn main() -> Result<()> {
         println!("skipped: name a folder of recordings with pitch tracks");
         return Ok(());
     };
-    let mut takes = Vec::new();
-    for entry in Path::new(&folder).read_dir().with_context(|| format!("cannot read {folder}"))? {
-        let path = entry?.path();
-        if path.extension().is_some_and(|end| end == "flac")
-            && path.with_extension("f0.csv").exists()
-        {
-            takes.push(Take::read(&path)?);
-        }
-    }
-    ensure!(!takes.is_empty(), "{folder} has no recordings with pitch tracks");
+    let takes = read_all(&Path::new(&folder).join("annotated"), "f0.csv")?;
     println!(
         "| Sung frames, % | Proposed: LULU | Without | Right: LULU | Without | Far off: LULU | Without |"
     );
@@ -130,5 +171,11 @@ fn main() -> Result<()> {
             println!("| {kind}, {mode} | {} |", cells.join(" | "));
         }
     }
+    let takes = read_all(&Path::new(&folder).join("notes"), "notes.csv")?;
+    let [with, without] = note_f_measures(&takes);
+    println!(
+        "
+F-measure of note onsets: {with:.3} with LULU, {without:.3} without"
+    );
     Ok(())
 }

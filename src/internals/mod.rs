@@ -27,7 +27,9 @@ pub use crate::synthesis::shifter::Shifter;
 /// What training needs of the note follower.
 pub mod notes {
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
+    pub use crate::notes::note_finder::find_notes;
     pub use crate::notes::{centre_model, contour};
+    pub use crate::offline::sung_notes::SungNotes;
 }
 
 /// What it takes to fit the pitch tracker, and to measure it.

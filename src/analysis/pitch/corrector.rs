@@ -18,6 +18,7 @@ const NEW_NOTE_S: f32 = 0.05;
 
 /// What the network was given at one hop. The fitting program learns from these.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads it all"))]
 pub struct CorrectionRecord {
     /// The hints, which are differences of pitch, and then what tells their worth.
     pub inputs: [f32; CORRECTION_INPUTS],

@@ -69,6 +69,7 @@ pub struct Model {
 
 /// One search's pass through the voicing network.
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads it all"))]
 pub struct VoicingPass {
     /// What was heard, then the memory as it was and as it now is.
     pub before: [f32; HEARD + MEMORY],

@@ -43,5 +43,7 @@ pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
 pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {
     let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < QUIETEST_DB;
     let is_soft_note = frame.above_usual_db < SOFT_DB && best.wide > SOFT_PERIODICITY;
-    (best.near.min(best.wide) > SUNG_PERIODICITY || is_soft_note) && !is_hum && frame.low_share_db > LEAST_LOW_SHARE_DB
+    (best.near.min(best.wide) > SUNG_PERIODICITY || is_soft_note)
+        && !is_hum
+        && frame.low_share_db > LEAST_LOW_SHARE_DB
 }
