@@ -7,14 +7,17 @@ use anyhow::Result;
 use clap::Args;
 
 use super::flags::SettingFlags;
-use crate::files::preset::Preset;
+use super::warn;
+use crate::files::preset::{Preset, built_in_text};
+use crate::files::preset_folder::{OWN_PREFIX, own_file};
 use crate::files::scala;
+use crate::music::scale::Scale;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings, VoiceSource};
 
 #[derive(Args)]
 pub struct PatchFlags {
-    /// A built-in preset (see 'descant presets') or a preset file. Other flags override it
+    /// A built-in preset (see 'descant presets') or a preset file, or user:NAME for one of your own. Other flags override it
     #[arg(long, value_name = "NAME|FILE")]
     preset: Option<PathBuf>,
     /// A Scala tuning, in place of the scale. It starts on the key above middle C
@@ -52,8 +55,15 @@ impl PatchFlags {
             matches!(settings.source_of(voice), Some(VoiceSource::Midi | VoiceSource::Chord))
         });
         match settings.midi_to {
-            MidiTo::Voices if has_midi && !listens && !self.settings.has("source") => {
-                settings.midi_to = MidiTo::Harmony
+            MidiTo::Voices if has_midi && !listens => {
+                if ["midi_to", "interval", "semitones", "source"]
+                    .iter()
+                    .any(|id| self.settings.has(id))
+                {
+                    warn(Some("no voice follows --midi: add --harmony-source midi, or --midi-to lead or chords".into()));
+                } else {
+                    settings.midi_to = MidiTo::Harmony;
+                }
             }
             MidiTo::Chords if !listens => {
                 settings.voices[..2].iter_mut().for_each(|voice| voice.on = true)
@@ -61,6 +71,26 @@ impl PatchFlags {
             _ => {}
         }
         self.settings.shape_voices(settings)?;
+        warn(self.shadowed_preset());
+        warn(self.idle_key(&patch));
         Ok(patch)
+    }
+
+    fn shadowed_preset(&self) -> Option<String> {
+        let name = self.preset.as_ref()?.to_str()?;
+        built_in_text(name).ok().and_then(|_| own_file(name))?;
+        Some(format!(
+            "using the built-in preset; for your own, give --preset \"{OWN_PREFIX}{name}\""
+        ))
+    }
+
+    fn idle_key(&self, patch: &Patch) -> Option<String> {
+        let Settings { key, scale, auto_key, .. } = patch.settings;
+        let is_idle = scale == Scale::Chromatic && !auto_key && patch.tuning.is_none();
+        (is_idle && self.settings.has("key") && !self.settings.has("scale")).then(|| {
+            format!(
+                "--key {key} does nothing with all twelve notes: add --scale, as in --scale major"
+            )
+        })
     }
 }

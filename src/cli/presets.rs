@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use crate::files::preset::{BUILT_IN, Preset, built_in_text};
-use crate::files::preset_folder::{files_in, name_of, user_folder};
+use crate::files::preset_folder::{OWN_PREFIX, files_in, name_of, user_folder};
 
 /// List the presets, or print a built-in one as a start for your own
 #[derive(Args)]
@@ -25,7 +25,9 @@ impl Presets {
             writeln!(out, "{name:16}{}", Preset::parse(text)?.description)?;
         }
         for path in user_folder().iter().flat_map(|folder| files_in(folder)) {
-            writeln!(out, "{:15} {}", name_of(&path), path.display())?;
+            let name = name_of(&path);
+            let prefix = if built_in_text(&name).is_ok() { OWN_PREFIX } else { "" };
+            writeln!(out, "{:15} {}", format!("{prefix}{name}"), path.display())?;
         }
         Ok(())
     }

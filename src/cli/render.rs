@@ -16,7 +16,7 @@ use crate::engine::hop::Hop;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
 use crate::files::output::{NewFolder, Output, ensure_distinct};
-use crate::music::score::TimedMessage;
+use crate::music::score::{TimedMessage, remove_drums};
 use crate::settings::Settings;
 use crate::settings::patch::Patch;
 
@@ -59,7 +59,8 @@ impl Sink for [Panel; 2] {
 impl Render {
     pub fn run(self) -> Result<()> {
         let patch = self.patch.build(Settings::default(), self.midi.is_some())?;
-        let score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
+        let mut score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
+        remove_drums(&mut score, patch.settings.channel());
         self.batch.run(|source, target| self.render(source, target, &patch, &score))
     }
 
@@ -88,7 +89,7 @@ impl Render {
         let mut writer = target.create(&spec)?;
         let mut stems = stem_paths
             .iter()
-            .map(|(stem, path)| StemFile::create(*stem, path, &spec))
+            .map(|(stem, path)| StemFile::create(*stem, path, &spec, writer.may_lower()))
             .collect::<Result<Vec<_>>>()?;
 
         let panel =
@@ -107,9 +108,9 @@ impl Render {
         if let Some((output, panels)) = plot {
             plot::save(output, &panels)?;
         }
-        for writer in stems.into_iter().map(|stem| stem.writer).chain([writer]) {
-            warn(writer.finish()?);
-        }
+        // The stems are lowered with the mix, so that they still sum to it.
+        stems.into_iter().try_for_each(|stem| stem.writer.finish_at(writer.fitting_gain()))?;
+        warn(writer.finish()?);
         Ok(())
     }
 }

@@ -81,7 +81,8 @@ impl Restore {
             ..audio.spec.clone()
         };
         if self.extend_highs && spec.rate_hz < EXTENDED_RATE_HZ {
-            (spec.rate_hz, spec.broadcast) = (48_000, None);
+            spec.metadata.resample(48_000.0 / f64::from(spec.rate_hz));
+            spec.rate_hz = 48_000;
         }
         let inputs: Vec<&Path> =
             self.pitch_track.iter().chain([&source.path]).map(PathBuf::as_path).collect();

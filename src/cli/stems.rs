@@ -26,9 +26,10 @@ pub fn paths(folder: &Path, settings: &Settings) -> Vec<(Stem, PathBuf)> {
 
 impl StemFile {
     /// Stems are float, so that they sum to the mix exactly.
-    pub fn create(stem: Stem, path: &Path, mix: &AudioSpec) -> Result<Self> {
-        let writer =
-            AudioWriter::create(path, &AudioSpec { format: SampleFormat::Float32, ..mix.clone() })?;
+    pub fn create(stem: Stem, path: &Path, mix: &AudioSpec, may_lower: bool) -> Result<Self> {
+        let spec = AudioSpec { format: SampleFormat::Float32, ..mix.clone() };
+        let writer = AudioWriter::create(path, &spec)?;
+        let writer = if may_lower { writer.lowerable()? } else { writer };
         Ok(Self { stem, writer, pending: vec![Vec::new(); mix.channels] })
     }
 }

@@ -22,7 +22,8 @@ pub struct Stretch {
 impl Stretch {
     pub fn run(self) -> Result<()> {
         self.batch.run(|source, target| {
-            let audio = LoadedAudio::load(source.open()?)?;
+            let mut audio = LoadedAudio::load(source.open()?)?;
+            audio.spec.metadata.stretch(self.factor);
             target.write(&[&source.path], &audio.spec, |meter, sink| {
                 stretch(
                     &audio.recording,

@@ -48,7 +48,7 @@ impl History {
 }
 
 /// `now`, changed where `to` differs from `from`. What the host has automated since is left alone.
-fn carry_over(now: &Patch, from: &Patch, to: &Patch) -> Patch {
+pub fn carry_over(now: &Patch, from: &Patch, to: &Patch) -> Patch {
     let mut patch = now.clone();
     for control in
         Control::all().filter(|control| control.get(&from.settings) != control.get(&to.settings))

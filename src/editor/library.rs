@@ -63,7 +63,7 @@ impl PresetLibrary {
     pub fn take(&mut self, preset: &Result<Preset>, editor: &mut ParamEditor) {
         match preset {
             Ok(preset) => {
-                editor.load(preset.apply(&editor.patch));
+                editor.load_preset(preset);
                 self.name.clone_from(&preset.name);
             }
             Err(error) => editor.message = Some(format!("{error:#}")),
@@ -127,7 +127,13 @@ impl PresetLibrary {
     }
 
     /// `false`, with nothing written, if the name is taken and may not be replaced.
-    pub fn save(&mut self, name: &str, patch: &Patch, replace: bool) -> Result<bool> {
+    pub fn save(
+        &mut self,
+        name: &str,
+        patch: &Patch,
+        with_song: bool,
+        replace: bool,
+    ) -> Result<bool> {
         let name = name.trim();
         ensure!(!name.is_empty(), "give the preset a name");
         ensure!(
@@ -143,7 +149,9 @@ impl PresetLibrary {
         std::fs::create_dir_all(folder)
             .with_context(|| format!("cannot make the folder {}", folder.display()))?;
         let mut output = Output::create(&path)?;
-        output.write_with(|file| file.write_all(preset::to_text(name, patch).as_bytes()))?;
+        output.write_with(|file| {
+            file.write_all(preset::to_text(name, patch, with_song).as_bytes())
+        })?;
         output.commit()?;
         self.name = name.into();
         Ok(true)

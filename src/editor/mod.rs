@@ -7,6 +7,7 @@ mod history;
 mod library;
 mod panels;
 mod param_editor;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
 mod theme;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 
-use super::history::History;
+use super::history::{History, carry_over};
+use crate::files::preset::Preset;
 use crate::parameters::Parameters;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
@@ -26,7 +27,9 @@ pub struct EditHistory {
     pub history: History,
     /// Whether B is playing, and the side that is not.
     pub on_b: bool,
-    other_side: Option<Patch>,
+    other_side: Option<(Patch, History)>,
+    /// The song's settings before and after the last preset, which the next one puts back.
+    displaced: Option<(Patch, Patch)>,
 }
 
 pub struct ParamEditor {
@@ -140,6 +143,17 @@ impl ParamEditor {
         self.send_all(patch);
     }
 
+    /// A preset may set the mode or the key, but only for as long as it is the one that is loaded.
+    pub fn load_preset(&mut self, preset: &Preset) {
+        let mut song = self.patch.clone();
+        if let Some((before, after)) = self.memory.displaced.take() {
+            // What the user has changed since is the song's own again.
+            song = carry_over(&before, &after, &song);
+        }
+        self.load(preset.apply(&song));
+        self.memory.displaced = Some((song, self.patch.clone()));
+    }
+
     pub fn undo(&mut self) {
         let patch = self.memory.history.undo(&self.patch);
         self.restore(patch);
@@ -150,13 +164,16 @@ impl ParamEditor {
         self.restore(patch);
     }
 
-    /// B starts as a copy of A. Neither side has a bypass or a mode of its own.
+    /// B starts as a copy of A. Each side has its own steps to undo, and neither has a bypass or a mode of its own.
     pub fn switch_side(&mut self) {
         self.memory.on_b ^= true;
-        if let Some(mut other) = self.memory.other_side.replace(self.patch.clone()) {
+        self.memory.displaced = None;
+        let this_side = (self.patch.clone(), std::mem::take(&mut self.memory.history));
+        if let Some((mut other, history)) = self.memory.other_side.replace(this_side) {
             let Settings { bypass, mode, look_ahead, .. } = self.patch.settings;
             other.settings = Settings { bypass, mode, look_ahead, ..other.settings };
-            self.load(other);
+            self.memory.history = history;
+            self.restore(Some(other));
         }
     }
 
@@ -191,5 +208,12 @@ impl ParamEditor {
         control.set(&mut self.patch.settings, value);
         self.unconfirmed.retain(|edit| edit.control != control);
         self.unconfirmed.push(Unconfirmed { control, value, stale });
+    }
+}
+
+/// A window can be closed in the middle of a drag. The host would go on writing automation.
+impl Drop for ParamEditor {
+    fn drop(&mut self) {
+        self.held.iter().for_each(|(control, _)| self.parameters.param(*control).end(&self.host));
     }
 }

@@ -11,6 +11,7 @@ use super::panels::meters::Meters;
 use super::panels::presets::Presets;
 use super::panels::{envelope, keys, pages, stage, top_bar};
 use super::param_editor::ParamEditor;
+use super::shortcuts;
 use super::theme::*;
 use super::timbre::{Timbre, TimbreAnalyser};
 use crate::engine::processor::BuildError;
@@ -92,6 +93,7 @@ impl View {
         }
         message(ui, room, editor);
 
+        shortcuts::publish(ui.ctx());
         editor.end_frame(ui.input(|input| input.time));
         // What was drawn before the change is out of date.
         if editor.patch != before {

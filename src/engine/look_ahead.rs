@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::input::Input;
 use crate::analysis::Timing;
-use crate::music::keyboard::LONGEST_MESSAGE;
+use crate::music::message::Message;
 use crate::notes::contour::FUTURE;
 use crate::notes::follower::hops_per_point;
 use crate::records::Pitch;
@@ -22,13 +22,6 @@ pub fn delay_hops(latency: Latency, rate_hz: f32) -> usize {
     }
 }
 
-struct Message {
-    /// The count of hops at which it acts.
-    due: u64,
-    bytes: [u8; LONGEST_MESSAGE],
-    length: usize,
-}
-
 pub struct LookAhead {
     timing: Timing,
     hops: u64,
@@ -37,7 +30,8 @@ pub struct LookAhead {
     settings: Vec<Settings>,
     /// Oldest first.
     pub pitches: Vec<Pitch>,
-    messages: VecDeque<Message>,
+    /// Each with the count of hops at which it acts.
+    messages: VecDeque<(u64, Message)>,
     /// The history of what has left the queue.
     pub input: Input,
 }
@@ -57,27 +51,21 @@ impl LookAhead {
     }
 
     /// Fills the queue with silence. The waiting messages go to `play`.
-    pub fn reset(&mut self, settings: &Settings, mut play: impl FnMut(&[u8])) {
+    pub fn reset(&mut self, settings: &Settings, mut play: impl FnMut(&Message)) {
         self.samples.iter_mut().for_each(|channel| channel.fill(0.0));
         self.settings.fill(*settings);
         self.pitches.fill(Pitch::default());
-        self.messages.drain(..).for_each(|message| play(&message.bytes[..message.length]));
+        self.messages.drain(..).for_each(|(_, message)| play(&message));
         self.input.reset();
     }
 
-    pub fn push_message(&mut self, message: &[u8], play: impl FnOnce(&[u8])) {
+    pub fn push_message(&mut self, message: Message, play: impl FnOnce(&Message)) {
         if self.messages.len() == MAX_MESSAGES
-            && let Some(oldest) = self.messages.pop_front()
+            && let Some((_, oldest)) = self.messages.pop_front()
         {
-            play(&oldest.bytes[..oldest.length]);
+            play(&oldest);
         }
-        let (mut bytes, length) = ([0; LONGEST_MESSAGE], message.len().min(LONGEST_MESSAGE));
-        bytes[..length].copy_from_slice(&message[..length]);
-        self.messages.push_back(Message {
-            due: self.hops + self.pitches.len() as u64,
-            bytes,
-            length,
-        });
+        self.messages.push_back((self.hops + self.pitches.len() as u64, message));
     }
 
     /// Takes the newest hop, and gives the oldest: its sound to [`Self::input`], its messages to `play`, and the rest back.
@@ -86,10 +74,10 @@ impl LookAhead {
         samples: [&[f32]; 2],
         pitch: Pitch,
         settings: &Settings,
-        mut play: impl FnMut(&[u8]),
+        mut play: impl FnMut(&Message),
     ) -> (Pitch, Settings) {
-        while let Some(message) = self.messages.pop_front_if(|message| message.due <= self.hops) {
-            play(&message.bytes[..message.length]);
+        while let Some((_, message)) = self.messages.pop_front_if(|(due, _)| *due <= self.hops) {
+            play(&message);
         }
         let place = (self.hops % self.pitches.len() as u64) as usize;
         self.hops += 1;

@@ -12,8 +12,11 @@ use crate::analysis::Timing;
 use crate::analysis::pitch::range_hz;
 use crate::analysis::pitch::tracker::Tracker;
 use crate::analysis::vowel::Vowel;
+use crate::music::channels::Channels;
+use crate::music::message::Message;
 use crate::music::tuning::Tuning;
 use crate::notes::decider::{Decider, Decision};
+use crate::notes::heard::Heard;
 use crate::settings::{Latency, Mode, Settings};
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
@@ -126,13 +129,17 @@ impl Engine {
 
     /// Takes one whole MIDI message, which acts from the next hop on. Split blocks to place it exactly.
     ///
-    /// It knows notes, the sustain pedal, pitch bend and its range, all-notes-off, and octave tuning.
+    /// It knows notes, both pedals, pitch bend and its range, MPE, all-notes-off, and channel and octave tunings.
     pub fn midi(&mut self, message: &[u8]) {
-        let mut play = |message: &[u8]| self.decider.keyboard.play(message);
+        self.play(Message::midi(message));
+    }
+
+    pub(crate) fn play(&mut self, message: Message) {
+        let mut play = |message: &Message| self.decider.keyboard.play(message);
         if self.latency == Latency::Mix {
             self.look_ahead.push_message(message, play)
         } else {
-            play(message)
+            play(&message)
         }
     }
 
@@ -162,6 +169,31 @@ impl Engine {
         self.decider.reset();
         self.decision = Decision::default();
         self.renderer.reset_smoothing();
+    }
+
+    /// Like [`Engine::reset`] for a host's stop and start: what was heard of the song, and how MIDI was set up, are kept.
+    pub(crate) fn restart(&mut self) {
+        self.enter_mode();
+        let (heard, channels) = (self.heard(), self.midi_channels());
+        self.reset();
+        self.recall(heard);
+        self.set_midi_channels(channels);
+    }
+
+    pub(crate) fn heard(&self) -> Heard {
+        self.decider.heard()
+    }
+
+    pub(crate) fn recall(&mut self, heard: Heard) {
+        self.decider.recall(heard, &self.settings);
+    }
+
+    pub(crate) fn midi_channels(&self) -> Channels {
+        self.decider.keyboard.channels
+    }
+
+    pub(crate) fn set_midi_channels(&mut self, channels: Channels) {
+        self.decider.keyboard.channels = channels.at_rest();
     }
 
     /// By exactly how much the output follows the input.
@@ -243,7 +275,7 @@ impl Engine {
             self.tracker.analyse(self.input.mid(), timing, &range_hz(self.settings.range));
         let delayed;
         let (input, ahead, settings) = if self.latency == Latency::Mix {
-            let play = |message: &[u8]| self.decider.keyboard.play(message);
+            let play = |message: &Message| self.decider.keyboard.play(message);
             (pitch, delayed) = self.look_ahead.exchange(samples, pitch, &self.settings, play);
             (&self.look_ahead.input, &self.look_ahead.pitches[..], &delayed)
         } else {

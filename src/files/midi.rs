@@ -78,6 +78,8 @@ fn read_track(mut events: EventIter, mut tick: u64, items: &mut Vec<(u64, Item)>
             TrackEventKind::SysEx(data) => {
                 items.push((tick, Item::Message([&[0xf0], data].concat())))
             }
+            // The rest of a system-exclusive message that was sent in packets.
+            TrackEventKind::Escape(data) => items.push((tick, Item::Message(data.into()))),
             kind => {
                 let mut bytes = Vec::new();
                 if kind.as_live_event().is_some_and(|live| live.write_std(&mut bytes).is_ok()) {

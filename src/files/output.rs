@@ -85,6 +85,15 @@ impl Output {
         Ok(Self { file: buffered(file), path, draft: Some(name) })
     }
 
+    /// A nameless file on the same disk as the draft. The system's own folder for them may be small, or in memory.
+    pub fn scratch(&self) -> Result<File> {
+        let file = self
+            .draft
+            .as_ref()
+            .map_or_else(tempfile::tempfile, |_| tempfile::tempfile_in(folder_of(&self.path)));
+        file.with_context(|| cannot_write(&self.path))
+    }
+
     pub fn file(&mut self) -> &mut BufWriter<File> {
         &mut self.file
     }

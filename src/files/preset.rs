@@ -119,8 +119,13 @@ impl Preset {
     }
 }
 
+/// As in `hard-tune`.
+pub fn as_typed(name: &str) -> String {
+    name.trim().to_lowercase().replace([' ', '_'], "-")
+}
+
 pub fn built_in_text(name: &str) -> Result<&'static str> {
-    let wanted = name.trim().to_lowercase().replace([' ', '_'], "-");
+    let wanted = as_typed(name);
     let found = BUILT_IN.iter().find(|(name, _)| *name == wanted).map(|(_, text)| *text);
     found.with_context(|| {
         format!(
@@ -131,11 +136,14 @@ pub fn built_in_text(name: &str) -> Result<&'static str> {
     })
 }
 
-/// Every setting of `patch` but the bypass, as a preset.
-pub fn to_text(name: &str, patch: &Patch) -> String {
+/// The sound of `patch` as a preset, and if `with_song`, its key, scale, tuning and mode too.
+pub fn to_text(name: &str, patch: &Patch, with_song: bool) -> String {
     let mut text = format!("version = {VERSION}\nname = {}\n\n", Value::from(name));
     let mut voice = None;
-    for control in Control::all().filter(|control| control.spec.id != "bypass") {
+    let is_saved = |control: &Control| {
+        control.spec.id != "bypass" && (with_song || !control.belongs_to_song())
+    };
+    for control in Control::all().filter(is_saved) {
         if let Some(next) = control.voice.filter(|_| control.voice != voice) {
             voice = control.voice;
             text += &format!("\n[{}]\n", section(next));
@@ -147,7 +155,9 @@ pub fn to_text(name: &str, patch: &Patch) -> String {
             _ => writeln!(text, "{} = {}", control.spec.id, kind.spell(value)),
         };
     }
-    if let Some(TuningText { scl, kbm }) = patch.tuning.as_ref().map(|tuning| &tuning.text) {
+    if let Some(TuningText { scl, kbm }) =
+        patch.tuning.as_ref().filter(|_| with_song).map(|tuning| &tuning.text)
+    {
         text += &format!("\n[tuning]\nscl = {}\n", Value::from(scl.as_str()));
         text.extend(kbm.as_deref().map(|kbm| format!("kbm = {}\n", Value::from(kbm))));
     }
@@ -253,7 +263,7 @@ mod tests {
                 let (min, max) = control.spec.kind.range();
                 control.set(&mut patch.settings, lerp(min, max, random.unit()));
             }
-            let preset = Preset::parse(&to_text("Mine \"too\"", &patch)).unwrap();
+            let preset = Preset::parse(&to_text("Mine \"too\"", &patch, true)).unwrap();
             assert_eq!(
                 (preset.apply(&Patch::default()), preset.name.as_str()),
                 (patch, "Mine \"too\"")

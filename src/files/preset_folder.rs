@@ -4,26 +4,30 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::preset::{Preset, built_in_text};
+use super::preset::{Preset, as_typed, built_in_text};
+use super::quote;
 use super::text::{self, MEGABYTE};
 
 const MAX_BYTES: u64 = 4 * MEGABYTE;
 
+/// Before a name, it passes over a built-in preset for the user's own.
+pub const OWN_PREFIX: &str = "user:";
+
 impl Preset {
     /// A built-in preset's name, or a file, or the name of one that the editor saved.
     pub(crate) fn find(name_or_path: &Path) -> Result<Self> {
+        let name = name_or_path.to_string_lossy();
+        if let Some(name) = name.strip_prefix(OWN_PREFIX) {
+            let missing =
+                || format!("you have no preset {} ('descant presets' lists them)", quote(name));
+            return Self::read(&own_file(name).with_context(missing)?);
+        }
         let looks_like_file =
             name_or_path.extension().is_some() || name_or_path.components().count() > 1;
-        match built_in_text(&name_or_path.to_string_lossy()) {
+        match built_in_text(&name) {
             Ok(text) => Self::parse(text),
             Err(error) if !looks_like_file && !name_or_path.exists() => {
-                let mut own = user_folder().into_iter().flat_map(|folder| files_in(&folder));
-                Self::read(
-                    &own.find(|path| {
-                        name_of(path).eq_ignore_ascii_case(&name_or_path.to_string_lossy())
-                    })
-                    .ok_or(error)?,
-                )
+                Self::read(&own_file(&name).ok_or(error)?)
             }
             Err(_) => Self::read(name_or_path),
         }
@@ -42,6 +46,13 @@ impl Preset {
 /// Where the editor saves presets.
 pub fn user_folder() -> Option<PathBuf> {
     Some(dirs::config_dir()?.join("descant").join("presets"))
+}
+
+/// The user's own preset of this name, however its words are joined.
+pub fn own_file(name: &str) -> Option<PathBuf> {
+    let files = files_in(&user_folder()?);
+    let exact = files.iter().find(|path| name_of(path).eq_ignore_ascii_case(name));
+    exact.or(files.iter().find(|path| as_typed(&name_of(path)) == as_typed(name))).cloned()
 }
 
 /// The preset files in `folder`, by name.

@@ -115,10 +115,17 @@ fn scale(text: &str) -> Result<(&str, Steps)> {
 }
 
 fn semitones(line: &str) -> Option<f32> {
-    let number = |word: &str| word.trim_end_matches(char::is_alphabetic).parse::<f64>().ok();
+    // Anything may follow a pitch, with or without a space. A comma before a digit is a mistyped decimal point.
+    let number = |word: &str| {
+        let is_numeric = |c: char| c.is_ascii_digit() || "+-.".contains(c);
+        let (digits, rest) = word.split_at(word.find(|c| !is_numeric(c)).unwrap_or(word.len()));
+        let goes_on = matches!(rest.as_bytes(), [b',' | b'e' | b'E', b'0'..=b'9', ..]);
+        digits.parse::<f64>().ok().filter(|_| !goes_on)
+    };
+    let start = line.split(|c: char| !c.is_ascii_digit() && !"+-./ \t".contains(c)).next()?;
     let whole = |word: &str| number(word).filter(|number| *number > 0.0 && number.fract() == 0.0);
-    let semitones = match line.split('!').next()?.split_once('/') {
-        _ if first_word(line).contains('.') => number(first_word(line))? / 100.0,
+    let semitones = match line.split_once('/').filter(|_| start.contains('/')) {
+        _ if first_word(start).contains('.') => number(first_word(line))? / 100.0,
         Some((over, under)) if over.trim() == first_word(over) => {
             12.0 * (whole(over.trim())? / whole(first_word(under.trim()))?).log2()
         }
@@ -172,6 +179,10 @@ mod tests {
             "701.955cents",
             "3/2 ! fifth",
             "3/2\tG",
+            "3/2;G",
+            "3/2(7.02)",
+            "701.955(G)",
+            "701.955,G",
             "701.955 near 3/2",
         ] {
             assert!((semitones(line).unwrap() - 7.01955).abs() < 1e-4, "{line}");

@@ -5,10 +5,16 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::packet::Packet;
+
 use crate::analysis::vowel::Vowel;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
-use crate::files::audio::{flac_tags, mp4_edit, wav_reader};
+use crate::files::audio::codec::Codec;
+use crate::files::audio::reader::open_decoder;
+use crate::files::audio::{flac_tags, mp4_edit};
 use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
@@ -38,15 +44,55 @@ fn play_a_note(mut patch: Patch, vowel: Option<Vowel>) {
     play(patch, &[TimedMessage { time_s: 0.0, bytes: vec![0x90, 64, 100] }], vowel);
 }
 
-pub fn wav(bytes: &[u8]) -> bool {
-    let Ok(Some((spec, mut decoder))) = wav_reader::open(Cursor::new(bytes.to_vec())) else {
+/// Any audio file. Its first bytes choose the reader.
+fn audio(bytes: &[u8]) -> bool {
+    /// A few bytes of a compressed format can stand for hours of silence.
+    const ENOUGH_SAMPLES: usize = 1 << 20;
+    let Ok((mut spec, mut decoder)) = open_decoder(|| Ok(Cursor::new(bytes.to_vec()))) else {
         return false;
     };
+    spec.metadata.stretch(1.5);
+    spec.metadata.tags();
     let (mut samples, mut count) = (Vec::new(), 0);
-    while decoder.next(&mut samples).is_ok() && !samples.is_empty() {
+    while count < ENOUGH_SAMPLES && decoder.next(&mut samples).is_ok() && !samples.is_empty() {
         count += samples.len();
     }
-    assert_eq!(spec.frames.map(|frames| frames as usize * spec.channels), Some(count));
+    assert!(count.is_multiple_of(spec.channels));
+    true
+}
+
+fn audio_starting(bytes: &[u8], starts: &[&[u8]]) -> bool {
+    starts.iter().any(|start| bytes.starts_with(start)) && audio(bytes)
+}
+
+pub fn wav(bytes: &[u8]) -> bool {
+    audio_starting(bytes, &[b"RIFF", b"RIFX", b"RF64", b"BW64"])
+}
+
+pub fn aiff(bytes: &[u8]) -> bool {
+    audio_starting(bytes, &[b"FORM"])
+}
+
+pub fn caf(bytes: &[u8]) -> bool {
+    audio_starting(bytes, &[b"caff"])
+}
+
+pub fn mp3(bytes: &[u8]) -> bool {
+    audio_starting(bytes, &[b"ID3", b"\xff"])
+}
+
+/// An Opus header and then packets, each after a byte that gives its length. Ogg's checksums would hide the decoder.
+pub fn opus(bytes: &[u8]) -> bool {
+    let Some((head, mut rest)) = bytes.split_first_chunk::<19>() else { return false };
+    let mut parameters = AudioCodecParameters::new();
+    parameters.for_codec(CODEC_ID_OPUS).with_extra_data((*head).into());
+    let Ok((mut codec, _)) = Codec::new(&parameters) else { return false };
+    let mut samples = Vec::new();
+    while let Some((&length, after)) = rest.split_first() {
+        let packet;
+        (packet, rest) = after.split_at(after.len().min(length.into()));
+        codec.decode(&Packet::new(0, Default::default(), Default::default(), packet), &mut samples);
+    }
     true
 }
 
@@ -148,7 +194,11 @@ mod tests {
 
     #[test]
     fn damaged_input_is_refused_or_read_and_never_panics() {
-        let readers: [(&str, Reader); 9] = [
+        let readers: [(&str, Reader); _] = [
+            ("aiff", aiff),
+            ("caf", caf),
+            ("mp3", mp3),
+            ("opus", opus),
             ("wav", wav),
             ("flac", flac),
             ("mp4", mp4),

@@ -155,6 +155,20 @@ impl Default for KeyFinder {
 }
 
 impl KeyFinder {
+    /// Goes on from an earlier estimate, but is never so sure of it that a new song cannot be heard.
+    pub fn believing(estimate: KeyEstimate) -> Self {
+        const SUREST: f32 = 0.95;
+        let (mut finder, belief) = (Self::default(), estimate.confidence.min(SUREST));
+        let pitch = estimate.best.major_key() as usize as f32 + estimate.offset;
+        let place = ((pitch * PLACES_PER_SEMITONE as f32).round() as i32).rem_euclid(PLACES as i32);
+        for by_mode in &mut finder.chances {
+            by_mode[usize::from(estimate.best.minor)][place as usize] +=
+                belief / (1.0 - belief) / SINGERS.len() as f32;
+        }
+        finder.normalise();
+        finder
+    }
+
     /// Returns the logarithm of the note's likelihood. `at_end` is for the first or the last note of a tune.
     pub fn hear(&mut self, note: SteadyNote, at_end: bool) -> f32 {
         for (by_mode, singer) in self.chances.iter_mut().zip(&SINGERS) {

@@ -1,18 +1,15 @@
-//! Which notes a stream of MIDI messages is holding, and how they are bent.
+//! Which notes a stream of messages is holding, and how they are bent.
 
+use super::channels::{Channels, SysExJoiner};
+use super::message::{Message, Notes};
 use super::scale::NoteSet;
 
 /// More at once than this, and the oldest is let go.
 const MAX_HELD: usize = 64;
-/// The longest message that it knows: an octave tuning with two bytes to a note.
-pub const LONGEST_MESSAGE: usize = 33;
-const DEFAULT_BEND_RANGE: f32 = 2.0;
+/// The most that a note's own tuning can move it, in CLAP and in VST3.
+const MAX_TUNING_SEMITONES: f32 = 120.0;
 
-const DATA_ENTRY: u8 = 6;
-const DATA_ENTRY_FINE: u8 = 38;
-const SUSTAIN: u8 = 64;
 const ALL_SOUND_OFF: u8 = 120;
-const RESET_CONTROLLERS: u8 = 121;
 pub const ALL_NOTES_OFF: u8 = 123;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,99 +18,158 @@ pub struct Held {
     pub key: u8,
     /// 0 to 1.
     pub velocity: f32,
-    /// Whether only the pedal holds it.
-    pub pedalled: bool,
+    /// The host's, if it gave one.
+    id: Option<i32>,
+    /// Notes with no id share a key, and it sounds until each has ended.
+    presses: u8,
+    has_sostenuto: bool,
+    tuning_semitones: f32,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Channel {
-    pedal: bool,
-    /// -1 to 1.
-    bend: f32,
-    bend_range: Option<f32>,
-    /// Whether each half of the registered parameter number is 0, which chooses the bend range.
-    range_chosen: [bool; 2],
-    /// Semitones for each of the twelve notes, from the MIDI Tuning Standard.
-    detune: [f32; 12],
+impl Held {
+    /// Whether only a pedal holds it.
+    pub fn is_pedalled(&self) -> bool {
+        self.presses == 0
+    }
+
+    pub fn is_same_note(&self, other: &Self) -> bool {
+        (self.channel, self.key, self.id) == (other.channel, other.key, other.id)
+    }
+
+    fn is_among(&self, notes: Notes) -> bool {
+        let by_key = notes.channel.is_none_or(|channel| channel == self.channel)
+            && notes.key.is_none_or(|key| key == self.key);
+        match (notes.id, self.id) {
+            (Some(wanted), Some(own)) => by_key && wanted == own,
+            (Some(_), None) => by_key && notes.key.is_some(),
+            (None, _) => by_key,
+        }
+    }
 }
 
 pub struct Keyboard {
     held: [Held; MAX_HELD],
     count: usize,
-    channels: [Channel; 16],
+    pub channels: Channels,
+    joiner: SysExJoiner,
 }
 
 impl Default for Keyboard {
     fn default() -> Self {
-        Self { held: [Held::default(); MAX_HELD], count: 0, channels: Default::default() }
+        let (channels, joiner) = Default::default();
+        Self { held: [Held::default(); MAX_HELD], count: 0, channels, joiner }
     }
 }
 
 impl Keyboard {
-    /// Takes one whole message. What it does not know, it ignores.
-    pub fn play(&mut self, message: &[u8]) {
-        let (status, first, second) = match *message {
-            [0xf0, 0x7e | 0x7f, _, 8, form @ (8 | 9), high, middle, low, ref values @ ..] => {
-                let channels = u32::from(high) << 14 | u32::from(middle) << 7 | u32::from(low);
-                return self.tune_octave(channels, usize::from(form) - 7, values);
+    /// What it does not know, it ignores.
+    pub fn play(&mut self, message: &Message) {
+        match *message {
+            Message::Midi(ref bytes, length) => self.play_midi(&bytes[..length]),
+            Message::Press { channel, key, id, velocity } => self.press(Held {
+                channel: channel & 15,
+                key: key & 127,
+                id,
+                velocity,
+                ..Held::default()
+            }),
+            Message::Lift(notes) => self.lift(notes),
+            Message::Choke(notes) => self.release(|held| held.is_among(notes)),
+            Message::Tune { notes, semitones } if semitones.abs() <= MAX_TUNING_SEMITONES => {
+                let tuned = self.held[..self.count].iter_mut().filter(|held| held.is_among(notes));
+                tuned.for_each(|held| held.tuning_semitones = semitones);
             }
-            [status, first, second, ..] => (status, first & 0x7f, second & 0x7f),
-            _ => return,
-        };
-        let channel = status & 0x0f;
+            Message::Tune { .. } => {}
+        }
+    }
+
+    fn play_midi(&mut self, message: &[u8]) {
+        if let Some(so_far) = self.joiner.join(message) {
+            return self.channels.system_exclusive(so_far);
+        }
+        let [status, first, second, ..] = *message else { return };
+        let (channel, first, second) = (status & 15, first & 127, second & 127);
         match status >> 4 {
             0x9 if second > 0 => self.press(Held {
                 channel,
                 key: first,
                 velocity: f32::from(second) / 127.0,
-                pedalled: false,
+                ..Held::default()
             }),
-            0x8 | 0x9 => self.lift(channel, |key| key == first),
+            0x8 | 0x9 => self.lift(Notes { channel: Some(channel), key: Some(first), id: None }),
             0xb => self.control(channel, first, second),
-            0xe => {
-                self.channels[usize::from(channel)].bend =
-                    (f32::from(second) * 128.0 + f32::from(first)) / 8192.0 - 1.0
-            }
+            0xe => self.channels.bend(channel, second, first),
             _ => {}
         }
     }
 
-    /// Oldest first. `channel` is counted from 0, and `None` hears them all.
+    /// Oldest first. `channel` is counted from 0, and brings its MPE zone with it. `None` hears them all.
     pub fn held(&self, channel: Option<u8>) -> impl DoubleEndedIterator<Item = Held> + Clone {
-        self.held[..self.count]
-            .iter()
-            .copied()
-            .filter(move |held| channel.is_none_or(|channel| channel == held.channel))
+        let is_heard = move |held: &Held| {
+            channel.is_none_or(|channel| self.channels.reaches(channel, held.channel))
+        };
+        self.held[..self.count].iter().copied().filter(is_heard)
     }
 
     pub fn held_notes(&self, channel: Option<u8>) -> NoteSet {
         self.held(channel).map(|held| i32::from(held.key)).collect()
     }
 
-    /// Semitones by which `note` is bent and detuned.
+    /// Semitones by which `note` is bent and retuned.
     pub fn bend(&self, note: Held) -> f32 {
-        let channel = &self.channels[usize::from(note.channel)];
-        channel.bend * channel.bend_range.unwrap_or(DEFAULT_BEND_RANGE)
-            + channel.detune[usize::from(note.key % 12)]
+        self.channels.offset(note.channel, note.key) + note.tuning_semitones
     }
 
     fn press(&mut self, note: Held) {
-        self.release(|held| (held.channel, held.key) == (note.channel, note.key));
+        let is_repeated = |held: &Held| {
+            held.is_same_note(&note)
+                || held.is_pedalled() && (held.channel, held.key) == (note.channel, note.key)
+        };
+        let before = self.held(None).find(is_repeated).unwrap_or_default();
+        self.release(is_repeated);
         if self.count == MAX_HELD {
             self.held.rotate_left(1);
             self.count -= 1;
         }
-        self.held[self.count] = note;
+        self.held[self.count] = Held {
+            presses: before.presses.saturating_add(1),
+            has_sostenuto: before.has_sostenuto,
+            ..note
+        };
         self.count += 1;
     }
 
-    fn lift(&mut self, channel: u8, is_lifted: impl Fn(u8) -> bool) {
+    fn lift(&mut self, notes: Notes) {
+        let is_one_key = notes.channel.is_some() && notes.key.is_some();
+        let down = self.held[..self.count]
+            .iter_mut()
+            .filter(|held| held.presses > 0 && held.is_among(notes));
+        for held in down.take(if is_one_key { 1 } else { MAX_HELD }) {
+            held.presses = if is_one_key { held.presses - 1 } else { 0 };
+        }
+        self.release_unheld();
+    }
+
+    fn control(&mut self, channel: u8, controller: u8, value: u8) {
+        let before = self.channels;
+        self.channels.control(channel, controller, value);
+        // Sostenuto catches what sounds as it goes down, and nothing after.
         for held in &mut self.held[..self.count] {
-            held.pedalled |= held.channel == channel && is_lifted(held.key);
+            held.has_sostenuto = self.channels.has_sostenuto(held.channel)
+                && (held.has_sostenuto || !before.has_sostenuto(held.channel));
         }
-        if !self.channels[usize::from(channel)].pedal {
-            self.release(|held| held.channel == channel && held.pedalled);
+        // Hosts send these to stop everything, so the pedals do not outlast them.
+        if let ALL_SOUND_OFF | ALL_NOTES_OFF.. = controller {
+            self.release(|held| before.reaches(channel, held.channel));
         }
+        self.release_unheld();
+    }
+
+    fn release_unheld(&mut self) {
+        let sustained: [bool; 16] = std::array::from_fn(|n| self.channels.has_sustain(n as u8));
+        self.release(|held| {
+            held.is_pedalled() && !held.has_sostenuto && !sustained[usize::from(held.channel)]
+        });
     }
 
     fn release(&mut self, ends: impl Fn(&Held) -> bool) {
@@ -123,42 +179,6 @@ impl Keyboard {
             self.count += usize::from(!ends(&self.held[n]));
         }
     }
-
-    fn control(&mut self, channel: u8, controller: u8, value: u8) {
-        let state = &mut self.channels[usize::from(channel)];
-        let sets_range = state.range_chosen == [true; 2];
-        match controller {
-            DATA_ENTRY if sets_range => state.bend_range = Some(value.into()),
-            DATA_ENTRY_FINE if sets_range => {
-                state.bend_range = Some(
-                    state.bend_range.unwrap_or(DEFAULT_BEND_RANGE).floor()
-                        + f32::from(value) / 100.0,
-                )
-            }
-            98 | 99 => state.range_chosen = [false; 2],
-            100 | 101 => state.range_chosen[usize::from(controller - 100)] = value == 0,
-            SUSTAIN => state.pedal = value >= 64,
-            RESET_CONTROLLERS => (state.pedal, state.bend, state.range_chosen) = Default::default(),
-            // Hosts send these to stop everything, so the pedal does not outlast them.
-            ALL_SOUND_OFF | ALL_NOTES_OFF.. => self.release(|held| held.channel == channel),
-            _ => {}
-        }
-        self.lift(channel, |_| false);
-    }
-
-    /// Each of the twelve values takes `width` bytes: one for ±64 cents, or two for ±100.
-    fn tune_octave(&mut self, channels: u32, width: usize, values: &[u8]) {
-        let Some(values) = values.get(..12 * width) else { return };
-        let detune = std::array::from_fn(|note| match values[note * width..][..width] {
-            [high, low] => (f32::from(high) * 128.0 + f32::from(low)) / 8192.0 - 1.0,
-            _ => (f32::from(values[note]) - 64.0) / 100.0,
-        });
-        for (_, channel) in
-            self.channels.iter_mut().enumerate().filter(|(n, _)| channels >> n & 1 == 1)
-        {
-            channel.detune = detune;
-        }
-    }
 }
 
 #[cfg(test)]
@@ -166,7 +186,70 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::music::channels::{SOSTENUTO, SUSTAIN};
     use crate::testing::seeded;
+
+    /// The pitches that sound after `messages`.
+    fn sounding(messages: &[&[u8]]) -> Vec<f32> {
+        let mut keyboard = Keyboard::default();
+        messages.iter().for_each(|message| keyboard.play_midi(message));
+        keyboard.held(None).map(|held| f32::from(held.key) + keyboard.bend(held)).collect()
+    }
+
+    const ZONE: [&[u8]; 3] = [&[0xb0, 101, 0], &[0xb0, 100, 6], &[0xb0, 6, 7]];
+
+    #[test]
+    fn a_key_sounds_until_each_of_its_notes_has_ended() {
+        let (on, off): (&[u8], &[u8]) = (&[0x90, 60, 99], &[0x80, 60, 0]);
+        assert_eq!(sounding(&[on, on, off]), [60.0]);
+        assert_eq!(sounding(&[on, on, off, off]), [0.0; 0]);
+        assert_eq!(sounding(&[off, on, off]), [0.0; 0]);
+    }
+
+    #[test]
+    fn sostenuto_holds_only_what_was_down() {
+        let played: [&[u8]; 5] = [
+            &[0x90, 60, 99],
+            &[0xb0, SOSTENUTO, 127],
+            &[0x90, 64, 99],
+            &[0x80, 60, 0],
+            &[0x80, 64, 0],
+        ];
+        assert_eq!(sounding(&played), [60.0]);
+        assert_eq!(sounding(&[&played[..], &[&[0xb0, SOSTENUTO, 0]]].concat()), [0.0; 0]);
+    }
+
+    #[test]
+    fn an_mpe_note_takes_its_own_bend_and_its_zones_bend_and_pedal() {
+        let played: [&[u8]; 6] = [
+            &[0x91, 60, 99],
+            &[0x99, 40, 99],
+            &[0xe1, 0, 0x50],
+            &[0xe0, 0, 0x20],
+            &[0xb0, SUSTAIN, 127],
+            &[0x81, 60, 0],
+        ];
+        assert_eq!(sounding(&[&ZONE[..], &played].concat()), [71.0, 40.0]);
+    }
+
+    #[test]
+    fn registered_tunings_add_up_and_other_parameters_are_ignored() {
+        let rpn = |number, value| [[0xb0, 101, 0], [0xb0, 100, number], [0xb0, 6, value]];
+        let messages = [rpn(2, 66), rpn(1, 96), [[0xb0, 99, 0], [0xb0, 6, 0], [0x90, 60, 99]]];
+        assert_eq!(
+            sounding(&messages.as_flattened().iter().map(|bytes| &bytes[..]).collect::<Vec<_>>()),
+            [62.5]
+        );
+    }
+
+    #[test]
+    fn a_tuning_may_come_in_packets() {
+        let whole =
+            [&[0xf0, 0x7e, 0x7f, 8, 8, 3, 0x7f, 0x7f, 114][..], &[64; 11], &[0xf7]].concat();
+        for cut in 1..whole.len() {
+            assert_eq!(sounding(&[&whole[..cut], &whole[cut..], &[0x90, 60, 99]]), [60.5]);
+        }
+    }
 
     proptest! {
         #![proptest_config(seeded(200))]
@@ -175,11 +258,11 @@ mod tests {
         fn nothing_is_held_once_every_key_and_pedal_is_up(messages in prop::collection::vec(prop::collection::vec(any::<u8>(), 0..5), 0..600)) {
             let mut keyboard = Keyboard::default();
             for message in &messages {
-                keyboard.play(message);
+                keyboard.play_midi(message);
             }
+            keyboard.lift(Notes { channel: None, key: None, id: None });
             for channel in 0..16 {
-                (0..128).for_each(|key| keyboard.play(&[0x80 | channel, key, 0]));
-                keyboard.play(&[0xb0 | channel, SUSTAIN, 0]);
+                [SUSTAIN, SOSTENUTO].into_iter().for_each(|pedal| keyboard.play_midi(&[0xb0 | channel, pedal, 0]));
             }
             prop_assert_eq!(keyboard.held(None).count(), 0);
         }

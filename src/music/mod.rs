@@ -2,11 +2,13 @@
 //!
 //! A pitch is in semitones on the MIDI scale, where 69 is 440 Hz.
 
+pub mod channels;
 pub mod chord;
 pub mod grid;
 pub mod interval;
 pub mod key_finder;
 pub mod keyboard;
+pub mod message;
 pub mod scale;
 pub mod score;
 pub mod steady_notes;

@@ -1,5 +1,11 @@
 //! Music in time, as a MIDI file holds it.
 
+use super::keyboard::Keyboard;
+use super::message::Message;
+
+/// General MIDI's drums, counted from 0.
+const DRUM_CHANNEL: u8 = 9;
+
 /// A message as a MIDI cable would carry it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TimedMessage {
@@ -17,6 +23,17 @@ impl TimedMessage {
             _ => None,
         }
     }
+}
+
+/// Takes out the drums' notes, unless theirs is the `chosen` channel, or MPE has made it an ordinary one.
+pub fn remove_drums(score: &mut Vec<TimedMessage>, chosen: Option<u8>) {
+    let mut keyboard = Keyboard::default();
+    score.retain(|message| {
+        keyboard.play(&Message::midi(&message.bytes));
+        chosen == Some(DRUM_CHANNEL)
+            || keyboard.channels.manager(DRUM_CHANNEL).is_some()
+            || message.note().is_none_or(|((channel, _), _)| channel != DRUM_CHANNEL)
+    });
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

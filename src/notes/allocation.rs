@@ -29,21 +29,18 @@ impl Allocation {
         open: [bool; HARMONY_VOICES],
         step_s: f32,
     ) -> [Option<Held>; HARMONY_VOICES] {
-        let same = |a: Held, b: Held| (a.channel, a.key) == (b.channel, b.key);
         for (slot, open) in self.slots.iter_mut().zip(open) {
             let still = slot
                 .note
                 .filter(|_| slot.holding && open)
-                .and_then(|note| held.clone().find(|&held| same(held, note)));
+                .and_then(|note| held.clone().find(|held| held.is_same_note(&note)));
             slot.free_s = if slot.holding { 0.0 } else { slot.free_s + step_s };
             (slot.holding, slot.note) = (still.is_some(), still.or(slot.note));
         }
-        for note in held.filter(|note| !note.pedalled) {
-            if self
-                .slots
-                .iter()
-                .any(|slot| slot.holding && slot.note.is_some_and(|assigned| same(assigned, note)))
-            {
+        for note in held.filter(|note| !note.is_pedalled()) {
+            if self.slots.iter().any(|slot| {
+                slot.holding && slot.note.is_some_and(|assigned| assigned.is_same_note(&note))
+            }) {
                 continue;
             }
             let offers = self
@@ -69,7 +66,7 @@ impl Slot {
         let Some(last) = self.note else { return Some(RESTING) };
         let distance = f32::from(last.key.abs_diff(note.key));
         match self.holding {
-            true => last.pedalled.then_some(PEDALLED + distance),
+            true => last.is_pedalled().then_some(PEDALLED + distance),
             false if self.free_s < LEGATO_S => Some(distance),
             false => Some(RESTING + (LONGEST_RELEASE_S - self.free_s).max(0.0)),
         }

@@ -29,6 +29,11 @@ pub struct AutoKey {
 }
 
 impl AutoKey {
+    pub fn resuming(estimate: Option<KeyEstimate>, followed: Option<Tonality>) -> Self {
+        let finder = estimate.map_or_else(KeyFinder::default, KeyFinder::believing);
+        Self { finder, estimate, followed, ..Self::default() }
+    }
+
     pub fn hear(&mut self, pitch: f32, step_s: f32) {
         let Some(note) = self.notes.hear(pitch, step_s) else { return };
         let is_first = self.estimate.is_none();

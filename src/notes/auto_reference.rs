@@ -47,26 +47,35 @@ pub struct AutoReference {
 
 impl Default for AutoReference {
     fn default() -> Self {
-        let mut odds = [0.0; OFFSETS];
-        odds[EACH_WAY] = 1.0;
-        let mut fresh = Self {
-            start_hz: None,
-            notes: SteadyNotes::default(),
-            odds,
-            agreement: 0.0,
-            goal: 0.0,
-            offset: 0.0,
-        };
-        fresh.allow_restart(1.0 - TRUST_IN_THE_SETTING);
-        fresh
+        Self::resuming(None, 0.0)
     }
 }
 
 impl AutoReference {
+    pub fn resuming(start_hz: Option<f32>, offset: f32) -> Self {
+        let offset = start_hz.map_or(0.0, |_| offset.clamp(offset_at(0), offset_at(OFFSETS - 1)));
+        let mut odds = [0.0; OFFSETS];
+        odds[(offset / SPACING + EACH_WAY as f32).round() as usize] = 1.0;
+        let mut fresh = Self {
+            start_hz,
+            notes: SteadyNotes::default(),
+            odds,
+            agreement: 0.0,
+            goal: offset,
+            offset,
+        };
+        fresh.allow_restart(1.0 - TRUST_IN_THE_SETTING);
+        fresh
+    }
+
+    pub fn offset(&self) -> f32 {
+        self.offset
+    }
+
     /// The offset in force. It starts again from 0 whenever `start_hz` changes.
     pub fn offset_from(&mut self, start_hz: Option<f32>) -> f32 {
         if start_hz != self.start_hz {
-            *self = Self { start_hz, ..Self::default() };
+            *self = Self::resuming(start_hz, 0.0);
         }
         self.offset
     }

@@ -8,6 +8,7 @@ use super::contour::Point;
 use super::follower::{NoteFollower, Sung};
 use super::gate::Gate;
 use super::harmony::{Harmony, HarmonyInput};
+use super::heard::Heard;
 use super::hold::Hold;
 use super::lead::{Lead, LeadPitch, Target};
 use super::targets::Targets;
@@ -76,6 +77,17 @@ impl Decider {
             hold: Hold::with_vowel(self.hold.vowel_hz()),
             ..Self::default()
         };
+    }
+
+    pub fn heard(&self) -> Heard {
+        let AutoKey { estimate, followed, .. } = self.auto_key;
+        Heard { estimate, followed, reference_semitones: self.auto_reference.offset() }
+    }
+
+    pub fn recall(&mut self, heard: Heard, settings: &Settings) {
+        let start_hz = settings.auto_reference.then_some(settings.reference_hz);
+        self.auto_key = AutoKey::resuming(heard.estimate, heard.followed);
+        self.auto_reference = AutoReference::resuming(start_hz, heard.reference_semitones);
     }
 
     pub fn set_vowel_hz(&mut self, vowel_hz: Option<f32>) {
@@ -162,7 +174,8 @@ impl Decider {
                 delay_s: part.delay_s,
             }
         });
-        let note = line.map(|line| line.note + settings.transpose_semitones);
+        let note =
+            line.filter(|_| !settings.bypass).map(|line| line.note + settings.transpose_semitones);
         Decision {
             sung_hz: pitch.hz,
             captures_vowel,

@@ -11,6 +11,7 @@ pub mod decider;
 pub mod follower;
 mod gate;
 mod harmony;
+pub mod heard;
 mod hold;
 mod lead;
 mod note_choice;

@@ -13,7 +13,7 @@ const EARLY_HYSTERESIS: f32 = 0.1;
 const LATE_HYSTERESIS: f32 = 0.18;
 const COMMIT_S: f32 = 0.4;
 /// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
-const SCALE_HYSTERESIS: Range<f32> = 0.1..0.25;
+const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
 /// The model's probability across which the voice counts as arriving.
 const ARRIVING: Range<f32> = 0.15..0.7;

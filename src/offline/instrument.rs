@@ -13,15 +13,13 @@ use crate::analysis::vowel::Vowel;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
 use crate::music::keyboard::ALL_NOTES_OFF;
-use crate::music::score::TimedMessage;
+use crate::music::score::{TimedMessage, remove_drums};
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings};
 
 const STEADY_S: f64 = 0.08;
 /// A note that ends this soon after the next begins was played legato.
 const LEGATO_OVERLAP_S: f64 = 0.08;
-/// General MIDI's drums, counted from 0.
-const DRUM_CHANNEL: u8 = 9;
 const LONGEST_SONG_S: f64 = 4.0 * 3600.0;
 const BLOCK: usize = 1 << 14;
 
@@ -83,9 +81,8 @@ impl Song {
     pub fn new(mut score: Vec<TimedMessage>, patch: Patch) -> Result<Self> {
         let settings =
             Settings { hold: true, lead: false, midi_to: MidiTo::Harmony, ..patch.settings };
-        let is_heard = |channel| {
-            settings.channel().map_or(channel != DRUM_CHANNEL, |wanted| wanted == channel)
-        };
+        remove_drums(&mut score, settings.channel());
+        let is_heard = |channel| settings.channel().is_none_or(|wanted| wanted == channel);
         score.retain(|message| message.note().is_none_or(|((channel, _), _)| is_heard(channel)));
         ensure!(
             score.iter().any(|message| matches!(message.note(), Some((_, true)))),

@@ -33,16 +33,52 @@ impl<T> Handoff<T> {
         *current = value;
     }
 
-    /// Records what the audio thread already has.
-    pub fn remember(&self, value: Arc<T>) {
-        *self.current.lock().unwrap_or_else(PoisonError::into_inner) = Some(value);
-    }
-
     /// For the audio thread: trades a new arrival, if there is one, for what `swap` returns.
     pub fn receive(&self, swap: impl FnOnce(Option<Arc<T>>) -> Option<Arc<T>>) {
         if let Some(value) = self.arriving.pop() {
             // Each `set` empties this queue and adds one arrival, so there is always room.
             let _ = self.leaving.push(swap(value));
         }
+    }
+}
+
+/// Something that the audio thread finds out, and that a project saves and gives back.
+pub struct Learned<T> {
+    loaded: Handoff<T>,
+    /// On its way from the audio thread.
+    newest: ArrayQueue<T>,
+}
+
+impl<T> Default for Learned<T> {
+    fn default() -> Self {
+        Self { loaded: Handoff::default(), newest: ArrayQueue::new(1) }
+    }
+}
+
+impl<T: Copy> Learned<T> {
+    /// For the audio thread.
+    pub fn publish(&self, value: T) {
+        self.newest.force_push(value);
+    }
+
+    pub fn get(&self) -> Option<T> {
+        let mut current = self.loaded.current.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(value) = self.newest.pop() {
+            *current = Some(Arc::new(value));
+        }
+        current.as_deref().copied()
+    }
+
+    pub fn set(&self, value: Option<T>) {
+        self.newest.pop();
+        self.loaded.set(value.map(Arc::new));
+    }
+
+    /// For the audio thread: hands `take` what was loaded, if anything was.
+    pub fn receive(&self, take: impl FnOnce(Option<T>)) {
+        self.loaded.receive(|value| {
+            take(value.as_deref().copied());
+            value
+        });
     }
 }

@@ -6,16 +6,16 @@ pub mod stored;
 mod vowel_text;
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use crossbeam::queue::ArrayQueue;
 use nice_plug::prelude::*;
 
-use self::handoff::Handoff;
+use self::handoff::{Handoff, Learned};
 pub use self::host_param::HostParam;
 use self::stored::{EditorState, Stored};
 use crate::analysis::vowel::Vowel;
 use crate::music::tuning::Tuning;
+use crate::notes::heard::Heard;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
@@ -23,9 +23,9 @@ use crate::settings::patch::Patch;
 pub struct Parameters {
     params: Box<[(Control, HostParam)]>,
     pub tuning: Handoff<Tuning>,
-    pub vowel: Handoff<Vowel>,
-    /// The newest vowel that Hold captured, on its way from the audio thread.
-    pub captured: ArrayQueue<Vowel>,
+    /// What Hold has captured.
+    pub vowel: Learned<Vowel>,
+    pub heard: Learned<Heard>,
     editor_state: Mutex<EditorState>,
 }
 
@@ -34,8 +34,8 @@ impl Default for Parameters {
         Self {
             params: Control::all().map(|control| (control, HostParam::new(control))).collect(),
             tuning: Handoff::default(),
-            vowel: Handoff::default(),
-            captured: ArrayQueue::new(1),
+            vowel: Learned::default(),
+            heard: Learned::default(),
             editor_state: Mutex::default(),
         }
     }
@@ -50,14 +50,6 @@ impl Parameters {
     /// Takes a lock, so it is not for the audio thread.
     pub fn patch(&self) -> Patch {
         Patch { settings: self.settings(), tuning: self.tuning.get() }
-    }
-
-    /// Not for the audio thread.
-    pub fn held_vowel(&self) -> Option<Vowel> {
-        if let Some(vowel) = self.captured.pop() {
-            self.vowel.remember(Arc::new(vowel));
-        }
-        self.vowel.get().as_deref().copied()
     }
 
     pub fn editor_state(&self) -> EditorState {
@@ -93,7 +85,8 @@ unsafe impl Params for Parameters {
         Stored {
             tuning: self.tuning.get(),
             editor_state: self.editor_state(),
-            vowel: self.held_vowel(),
+            vowel: self.vowel.get(),
+            heard: self.heard.get(),
         }
         .to_fields()
     }
@@ -101,8 +94,8 @@ unsafe impl Params for Parameters {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(stored) = Stored::from_fields(fields) {
             self.tuning.set(stored.tuning);
-            self.captured.pop();
-            self.vowel.set(stored.vowel.map(Arc::new));
+            self.vowel.set(stored.vowel);
+            self.heard.set(stored.heard);
             self.change_editor_state(|editor_state| *editor_state = stored.editor_state);
         }
     }

@@ -7,12 +7,15 @@ use super::vowel_text;
 use crate::analysis::vowel::Vowel;
 use crate::files::scala;
 use crate::music::tuning::{Tuning, TuningText};
+use crate::notes::heard::Heard;
 
-const VERSION: u32 = 1;
+/// Version 2 only adds fields: the heard key, and the take.
+const VERSION: u32 = 2;
 const VERSION_FIELD: &str = "format_version";
 const SCL_FIELD: &str = "tuning_scl";
 const KBM_FIELD: &str = "tuning_kbm";
 const VOWEL_FIELD: &str = "held_vowel";
+const HEARD_FIELD: &str = "heard";
 const SIZE_FIELD: &str = "editor_size";
 const PRESET_FIELD: &str = "preset_name";
 /// Thrice the limit on files, because Windows-1252 grows as UTF-8.
@@ -31,6 +34,7 @@ pub struct EditorState {
 pub struct Stored {
     pub editor_state: EditorState,
     pub vowel: Option<Vowel>,
+    pub heard: Option<Heard>,
     pub tuning: Option<Arc<Tuning>>,
 }
 
@@ -42,6 +46,7 @@ impl Stored {
             (SCL_FIELD, text.map(|text| text.scl.clone())),
             (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
             (VOWEL_FIELD, self.vowel.as_ref().map(vowel_text::write)),
+            (HEARD_FIELD, self.heard.map(|heard| heard.to_string())),
             (SIZE_FIELD, self.editor_state.size.map(|[width, height]| format!("{width}x{height}"))),
             (PRESET_FIELD, Some(self.editor_state.preset.clone()).filter(|name| !name.is_empty())),
         ];
@@ -67,6 +72,8 @@ impl Stored {
             EditorState { size, preset: fields.get(PRESET_FIELD).cloned().unwrap_or_default() };
         let vowel =
             fields.get(VOWEL_FIELD).map_or(Some(None), |text| vowel_text::parse(text).map(Some))?;
-        Some(Self { editor_state, vowel, tuning: tuning.transpose().ok()?.map(Arc::new) })
+        let heard =
+            fields.get(HEARD_FIELD).map_or(Some(None), |text| Heard::parse(text).map(Some))?;
+        Some(Self { editor_state, vowel, heard, tuning: tuning.transpose().ok()?.map(Arc::new) })
     }
 }

@@ -1,9 +1,9 @@
-//! The host's note events to and from plain MIDI.
+//! The host's note events to the engine's messages, and the lead's notes back.
 
 use nice_plug::midi::{Channel, Key, VoiceID};
 use nice_plug::prelude::{NoteEvent, SysExMessage};
 
-use crate::music::keyboard::LONGEST_MESSAGE;
+use crate::music::message::{LONGEST_MESSAGE, Message, Notes};
 use crate::music::transcriber::NoteChange;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -25,39 +25,51 @@ impl SysExMessage for SysEx {
 
 pub type Event = NoteEvent<SysEx>;
 
-/// Calls `play` with each message that `event` stands for. A wildcard stands for many.
-pub fn to_midi(event: &Event, mut play: impl FnMut(&[u8])) {
-    let seven_bits = |value: f32| (value * 127.0).round().clamp(0.0, 127.0) as u8;
-    match *event {
-        NoteEvent::NoteOn { channel, key: Key::Number(key), velocity, .. } => {
-            play(&[0x90 | channel.number().unwrap_or(0) & 15, key, seven_bits(velocity).max(1)]);
-        }
-        NoteEvent::NoteOff { channel, key, .. } | NoteEvent::Choke { channel, key, .. } => {
-            let matches =
-                |wanted: Option<u8>, number: &u8| wanted.is_none_or(|wanted| wanted == *number);
-            for channel in (0..16).filter(|number| matches(channel.number(), number)) {
-                (0..128)
-                    .filter(|number| matches(key.number(), number))
-                    .for_each(|key| play(&[0x80 | channel, key, 0]));
+pub fn to_message(event: &Event) -> Option<Message> {
+    let notes = |id: VoiceID, channel: Channel, key: Key| Notes {
+        channel: channel.number(),
+        key: key.number(),
+        id: id.id(),
+    };
+    Some(match *event {
+        NoteEvent::NoteOn { voice_id, channel, key: Key::Number(key), velocity, .. } => {
+            Message::Press {
+                channel: channel.number().unwrap_or(0),
+                key,
+                id: voice_id.id(),
+                velocity: f32::from(seven_bits(velocity).max(1)) / 127.0,
             }
         }
+        NoteEvent::NoteOff { voice_id, channel, key, .. } => {
+            Message::Lift(notes(voice_id, channel, key))
+        }
+        NoteEvent::Choke { voice_id, channel, key, .. } => {
+            Message::Choke(notes(voice_id, channel, key))
+        }
+        NoteEvent::PolyTuning { voice_id, channel, key, tuning, .. } => {
+            Message::Tune { notes: notes(voice_id, channel, key), semitones: tuning }
+        }
         NoteEvent::MidiCC { channel, cc, value, .. } => {
-            play(&[0xb0 | channel & 15, cc, seven_bits(value)])
+            Message::midi(&[0xb0 | channel & 15, cc, seven_bits(value)])
         }
         NoteEvent::MidiPitchBend { channel, value, .. } => {
             let bend = (value * 16383.0).round().clamp(0.0, 16383.0) as u16;
-            play(&[0xe0 | channel & 15, bend as u8 & 0x7f, (bend >> 7) as u8]);
+            Message::midi(&[0xe0 | channel & 15, bend as u8 & 0x7f, (bend >> 7) as u8])
         }
-        NoteEvent::MidiSysEx { message: SysEx(ref bytes, length), .. } => play(&bytes[..length]),
-        _ => {}
-    }
+        NoteEvent::MidiSysEx { message: SysEx(bytes, length), .. } => Message::Midi(bytes, length),
+        _ => return None,
+    })
+}
+
+pub fn seven_bits(value: f32) -> u8 {
+    (value * 127.0).round().clamp(0.0, 127.0) as u8
 }
 
 /// Sends the lead's notes. It outlives a reset of the engine, so that every note is ended.
 #[derive(Default)]
 pub struct NoteOutput {
     sounding: Option<u8>,
-    /// The engine has forgotten the note that sounds.
+    /// The note that sounds is to end: the engine has been reset, or the host has stopped.
     pub orphaned: bool,
 }
 

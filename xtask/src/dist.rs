@@ -8,7 +8,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::notices;
-use crate::project::{self, BUNDLES, run};
+use crate::project::{self, APPLE_TARGETS, BUNDLES, run};
 
 const MANUAL: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -17,7 +17,6 @@ const COMPLETIONS: [(&str, &str); 4] = [
     ("fish", "descant.fish"),
     ("powershell", "descant.ps1"),
 ];
-const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 
 pub fn pack() -> Result<()> {
     let (bundles, program, arch) = match OS {

@@ -5,6 +5,7 @@ mod checks;
 mod dist;
 mod install;
 mod notices;
+mod patched;
 mod project;
 mod scorecard;
 
@@ -16,10 +17,11 @@ cargo xtask <command>
   install                    Build the VST3 and the CLAP, and put them in your plugin folders
   uninstall                  Take them out again
   bundle descant --release   Build them into target/bundled
+  library [--release]        Build the library that both bundles hold, as the host tests do
   dist                       Pack the plugins, the program and the manual into target/dist
   scorecard FOLDER [SUITES]  Measure Descant and its peers on your recordings (Debian or Ubuntu)
   fit FOLDER [MODELS]        Make the weights in assets/weights again, from training data
-  soak                       Use the CLAP at random for an hour of audio
+  soak                       Use both plugins at random for an hour of audio
   ardour                     Insert, record, save and reload in Ardour 7 (Debian or Ubuntu)
   screenshot                 Remake docs/editor.png (Linux, with xvfb and Mesa)
 ";
@@ -37,7 +39,11 @@ fn main() -> Result<()> {
         ["soak"] => checks::soak(),
         ["ardour"] => ardour::check(),
         ["screenshot"] => checks::screenshot(),
-        ["bundle" | "bundle-universal", ..] => project::run_bundler(arguments.clone()),
+        [command @ ("bundle" | "bundle-universal"), "descant", ref rest @ ..]
+        | [command @ ("bundle" | "bundle-universal"), "-p", "descant", ref rest @ ..] => {
+            project::run_bundler(command, rest)
+        }
+        ["library", ..] => patched::build(project::cargo(), &arguments[1..]),
         [] | ["help" | "--help" | "-h"] => {
             print!("{USAGE}");
             Ok(())

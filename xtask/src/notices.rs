@@ -6,13 +6,14 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use cargo_metadata::{DependencyKind, MetadataCommand, Package};
+use cargo_metadata::{CargoOpt, DependencyKind, MetadataCommand, Package};
 
 const TRAINING_CREDITS: &str = include_str!("../../assets/weights/CREDITS.md");
 
 /// For every system, so it lists a few crates that any one build lacks.
 pub fn text() -> Result<String> {
-    let metadata = MetadataCommand::new().exec()?;
+    let metadata =
+        MetadataCommand::new().features(CargoOpt::SomeFeatures(vec!["plugin".into()])).exec()?;
     let graph = metadata.resolve.as_ref().context("no dependency graph")?;
     let root = &metadata.root_package().context("no root package")?.id;
     let (mut used, mut pending) = (BTreeSet::new(), vec![root]);

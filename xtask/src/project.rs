@@ -6,6 +6,9 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::patched;
+
+pub const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 pub const BUNDLES: [&str; 2] = ["Descant.vst3", "Descant.clap"];
 
 pub fn root() -> PathBuf {
@@ -34,14 +37,22 @@ pub fn bundle() -> Result<PathBuf> {
 }
 
 pub fn bundle_with(command: &str) -> Result<PathBuf> {
-    run_bundler([command, "descant", "--release"].map(String::from).into())?;
+    run_bundler(command, &["--release"])?;
     Ok(target()?.join("bundled"))
 }
 
-/// The framework's bundler, on the library with the plugin in it and the program left out.
-pub fn run_bundler(mut arguments: Vec<String>) -> Result<()> {
-    arguments.extend(["--no-default-features", "--features", "plugin"].map(String::from));
-    nice_plug_xtask::main_with_args("cargo xtask", arguments)
+/// `command` is `bundle` or `bundle-universal`, and `arguments` are those of `cargo build`.
+pub fn run_bundler(command: &str, arguments: &[&str]) -> Result<()> {
+    let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
+    let is_universal = command == "bundle-universal";
+    if is_universal {
+        for triple in APPLE_TARGETS {
+            patched::build(cargo(), &[&arguments[..], &[format!("--target={triple}")]].concat())?;
+        }
+    } else {
+        patched::build(cargo(), &arguments)?;
+    }
+    nice_plug_xtask::bundle(&target()?, patched::PACKAGE, &arguments, is_universal)
 }
 
 /// Builds the program, and returns its path.

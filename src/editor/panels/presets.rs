@@ -11,6 +11,7 @@ use crate::files::preset::{BUILT_IN, Preset};
 
 struct Saving {
     name: String,
+    with_song: bool,
     /// The name is taken, and the user has been asked.
     taken: bool,
     problem: Option<String>,
@@ -34,12 +35,17 @@ impl Presets {
         if Button::new(
             Face::Words("Save"),
             "Save preset",
-            "Keep these settings as a preset of your own",
+            "Keep this sound as a preset of your own",
         )
         .show(ui, row.cut_right(52.0))
         .clicked()
         {
-            self.saving = Some(Saving { name: library.name.clone(), taken: false, problem: None });
+            self.saving = Some(Saving {
+                name: library.name.clone(),
+                with_song: false,
+                taken: false,
+                problem: None,
+            });
         }
         let previous = Button::new(PREVIOUS, "Previous preset", "The preset before this one")
             .show(ui, row.cut_left(ROW))
@@ -125,6 +131,7 @@ impl Presets {
             if ui.memory(|memory| memory.focused().is_none()) {
                 field.request_focus();
             }
+            ui.checkbox(&mut saving.with_song, "Also save the key, scale, tuning and mode");
             saving.taken &= !field.changed();
             if let Some(problem) = saving
                 .taken
@@ -141,7 +148,8 @@ impl Presets {
                     )
                 })
                 .inner;
-            match (save || entered).then(|| library.save(&saving.name, &editor.patch, saving.taken))
+            match (save || entered)
+                .then(|| library.save(&saving.name, &editor.patch, saving.with_song, saving.taken))
             {
                 Some(Ok(true)) => return true,
                 Some(Ok(false)) => (saving.taken, saving.problem) = (true, None),

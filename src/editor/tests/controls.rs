@@ -182,6 +182,18 @@ fn a_and_b_each_keep_their_settings() {
 }
 
 #[test]
+fn undo_stays_on_its_own_side() {
+    let mut user = User::new();
+    user.type_into("Retune", "30");
+    user.click("A/B");
+    user.type_into("Retune", "200");
+    for (button, wanted) in [("A/B", 30.0), ("Undo", 15.0), ("A/B", 200.0), ("Undo", 30.0)] {
+        user.click(button);
+        assert_eq!(user.settings().retune_ms, wanted, "{button}");
+    }
+}
+
+#[test]
 fn values_do_not_go_stale_while_the_host_runs_no_audio() {
     let mut user = User::new();
     user.harness().host.stalled.store(true, Relaxed);

@@ -3,6 +3,7 @@ use std::sync::mpsc;
 use super::*;
 use crate::editor::library::FileKind;
 use crate::music::scale::Key;
+use crate::settings::Latency;
 
 #[test]
 fn presets_are_browsed_without_losing_the_key() {
@@ -13,6 +14,36 @@ fn presets_are_browsed_without_losing_the_key() {
     assert_eq!(user.settings().vibrato_percent, 50.0);
     user.click("Undo");
     assert_eq!(user.settings().vibrato_percent, 0.0);
+}
+
+#[test]
+fn browsing_past_live_stage_puts_the_mode_back() {
+    let mut user = User::with(Settings { look_ahead: true, ..Settings::default() });
+    user.choose("Presets", "Live Stage");
+    assert_eq!(user.settings().latency(), Latency::Live);
+    user.type_into("Key", "A");
+    user.click("Next preset");
+    assert_eq!((user.settings().latency(), user.settings().key), (Latency::Mix, Key::A));
+}
+
+#[test]
+fn a_preset_holds_the_song_only_if_asked() {
+    let (mut user, folder) =
+        (User::with(Settings { key: Key::E, ..Settings::default() }), tempfile::tempdir().unwrap());
+    user.harness().view.library.folder = Some(folder.path().into());
+    open(&mut user, FileKind::Tuning, "Fifths\n1\n3/2\n");
+    for (name, with_song) in [("Sound", false), ("Song", true)] {
+        user.click("Save preset");
+        if with_song {
+            user.click("Also save the key, scale, tuning and mode");
+        }
+        user.enter(name);
+        let text = std::fs::read_to_string(folder.path().join(format!("{name}.toml"))).unwrap();
+        assert_eq!(["key =", "mode =", "[tuning]"].map(|part| text.contains(part)), [with_song; 3]);
+    }
+    user.type_into("Key", "A");
+    user.choose("Presets", "Sound");
+    assert!(user.settings().key == Key::A && user.harness().parameters.tuning.get().is_some());
 }
 
 #[test]

@@ -2,13 +2,13 @@
 
 use anyhow::{Result, anyhow, ensure};
 use opus_decoder::OpusDecoder;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_MP3, CODEC_ID_OPUS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::packet::Packet;
 
 use crate::dsp::math::db_to_gain;
 
-pub const KNOWN: &str = "WAV, AIFF, FLAC, MP3, M4A (AAC or ALAC), Ogg Vorbis and Opus";
+pub const KNOWN: &str = "WAV, AIFF, CAF, FLAC, MP3, M4A (AAC or ALAC), Ogg Vorbis and Opus";
 const OPUS_RATE_HZ: u32 = 48_000;
 
 pub enum Codec {
@@ -20,11 +20,11 @@ impl Codec {
     /// Also returns how many of the first samples are the encoder's run-in.
     pub fn new(parameters: &AudioCodecParameters) -> Result<(Self, u64)> {
         if parameters.codec != CODEC_ID_OPUS {
-            let decoder = symphonia::default::get_codecs()
-                .make_audio_decoder(parameters, &AudioDecoderOptions::default())
-                .map_err(|error| {
-                    anyhow!("its codec cannot be decoded ({error}); Descant reads {KNOWN}")
-                })?;
+            let options = AudioDecoderOptions::default().gapless(parameters.codec != CODEC_ID_MP3);
+            let decoder =
+                symphonia::default::get_codecs().make_audio_decoder(parameters, &options).map_err(
+                    |error| anyhow!("its codec cannot be decoded ({error}); Descant reads {KNOWN}"),
+                )?;
             return Ok((Self::Symphonia(decoder), 0));
         }
         // RFC 7845, section 5.1.

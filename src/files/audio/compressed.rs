@@ -1,17 +1,17 @@
-//! Reads everything but plain WAV, through Symphonia.
+//! Reads the compressed formats, through Symphonia.
 
-use std::fs::File;
 use std::io::ErrorKind;
 use std::ops::Range;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use symphonia::core::codecs::audio::well_known::CODEC_ID_MP3;
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
 use super::codec::{Codec, KNOWN};
-use super::{AudioSpec, Decode, SampleFormat, flac_tags, mp4_edit};
+use super::{AudioSpec, Decode, Opened, SampleFormat, flac_tags, mp4_edit};
 
 struct Packets {
     format: Box<dyn FormatReader>,
@@ -22,17 +22,26 @@ struct Packets {
     /// The decoded frames that are not an encoder's padding.
     audible: Range<u64>,
     decoded: u64,
-    /// The frames that a lossless file says it has. A lossy one's count may be a guess.
+    /// The frames that the file says it has, where that is no guess.
     promised: Option<u64>,
+    /// An MP3's last frames are padding. Its stated length may be wrong, so they are cut where it really ends.
+    end_padding: usize,
+    withheld: Vec<f32>,
     first: Vec<f32>,
     packet_samples: usize,
     damaged: usize,
     cut_short: bool,
 }
 
-pub(super) fn open(mut file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
+/// `magic` is the start of the file.
+pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result<Opened> {
     let audible_s = mp4_edit::audible_s(&mut file);
-    let stream = MediaSourceStream::new(flac_tags::strip(file)?, Default::default());
+    let mut source = flac_tags::strip(file)?;
+    // If it can seek, Symphonia guesses the length of an MP3 that does not state one.
+    if matches!(magic, [b'I', b'D', b'3', ..] | [0xff, ..]) {
+        source = Box::new(ReadOnlySource::new(source));
+    }
+    let stream = MediaSourceStream::new(source, Default::default());
     let format = symphonia::default::get_probe()
         .probe(&Hint::new(), stream, Default::default(), Default::default())
         .map_err(|error| match error {
@@ -51,15 +60,19 @@ pub(super) fn open(mut file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
     );
     let declared =
         parameters.sample_rate.zip(parameters.channels.as_ref().map(|channels| channels.count()));
+    let is_mp3 = parameters.codec == CODEC_ID_MP3;
     let audible = match audible_s.zip(parameters.sample_rate) {
         Some((audible_s, rate_hz)) => {
             let frames = |time_s: f64| (time_s * f64::from(rate_hz)).round() as u64;
             frames(audible_s.start)..frames(audible_s.end)
         }
+        None if is_mp3 => track.delay.map_or(0, u64::from)..u64::MAX,
         None => run_in..u64::MAX,
     };
     let (id, frames) = (track.id, track.num_frames);
-    let promised = frames.filter(|_| parameters.bits_per_sample.is_some() && audible.start == 0);
+    let promised =
+        frames.filter(|_| is_mp3 || parameters.bits_per_sample.is_some() && audible.start == 0);
+    let end_padding = track.padding.filter(|_| is_mp3).unwrap_or(0) as usize;
 
     let mut packets = Packets {
         format,
@@ -69,6 +82,8 @@ pub(super) fn open(mut file: File) -> Result<(AudioSpec, Box<dyn Decode>)> {
         audible,
         decoded: 0,
         promised,
+        end_padding,
+        withheld: Vec::new(),
         first: Vec::new(),
         packet_samples: 0,
         damaged: 0,
@@ -97,6 +112,11 @@ impl Packets {
         samples.truncate(end);
         samples.drain(..start.min(end));
         self.decoded += frames;
+        if self.end_padding > 0 {
+            samples.splice(..0, self.withheld.drain(..));
+            self.withheld =
+                samples.split_off(samples.len().saturating_sub(self.end_padding * channels));
+        }
     }
 }
 
@@ -108,6 +128,7 @@ impl Decode for Packets {
             let packet = match self.format.next_packet() {
                 Ok(Some(packet)) if packet.track_id == self.track => packet,
                 Ok(Some(_)) => continue,
+                Err(Error::ResetRequired) => bail!("it is several files joined end to end"),
                 Ok(None) => {
                     self.cut_short = self.promised.is_some_and(|frames| self.decoded < frames);
                     break;

@@ -1,6 +1,5 @@
 //! Hides a FLAC file's tags, pictures and cue sheets. Symphonia refuses the sound if it dislikes any of them.
 
-use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use symphonia::core::io::{MediaSource, ReadOnlySource};
@@ -11,7 +10,7 @@ const LAST_BLOCK: u8 = 0x80;
 const MAX_BLOCKS: usize = 10_000;
 
 /// Any other file is passed on as it is.
-pub fn strip(mut file: File) -> io::Result<Box<dyn MediaSource>> {
+pub fn strip(mut file: impl MediaSource + 'static) -> io::Result<Box<dyn MediaSource>> {
     file.rewind()?;
     if let Some(start) = skip_to_sound(&mut file) {
         return Ok(Box::new(ReadOnlySource::new(Cursor::new(start).chain(file))));

@@ -11,9 +11,6 @@ use super::AudioSpec;
 use super::quantise::Quantiser;
 use crate::files::output::Output;
 
-/// Where a `bext` chunk keeps the samples since midnight.
-const TIME_REFERENCE_AT: usize = 338;
-
 /// The encoder never gives its writer back, and the output is needed after it.
 struct Lent(Rc<RefCell<Output>>);
 
@@ -43,12 +40,9 @@ pub struct FlacWriter {
 impl FlacWriter {
     pub fn new(output: Output, spec: &AudioSpec, bits: u8) -> Result<Self> {
         let output = Rc::new(RefCell::new(output));
-        let mut options = Options::default();
-        let time =
-            spec.broadcast.as_ref().and_then(|bext| bext.get(TIME_REFERENCE_AT..)?.first_chunk());
-        if let Some(&time) = time {
-            options = options.tag("TIME_REFERENCE", u64::from_le_bytes(time));
-        }
+        let tags = spec.metadata.tags().into_iter();
+        let options =
+            tags.fold(Options::default(), |options, (name, text)| options.tag(name, text));
         let encoder = FlacSampleWriter::new(
             Lent(output.clone()),
             options,

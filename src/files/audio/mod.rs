@@ -1,16 +1,22 @@
 //! Audio files, read and written a block at a time.
 
-mod codec;
+mod aiff_reader;
+mod caf_reader;
+mod chunks;
+pub mod codec;
 mod compressed;
 pub mod flac_tags;
 mod flac_writer;
+pub mod metadata;
 pub mod mp4_edit;
+mod pcm;
 mod quantise;
-mod reader;
-pub mod wav_reader;
+pub mod reader;
+mod wav_reader;
 mod wav_writer;
 mod writer;
 
+use metadata::Metadata;
 pub use reader::AudioReader;
 pub use writer::{AudioWriter, is_flac};
 
@@ -44,15 +50,16 @@ pub struct AudioSpec {
     pub format: SampleFormat,
     /// As far as the header knows.
     pub frames: Option<u64>,
-    /// The `bext` chunk of a Broadcast WAV, which holds its time reference.
-    pub broadcast: Option<Vec<u8>>,
+    pub metadata: Metadata,
 }
 
 impl AudioSpec {
     pub fn new(rate_hz: u32, channels: usize, format: SampleFormat) -> Self {
-        Self { rate_hz, channels, format, frames: None, broadcast: None }
+        Self { rate_hz, channels, format, frames: None, metadata: Metadata::default() }
     }
 }
+
+pub type Opened = (AudioSpec, Box<dyn Decode>);
 
 /// A source of interleaved samples.
 pub trait Decode {

@@ -4,12 +4,11 @@ use crate::dsp::random::Random;
 
 pub struct Quantiser {
     dither: Random,
-    pub clipped: u64,
 }
 
 impl Default for Quantiser {
     fn default() -> Self {
-        Self { dither: Random::new(0), clipped: 0 }
+        Self { dither: Random::new(0) }
     }
 }
 
@@ -18,7 +17,6 @@ impl Quantiser {
     pub fn integer(&mut self, sample: f32, bits: u8) -> i32 {
         let scale = (1u64 << (bits - 1)) as f64;
         let mut value = f64::from(sample) * scale;
-        self.clipped += u64::from(value.abs() > scale);
         if value != value as i64 as f64 {
             value += f64::from(self.dither.unit() - self.dither.unit());
         }
@@ -92,6 +90,6 @@ mod tests {
             [0.0, -1.0, -0.5, 7.0, -7.0].map(|sample| quantiser.integer(sample, 16)),
             [0, -32768, -16384, 32767, -32768]
         );
-        assert_eq!((quantiser.integer(2.0, 32), quantiser.clipped), (i32::MAX, 3));
+        assert_eq!(quantiser.integer(2.0, 32), i32::MAX);
     }
 }

@@ -5,8 +5,9 @@ use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use symphonia::core::io::MediaSource;
 
-use super::{AudioSpec, Decode, compressed, wav_reader};
+use super::{AudioSpec, Decode, Opened, aiff_reader, caf_reader, compressed, wav_reader};
 use crate::files::output::is_standard_stream;
 
 pub struct AudioReader {
@@ -28,8 +29,7 @@ impl AudioReader {
         } else {
             path.display().to_string()
         };
-        let (mut spec, decoder) =
-            open_decoder(path).with_context(|| format!("cannot read {name}"))?;
+        let (mut spec, decoder) = open_file(path).with_context(|| format!("cannot read {name}"))?;
         let file_channels = spec.channels;
         match channel {
             Some(channel) if (1..=file_channels).contains(&channel) => spec.channels = 1,
@@ -74,25 +74,30 @@ impl AudioReader {
     }
 }
 
-fn open_decoder(path: &Path) -> Result<(AudioSpec, Box<dyn Decode>)> {
+fn open_file(path: &Path) -> Result<Opened> {
     ensure!(!path.is_dir(), "it is a folder");
-    let mut file = match is_standard_stream(path) {
+    let file = match is_standard_stream(path) {
         true => spool(io::stdin().lock())?,
         false if path.is_file() => File::open(path)?,
         false => spool(File::open(path)?)?,
     };
+    open_decoder(|| file.try_clone())
+}
+
+/// `source` gives a handle on the same bytes each time that it is called.
+pub fn open_decoder<R: MediaSource + 'static>(
+    source: impl Fn() -> io::Result<R>,
+) -> Result<Opened> {
     let mut magic = Vec::new();
-    file.by_ref().take(12).read_to_end(&mut magic)?;
+    source()?.take(12).read_to_end(&mut magic)?;
     ensure!(!magic.is_empty(), "it is empty");
-    file.rewind()?;
-    let (spec, decoder) = if wav_reader::is_wav(&magic)
-        && let Some(opened) = wav_reader::open(file.try_clone()?)?
-    {
-        opened
-    } else {
-        file.rewind()?;
-        compressed::open(file)?
+    let uncompressed = match &magic {
+        start if wav_reader::is_wav(start) => wav_reader::open(source()?)?,
+        start if aiff_reader::is_aiff(start) => aiff_reader::open(source()?)?,
+        start if caf_reader::is_caf(start) => caf_reader::open(source()?)?,
+        _ => None,
     };
+    let (spec, decoder) = uncompressed.map_or_else(|| compressed::open(source()?, &magic), Ok)?;
     ensure!(
         spec.channels > 0 && spec.rate_hz > 0,
         "its header gives no channels or no sample rate"

@@ -22,7 +22,10 @@ pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
         &(8 * spec.format.bytes() as u16).to_le_bytes(),
     ]
     .concat();
-    let mut described = spec.broadcast.as_ref().map_or(Vec::new(), |bext| chunk(b"bext", bext));
+    let mut described = Vec::new();
+    for (name, body) in spec.metadata.0.iter().filter(|(name, _)| name == b"bext") {
+        described.extend(chunk(name, body));
+    }
     if encoding == 1 {
         described.extend(chunk(b"fmt ", &format));
     } else {
@@ -32,8 +35,8 @@ pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
     }
 
     const LONG_SIZES_BYTES: usize = 28;
-    let riff_bytes =
-        (4 + 8 + LONG_SIZES_BYTES + described.len() + 8) as u64 + data_bytes.next_multiple_of(2);
+    let riff_bytes = (4 + 8 + LONG_SIZES_BYTES + described.len() + 8 + trailer(spec).len()) as u64
+        + data_bytes.next_multiple_of(2);
     let (magic, riff_size, data_size, sizes) = match u32::try_from(riff_bytes) {
         Ok(riff_size) => {
             (b"RIFF", riff_size, data_bytes as u32, chunk(b"JUNK", &[0; LONG_SIZES_BYTES]))
@@ -53,6 +56,16 @@ pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
         &data_size.to_le_bytes(),
     ]
     .concat()
+}
+
+/// What follows the samples: all the metadata but the `bext` chunk, which belongs before them.
+pub fn trailer(spec: &AudioSpec) -> Vec<u8> {
+    let chunks = spec.metadata.0.iter().filter(|(name, _)| name != b"bext");
+    chunks
+        .flat_map(|(name, body)| {
+            [name, &(body.len() as u32).to_le_bytes(), &body[..], &[0][..body.len() % 2]].concat()
+        })
+        .collect()
 }
 
 /// The byte that pads an odd body is counted in its size, because many readers forget to skip it.

@@ -165,6 +165,26 @@ fn eight_voices_do_not_clip_a_lead_that_peaks_at_minus_6_db() {
 }
 
 #[test]
+fn up_to_full_scale_the_backing_ducks_and_the_lead_does_not() {
+    let voice = vowel(0.6, AH, |_| 57.0);
+    let choir = settings(|s| {
+        s.voices.iter_mut().for_each(|voice| (voice.on, voice.level_db) = (true, 0.0))
+    });
+    let backing = |level: f32| {
+        let input: Vec<f32> = voice.iter().map(|x| x * level / peak(&voice)).collect();
+        let (mix, lead) = (render(&input, &choir), render(&input, &Settings::default()));
+        // The ceiling is full scale, or twice the input's peak if that is higher.
+        assert!(peak(&mix) <= (2.0 * level).max(1.0), "{} at {level}", peak(&mix));
+        rms(&mix.iter().zip(lead).map(|(mix, lead)| mix - lead).collect::<Vec<_>>()) / level
+    };
+    let unducked = backing(0.01);
+    assert_near(db(backing(0.1) / unducked), 0.0, 0.1);
+    for level in [0.5, 0.7, 0.9, 1.0] {
+        assert!((-20.0..-1.0).contains(&db(backing(level) / unducked)), "{level}");
+    }
+}
+
+#[test]
 fn mute_and_solo_choose_what_is_heard() {
     let input = buzz(0.4, |_| 60.0);
     let heard = |change: fn(&mut Settings)| {

@@ -1,13 +1,13 @@
-//! Hold, in the built CLAP.
+//! Hold, in both built plugins.
 
-use crate::support::host::Host;
+use crate::support::host::*;
 use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
 
 /// Switches Hold on during an "ah" on A3.
-fn holding(values: &[(&str, &str)]) -> Host {
-    let (mut host, voice) = (Host::new(), vowel(0.8, AH, |_| 57.0));
+fn holding(format: Format, values: &[(&str, &str)]) -> Host {
+    let (mut host, voice) = (Host::new(format), vowel(0.8, AH, |_| 57.0));
     host.set(values);
     host.activate(RATE);
     voice.chunks(480).enumerate().for_each(|(n, block)| {
@@ -21,21 +21,25 @@ fn holding(values: &[(&str, &str)]) -> Host {
 
 #[test]
 fn the_harmony_goes_on_in_silence_until_hold_is_let_go() {
-    let mut host = holding(&[("Scale", "Major"), ("Voice 1 On", "On")]);
-    let held = host.render(&silence(2.0)).swap_remove(0);
-    assert_near(pitch_near(&held, 1.9), 60.0, 0.03);
-    host.set(&[("Hold", "Off")]);
-    assert!(peak(span(&host.render(&silence(1.0))[0], 0.8, 1.0)) < 1e-5);
+    in_both_formats(|format| {
+        let mut host = holding(format, &[("Scale", "Major"), ("Voice 1 On", "On")]);
+        let held = host.render(&silence(2.0)).swap_remove(0);
+        assert_near(pitch_near(&held, 1.9), 60.0, 0.03);
+        host.set(&[("Hold", "Off")]);
+        assert!(peak(span(&host.render(&silence(1.0))[0], 0.8, 1.0)) < 1e-5);
+    });
 }
 
 #[test]
 fn midi_plays_the_held_vowel_after_the_project_is_reopened_at_another_rate() {
-    let state = holding(&[("MIDI To", "Harmony")]).save();
-    let mut host = Host::new();
-    assert!(host.load(&state));
-    host.activate(96_000.0);
-    host.midi([0x90, 50, 100]);
-    let played: Vec<f32> = host.render(&silence(1.2))[0].iter().copied().step_by(2).collect();
-    assert_near(pitch_near(&played, 0.4), 50.0, 0.03);
-    assert_near(formant_hz(span(&played, 0.2, 0.5), hz(50.0), 400.0, 950.0), AH[0], 60.0);
+    in_both_formats(|format| {
+        let state = holding(format, &[("MIDI To", "Harmony")]).save();
+        let mut host = Host::new(format);
+        assert!(host.load(&state));
+        host.activate(96_000.0);
+        host.midi([0x90, 50, 100]);
+        let played: Vec<f32> = host.render(&silence(1.2))[0].iter().copied().step_by(2).collect();
+        assert_near(pitch_near(&played, 0.4), 50.0, 0.03);
+        assert_near(formant_hz(span(&played, 0.2, 0.5), hz(50.0), 400.0, 950.0), AH[0], 60.0);
+    });
 }

@@ -1,5 +1,7 @@
 mod audio;
+mod buses;
 mod hold;
+mod latency;
 mod midi;
 mod soak;
 mod state;

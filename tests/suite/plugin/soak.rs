@@ -1,6 +1,6 @@
 //! A host that does everything at random, and one that runs many instances.
 
-use crate::support::host::{Host, MAX_BLOCK};
+use crate::support::host::*;
 use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
@@ -22,6 +22,7 @@ fn soak(mut host: Host, seconds: f64, seed: u64) -> Host {
                 host.deactivate();
                 let (inputs, outputs) = dice.pick(&[(1, 1), (1, 2), (2, 2)]);
                 host.select_layout(inputs, outputs);
+                host.is_offline = dice.below(4) == 0;
                 host.activate(rate_hz);
             }
             1 => saved.push(host.save()),
@@ -103,38 +104,42 @@ fn assert_steady(mut host: Host, seconds: usize) {
 fn random_use_gives_bounded_sound_with_no_allocation_and_no_drift() {
     let seconds = std::env::var("DESCANT_SOAK_S").map_or(40, |text| text.parse().unwrap());
     // The built library has an allocator of its own, so allocations are counted in the linked copy.
-    assert_steady(soak(Host::new(), seconds as f64, 1), seconds / 4);
+    in_both_formats(|format| {
+        assert_steady(soak(Host::new(format), seconds as f64, 1), seconds / 4)
+    });
     soak(Host::linked(), seconds as f64, 2);
 }
 
 #[test]
 fn sixteen_instances_on_four_threads_each_sound_as_one_alone() {
-    let (input, start) = (phrase(), |n: usize| {
-        let mut host = Host::new();
-        host.set(&[
-            ("Voice 1 On", "On"),
-            ("Pitch Drift", "20"),
-            ("Mode", ["Studio", "Live"][n % 2]),
-        ]);
-        host.activate(RATE);
-        host
-    });
-    let alone = [0, 1].map(|n| {
-        let mut host = start(n);
-        input.chunks(256).map(|block| host.block(block)).collect::<Vec<_>>()
-    });
-    let mut hosts: Vec<Host> = (0..16).map(start).collect();
-    let mut players: Vec<_> = hosts.iter_mut().map(Host::lend_player).collect();
-    std::thread::scope(|scope| {
-        for group in players.chunks_mut(4) {
-            scope.spawn(|| {
-                for (place, block) in input.chunks(256).enumerate() {
-                    for (n, player) in group.iter_mut().enumerate() {
-                        assert!(player.block(block) == alone[n % 2][place]);
+    in_both_formats(|format| {
+        let (input, start) = (phrase(), |n: usize| {
+            let mut host = Host::new(format);
+            host.set(&[
+                ("Voice 1 On", "On"),
+                ("Pitch Drift", "20"),
+                ("Mode", ["Studio", "Live"][n % 2]),
+            ]);
+            host.activate(RATE);
+            host
+        });
+        let alone = [0, 1].map(|n| {
+            let mut host = start(n);
+            input.chunks(256).map(|block| host.block(block)).collect::<Vec<_>>()
+        });
+        let mut hosts: Vec<Host> = (0..16).map(start).collect();
+        let mut players: Vec<_> = hosts.iter_mut().map(Host::lend_player).collect();
+        std::thread::scope(|scope| {
+            for group in players.chunks_mut(4) {
+                scope.spawn(|| {
+                    for (place, block) in input.chunks(256).enumerate() {
+                        for (n, player) in group.iter_mut().enumerate() {
+                            assert!(player.block(block) == alone[n % 2][place]);
+                        }
                     }
-                }
-            });
-        }
+                });
+            }
+        });
+        hosts.iter_mut().zip(players).for_each(|(host, player)| host.return_player(player));
     });
-    hosts.iter_mut().zip(players).for_each(|(host, player)| host.return_player(player));
 }

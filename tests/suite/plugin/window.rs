@@ -2,10 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::support::host::Host;
+use crate::support::host::*;
 use crate::support::measure::*;
 use crate::support::program::Folder;
-use crate::support::screen::Screen;
+use crate::support::screen::*;
 use crate::support::signals::*;
 use crate::support::*;
 
@@ -17,99 +17,140 @@ const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
 #[test]
 #[ignore = "needs an X server of its own"]
 fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
-    for scale in [1.0, 1.5, 2.0] {
-        let mut host = Host::new();
-        let screen = Screen::open(&mut host, scale);
-        screen.until(&mut host, "the scaled size", |screen, host| {
-            screen.size(host) == USUAL.map(|side| (side * scale) as u32)
-        });
-        screen.until_filled(&mut host);
-        screen.click(&mut host, 1, FIRST_VOICE);
-        screen.until(&mut host, "the click", |_, host| host.shown("Voice 1 On") == "On");
-        screen.close(&mut host);
-    }
+    in_both_formats(|format| {
+        for scale in [1.0, 1.5, 2.0] {
+            let mut host = Host::new(format);
+            let screen = Screen::open(&mut host, scale);
+            screen.until(&mut host, "the scaled size", |screen, host| {
+                screen.size(host) == USUAL.map(|side| (side * scale) as u32)
+            });
+            screen.until_filled(&mut host);
+            screen.click(&mut host, 1, FIRST_VOICE);
+            screen.until(&mut host, "the click", |_, host| host.shown("Voice 1 On") == "On");
+            screen.close(&mut host);
+        }
+    });
 }
 
 #[test]
 #[ignore = "needs an X server of its own"]
 fn typed_keys_reach_the_editor_though_the_host_takes_the_focus() {
-    let mut host = Host::new();
-    let screen = Screen::open(&mut host, 1.0);
-    screen.until_filled(&mut host);
-    screen.click(&mut host, 3, RETUNE_KNOB);
-    screen.take_focus();
-    screen.idle(&mut host, 400);
-    screen.type_keys("120\n");
-    screen.until(&mut host, "the typed value", |_, host| host.shown("Retune") == "120 ms");
-    screen.close(&mut host);
+    in_both_formats(|format| {
+        let mut host = Host::new(format);
+        let screen = Screen::open(&mut host, 1.0);
+        screen.until_filled(&mut host);
+        screen.click(&mut host, 3, RETUNE_KNOB);
+        screen.take_focus();
+        screen.idle(&mut host, 400);
+        screen.type_keys("120\n");
+        screen.until(&mut host, "the typed value", |_, host| host.shown("Retune") == "120 ms");
+        screen.close(&mut host);
+    });
+}
+
+#[test]
+#[ignore = "needs an X server of its own"]
+fn the_space_bar_reaches_the_host_and_undo_does_not() {
+    in_both_formats(|format| {
+        let mut host = Host::new(format);
+        let screen = Screen::open(&mut host, 1.0);
+        screen.until_filled(&mut host);
+        screen.click(&mut host, 1, FIRST_VOICE);
+        screen.until(&mut host, "the click", |_, host| host.shown("Voice 1 On") == "On");
+        screen.press(&[CONTROL, Z]);
+        screen.until(&mut host, "the undo", |_, host| host.shown("Voice 1 On") == "Off");
+        screen.press(&[SPACE]);
+        screen.idle(&mut host, 400);
+        assert_eq!(screen.keys_received(), [CONTROL, SPACE]);
+        screen.close(&mut host);
+    });
+}
+
+#[test]
+#[ignore = "needs an X server of its own"]
+fn closing_the_editor_in_the_middle_of_a_drag_ends_the_gesture() {
+    in_both_formats(|format| {
+        let mut host = Host::new(format);
+        let screen = Screen::open(&mut host, 1.0);
+        screen.until_filled(&mut host);
+        screen.start_drag(&mut host, RETUNE_KNOB, [RETUNE_KNOB[0], RETUNE_KNOB[1] - 40.0]);
+        screen.until(&mut host, "the gesture", |_, host| host.instance.open_gestures() == 1);
+        host.instance.close_editor();
+        screen.end_drag();
+        assert_eq!(host.instance.open_gestures(), 0);
+    });
 }
 
 #[test]
 #[ignore = "needs an X server of its own"]
 fn the_size_is_saved_with_the_project() {
-    let (mut first, mut second) = (Host::new(), Host::new());
-    let screen = Screen::open(&mut first, 1.0);
-    screen.until_filled(&mut first);
-    screen.resize(&mut first, [1300.0, 800.0]);
-    screen.close(&mut first);
-    assert!(second.load(&first.save()));
-    let screen = Screen::open(&mut second, 1.0);
-    screen.until_filled(&mut second);
-    assert_eq!(screen.size(&mut second), [1300, 800]);
-    screen.close(&mut second);
+    in_both_formats(|format| {
+        let (mut first, mut second) = (Host::new(format), Host::new(format));
+        let screen = Screen::open(&mut first, 1.0);
+        screen.until_filled(&mut first);
+        screen.resize(&mut first, [1300.0, 800.0]);
+        screen.close(&mut first);
+        assert!(second.load(&first.save()));
+        let screen = Screen::open(&mut second, 1.0);
+        screen.until_filled(&mut second);
+        assert_eq!(screen.size(&mut second), [1300, 800]);
+        screen.close(&mut second);
+    });
 }
 
 /// Field fault 21.
 #[test]
 #[ignore = "needs an X server of its own"]
-fn several_editors_open_and_close_a_hundred_times_while_audio_runs() {
-    let (voice, stop) = (buzz(0.5, |_| 56.7), AtomicBool::new(false));
-    let mut hosts = [(); 3].map(|()| Host::new());
-    let mut players = hosts.each_mut().map(|host| {
-        host.activate(RATE);
-        host.lend_player()
-    });
-    std::thread::scope(|scope| {
-        let audio = scope.spawn(|| {
-            while !stop.load(Relaxed) {
-                for player in &mut players {
-                    let output: Vec<f32> = voice
-                        .chunks(500)
-                        .flat_map(|block| player.block(block).swap_remove(0))
-                        .collect();
-                    assert_near(pitch_near(&output, 0.4), 57.0, 0.02);
-                }
-                std::thread::sleep(std::time::Duration::from_millis(20));
-            }
+fn several_editors_open_and_close_fifty_times_while_audio_runs() {
+    in_both_formats(|format| {
+        let (voice, stop) = (buzz(0.5, |_| 56.7), AtomicBool::new(false));
+        let mut hosts = [(); 3].map(|()| Host::new(format));
+        let mut players = hosts.each_mut().map(|host| {
+            host.activate(RATE);
+            host.lend_player()
         });
-        let cycled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            let mut screens = [None, None, None];
-            for round in 0..103 {
-                let (host, screen) = (&mut hosts[round % 3], &mut screens[round % 3]);
-                if let Some(open) = screen.take() {
-                    Screen::close(open, host);
+        std::thread::scope(|scope| {
+            let audio = scope.spawn(|| {
+                while !stop.load(Relaxed) {
+                    for player in &mut players {
+                        let output: Vec<f32> = voice
+                            .chunks(500)
+                            .flat_map(|block| player.block(block).swap_remove(0))
+                            .collect();
+                        assert_near(pitch_near(&output, 0.4), 57.0, 0.02);
+                    }
+                    std::thread::sleep(std::time::Duration::from_millis(20));
                 }
-                if round < 100 {
-                    let open = screen.insert(Screen::open(host, 1.0));
-                    // Most are closed again before they have drawn anything.
-                    if round % 4 == 0 {
-                        open.until_filled(host);
+            });
+            let cycled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+                let mut screens = [None, None, None];
+                for round in 0..53 {
+                    let (host, screen) = (&mut hosts[round % 3], &mut screens[round % 3]);
+                    if let Some(open) = screen.take() {
+                        Screen::close(open, host);
+                    }
+                    if round < 50 {
+                        let open = screen.insert(Screen::open(host, 1.0));
+                        // Most are closed again before they have drawn anything.
+                        if round % 4 == 0 {
+                            open.until_filled(host);
+                        }
                     }
                 }
-            }
-        }));
-        stop.store(true, Relaxed);
-        audio.join().unwrap();
-        cycled.unwrap();
+            }));
+            stop.store(true, Relaxed);
+            audio.join().unwrap();
+            cycled.unwrap();
+        });
+        hosts.iter_mut().zip(players).for_each(|(host, player)| host.return_player(player));
     });
-    hosts.iter_mut().zip(players).for_each(|(host, player)| host.return_player(player));
 }
 
 /// Run by `cargo xtask screenshot`, which says where to save it, and at what size.
 #[test]
 #[ignore = "needs an X server of its own"]
 fn the_demo_phrase_is_drawn() {
-    let (folder, mut host) = (Folder::new(), Host::new());
+    let (folder, mut host) = (Folder::new(), Host::new(Format::Clap));
     let setting = |name: &str| std::env::var(format!("DESCANT_SCREENSHOT_{name}")).ok();
     let number = |name, usual| setting(name).map_or(usual, |text| text.parse().unwrap());
     folder.run("demo");

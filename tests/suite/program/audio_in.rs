@@ -91,6 +91,75 @@ fn an_unfinished_or_cut_file_gives_what_it_holds_with_a_warning() {
     );
 }
 
+/// Mono at 48 kHz, with a header that states its size, or else `stated` bytes.
+fn float_file(format: &str, samples: &[f32], stated: Option<u32>) -> Vec<u8> {
+    let sound: Vec<u8> = samples.iter().flat_map(|sample| sample.to_be_bytes()).collect();
+    let size = stated.unwrap_or(sound.len() as u32);
+    let words =
+        |words: &[u32]| words.iter().flat_map(|word| word.to_be_bytes()).collect::<Vec<u8>>();
+    let parts: [&[u8]; _] = match format {
+        "aiff" => [
+            b"FORM",
+            &words(&[size.saturating_add(52)]),
+            b"AIFCCOMM\0\0\0\x18\0\x01",
+            &words(&[size / 4]),
+            b"\0\x20\x40\x0e\xbb\x80\0\0\0\0\0\0fl32\0\0SSND",
+            &words(&[size.saturating_add(8), 0, 0]),
+            &sound,
+        ],
+        _ => [
+            b"caff\0\x01\0\0desc\0\0\0\0\0\0\0\x20",
+            &48_000f64.to_be_bytes(),
+            b"lpcm",
+            &words(&[1, 4, 1, 1, 32]),
+            b"data",
+            &words(&[0, size.saturating_add(4), 0]),
+            &sound,
+        ],
+    };
+    parts.concat()
+}
+
+#[test]
+fn float_aiff_and_caf_stay_float_and_lose_nothing_when_unfinished_or_cut() {
+    let (folder, voice): (_, Vec<f32>) =
+        (Folder::new(), phrase().iter().map(|sample| 20.0 * sample).collect());
+    for format in ["aiff", "caf"] {
+        for stated in [None, Some(0), Some(4000), Some(u32::MAX)] {
+            folder.write("take", float_file(format, &voice, stated));
+            let output = folder.output("render take out.wav --bypass");
+            assert_eq!(
+                output.stderr.starts_with(b"warning: take: "),
+                stated.is_some(),
+                "{format} {stated:?}"
+            );
+            assert!(folder.samples("out.wav") == voice, "{format} {stated:?}");
+        }
+    }
+}
+
+#[test]
+fn an_mp3_is_read_to_its_end_whatever_length_it_states() {
+    let (folder, chirp) = (Folder::new(), std::fs::read(fixture("audio/chirp.mp3")).unwrap());
+    folder.write("joined.mp3", chirp.repeat(4));
+    folder.write("piped.mp3", std::fs::read(fixture("audio/piped.mp3")).unwrap());
+    for (name, length_s) in [("joined.mp3", 1.0), ("piped.mp3", 3.0)] {
+        folder.run(&format!("render {name} out.wav {UNTOUCHED}"));
+        assert!(folder.samples("out.wav").len() >= samples(length_s), "{name}");
+    }
+}
+
+#[test]
+fn a_compressed_file_that_is_cut_short_is_refused_or_warned_of() {
+    let folder = Folder::new();
+    for name in ["chirp-aac.m4a", "chirp-alac.m4a", "chirp.mp3", "chirp.ogg", "chirp.opus"] {
+        let whole = std::fs::read(fixture("audio").join(name)).unwrap();
+        folder.write(name, &whole[..whole.len() * 4 / 5]);
+        let output = folder.command(&format!("render {name} out.wav")).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stderr).contains(name), "{name}");
+    }
+}
+
 #[test]
 fn a_voice_on_one_side_or_in_opposite_polarity_is_tracked_and_a_channel_can_be_picked() {
     let (folder, voice, quiet) = (Folder::new(), buzz(0.5, |_| 57.0), silence(0.5));

@@ -40,13 +40,48 @@ fn untouched_audio_goes_through_flac_and_back_with_no_dither() {
 }
 
 #[test]
-fn clipping_is_reported_and_does_not_wrap() {
+fn integer_output_that_would_clip_is_lowered_whole_with_its_stems() {
     let loud: Vec<f32> = buzz(0.3, |_| 57.0).iter().map(|sample| 8.0 * sample).collect();
     let folder = Folder::with_input(&loud);
-    let output = folder.output("render in.wav out.wav --bypass --bits 16");
-    assert!(String::from_utf8_lossy(&output.stderr).contains("samples clipped"));
-    let wanted: Vec<f32> = loud.iter().map(|sample| sample.clamp(-1.0, 1.0)).collect();
-    assert!(difference_db(&folder.samples("out.wav"), &wanted) < -80.0);
+    folder.run("render in.wav float.wav --harmony=+3");
+    let output = folder.output("render in.wav out.wav --harmony=+3 --bits 16 --stems stems");
+    let (float, out) =
+        (folder.read_wav("float.wav").1.concat(), folder.read_wav("out.wav").1.concat());
+    let gain = peak(&out) / peak(&float);
+    assert!(
+        String::from_utf8_lossy(&output.stderr)
+            .contains(&format!("lowered by {:.1} dB", -db(gain)))
+    );
+    let [lead, voice] =
+        ["stems/lead.wav", "stems/voice1.wav"].map(|name| folder.read_wav(name).1.concat());
+    let sum: Vec<f32> = lead.iter().zip(voice).map(|(lead, voice)| lead + voice).collect();
+    let wanted: Vec<f32> = float.iter().map(|sample| gain * sample).collect();
+    assert!(
+        peak(&out) < 0.99
+            && difference_db(&out, &wanted) < -80.0
+            && difference_db(&out, &sum) < -80.0
+    );
+}
+
+#[test]
+fn markers_loops_tempo_and_tags_are_kept_and_follow_a_stretch() {
+    let folder = Folder::new();
+    folder.write("in.wav", std::fs::read(crate::support::fixture("audio/meta.wav")).unwrap());
+    let chunk = |file: &str, name: &str| {
+        let bytes = folder.read(file);
+        let body = bytes.windows(4).rposition(|found| found == name.as_bytes()).unwrap() + 8;
+        bytes[body..][..u32::from_le_bytes(bytes[body - 4..body].try_into().unwrap()) as usize]
+            .to_vec()
+    };
+    folder.run("render in.wav out.wav --harmony=+3");
+    for name in ["cue ", "smpl", "acid", "iXML", "LIST"] {
+        assert_eq!(chunk("out.wav", name), chunk("in.wav", name), "{name}");
+    }
+    folder.run("render in.wav out.flac");
+    assert!(folder.read("out.flac").windows(10).any(|tag| tag == b"TITLE=Take"));
+    folder.run("stretch --factor 2 in.wav long.wav");
+    assert_eq!(chunk("long.wav", "cue ")[24..], 2000u32.to_le_bytes());
+    assert_eq!(chunk("long.wav", "acid")[20..], 60f32.to_le_bytes());
 }
 
 #[test]

@@ -131,3 +131,40 @@ fn stems_hold_one_voice_each_and_sum_to_the_mix() {
     assert!(difference_db(&sum.concat(), &mix.concat()) < -120.0);
     folder.refuses("render in.wav new/lead.wav --stems new", "both be written");
 }
+
+/// One track at 960 ticks a second. Each event has its ticks since the last, under 128.
+fn song(events: &[&[u8]]) -> Vec<u8> {
+    let body = [&events.concat()[..], b"\0\xff\x2f\0"].concat();
+    [b"MThd\0\0\0\x06\0\0\0\x01\x01\xe0MTrk", &(body.len() as u32).to_be_bytes()[..], &body]
+        .concat()
+}
+
+#[test]
+fn a_files_drums_are_not_sung_and_its_split_tuning_is_followed() {
+    let folder = Folder::with_input(&buzz(0.5, |_| 57.0));
+    let rest = [&[0, 0xf7, 12][..], &[64; 11], &[0xf7]].concat();
+    folder.write(
+        "song.mid",
+        song(&[
+            &[0, 0xf0, 8, 0x7e, 0x7f, 8, 8, 3, 0x7f, 0x7f, 114],
+            &rest,
+            &[0, 0x90, 60, 99],
+            &[9, 0x99, 50, 99],
+        ]),
+    );
+    for (flags, pitch) in [("", 60.5), ("--midi-channel 10", 50.0)] {
+        folder.run(&format!("render in.wav out.wav --midi song.mid --midi-to lead {flags}"));
+        assert_near(pitch_near(&folder.samples("out.wav"), 0.4), pitch, 0.02);
+    }
+}
+
+#[test]
+fn a_midi_file_does_not_replace_the_voices_that_flags_ask_for() {
+    let folder = Folder::with_input(&buzz(0.5, |_| 57.0));
+    folder.write("song.mid", song(&[&[0, 0x90, 50, 99]]));
+    for (flags, pitch) in [("--harmony=+8 --no-lead", 69.0), ("--midi-to voices", 57.0)] {
+        let output = folder.output(&format!("render in.wav out.wav --midi song.mid {flags}"));
+        assert!(output.stderr.starts_with(b"warning: no voice follows --midi"));
+        assert_near(pitch_near(&folder.samples("out.wav"), 0.4), pitch, 0.02);
+    }
+}

@@ -59,3 +59,34 @@ fn a_bad_preset_is_refused_with_the_name_of_what_is_wrong() {
     folder.refuses("render in.wav out.wav --preset chior", "did you mean 'choir'?");
     folder.refuses("render in.wav out.wav --preset missing.toml", "cannot read missing.toml");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_users_preset_with_a_built_in_name_can_be_reached() {
+    let folder = Folder::with_input(&buzz(0.4, |_| 57.0));
+    std::fs::create_dir_all(folder.path("descant/presets")).unwrap();
+    folder.write("descant/presets/Hard Tune.toml", "version = 1\ntranspose = 3");
+    let run =
+        |line: &str| folder.command(line).env("XDG_CONFIG_HOME", folder.path("")).output().unwrap();
+    assert!(String::from_utf8_lossy(&run("presets").stdout).contains("user:Hard Tune"));
+    for (name, pitch, warns) in [("hard-tune", 57.0, true), ("user:hard-tune", 60.0, false)] {
+        let output = run(&format!("render in.wav out.wav --preset {name}"));
+        assert_eq!(String::from_utf8_lossy(&output.stderr).contains("user:hard-tune"), warns);
+        assert_near(pitch_near(&folder.samples("out.wav"), 0.3), pitch, 0.02);
+    }
+}
+
+#[test]
+fn a_key_with_no_scale_is_warned_of() {
+    let folder = Folder::with_input(&silence(0.01));
+    for (flags, warns) in
+        [("--key A", true), ("--key A --scale minor", false), ("--key auto", false)]
+    {
+        let output = folder.output(&format!("render in.wav out.wav {flags}"));
+        assert_eq!(
+            String::from_utf8_lossy(&output.stderr).contains("add --scale"),
+            warns,
+            "{flags}"
+        );
+    }
+}

@@ -2,14 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 use x11rb::connection::Connection;
+use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{self, ConnectionExt as _, ImageFormat, WindowClass};
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
 use super::host::Host;
+
+/// Key codes.
+pub const SPACE: u8 = 65;
+pub const CONTROL: u8 = 37;
+pub const Z: u8 = 52;
 
 pub struct Picture {
     pub width: usize,
@@ -45,45 +50,37 @@ impl Screen {
         let (x11, screen) = x11rb::connect(None).unwrap();
         let (window, root) = (x11.generate_id().unwrap(), x11.setup().roots[screen].root);
         // A background that the editor never uses shows any part that it leaves bare.
-        let look = xproto::CreateWindowAux::new().background_pixel(0xff00ff);
+        let look = xproto::CreateWindowAux::new()
+            .background_pixel(0xff00ff)
+            .event_mask(xproto::EventMask::KEY_PRESS);
         x11.create_window(0, window, root, 0, 0, 100, 100, 0, WindowClass::INPUT_OUTPUT, 0, &look)
             .unwrap();
         x11.map_window(window).unwrap();
         x11.sync().unwrap();
 
-        let gui: PluginGui = host.extension();
-        let plugin = host.instance.plugin_handle();
-        gui.create(&plugin, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
-            .unwrap();
-        gui.set_scale(&plugin, scale.into()).unwrap();
-        // SAFETY: the window outlives the editor, which `close` destroys first.
-        unsafe { gui.set_parent(&plugin, Window::from_x11_handle(window.into())) }.unwrap();
-        gui.show(&plugin).unwrap();
+        host.instance.open_editor(window as usize, scale);
         let screen = Self { x11, window, scale };
         screen.fit(host);
         screen
     }
 
     pub fn close(self, host: &mut Host) {
-        host.extension::<PluginGui>().destroy(&host.instance.plugin_handle());
+        host.instance.close_editor();
     }
 
     /// In pixels, as the plugin reports it.
     pub fn size(&self, host: &mut Host) -> [u32; 2] {
-        let size = host.extension::<PluginGui>().get_size(&host.instance.plugin_handle()).unwrap();
-        [size.width, size.height]
+        host.instance.editor_size()
     }
 
     pub fn resize(&self, host: &mut Host, points: [f32; 2]) {
         let [width, height] = points.map(|side| (side * self.scale) as u32);
-        host.extension::<PluginGui>()
-            .set_size(&host.instance.plugin_handle(), GuiSize { width, height })
-            .unwrap();
+        host.instance.resize_editor([width, height]);
         self.until(host, "the new size", |screen, host| screen.size(host) == [width, height]);
     }
 
     fn fit(&self, host: &mut Host) {
-        host.instance.call_on_main_thread_callback();
+        host.instance.idle();
         let [width, height] = self.size(host);
         self.x11
             .configure_window(
@@ -97,7 +94,6 @@ impl Screen {
     /// Does a host's chores, without audio, for a while.
     pub fn idle(&self, host: &mut Host, milliseconds: u64) {
         std::thread::sleep(Duration::from_millis(milliseconds));
-        host.flush();
         self.fit(host);
     }
 
@@ -164,6 +160,36 @@ impl Screen {
         self.idle(host, 400);
     }
 
+    /// Presses the left button, and leaves it down.
+    pub fn start_drag(&self, host: &mut Host, from: [f32; 2], to: [f32; 2]) {
+        self.point(from);
+        self.idle(host, 100);
+        self.fake(xproto::BUTTON_PRESS_EVENT, 1, [0; 2]);
+        self.idle(host, 100);
+        self.point(to);
+        self.idle(host, 100);
+    }
+
+    pub fn end_drag(&self) {
+        self.fake(xproto::BUTTON_RELEASE_EVENT, 1, [0; 2]);
+    }
+
+    /// Holds the keys down in turn, and lets them go.
+    pub fn press(&self, codes: &[u8]) {
+        codes.iter().for_each(|&code| self.fake(xproto::KEY_PRESS_EVENT, code, [0; 2]));
+        codes.iter().rev().for_each(|&code| self.fake(xproto::KEY_RELEASE_EVENT, code, [0; 2]));
+    }
+
+    /// The keys that have reached the host's window since the last call.
+    pub fn keys_received(&self) -> Vec<u8> {
+        let events = std::iter::from_fn(|| self.x11.poll_for_event().unwrap());
+        events
+            .filter_map(
+                |event| if let Event::KeyPress(key) = event { Some(key.detail) } else { None },
+            )
+            .collect()
+    }
+
     /// As a host does when it finds that its window has been clicked.
     pub fn take_focus(&self) {
         self.x11
@@ -175,9 +201,7 @@ impl Screen {
     /// Types digits and `\n`.
     pub fn type_keys(&self, text: &str) {
         for key in text.chars() {
-            let code = "1234567890".find(key).map_or(36, |place| 10 + place as u8);
-            self.fake(xproto::KEY_PRESS_EVENT, code, [0; 2]);
-            self.fake(xproto::KEY_RELEASE_EVENT, code, [0; 2]);
+            self.press(&["1234567890".find(key).map_or(36, |place| 10 + place as u8)]);
         }
     }
 }
