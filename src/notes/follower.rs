@@ -10,12 +10,14 @@ use crate::music::grid::Grid;
 
 /// A shorter gap is a consonant, and the note and its correction outlast it.
 const LONGEST_CONSONANT_S: f32 = 0.2;
+/// A voice that comes back from one this many semitones away has begun another note.
+const ANOTHER_NOTE: f32 = 1.5;
 
 /// The model's expected error, in semitones, across which the voice counts as sliding.
 const SLIDING_ERROR: Range<f32> = 0.375..1.5;
 /// With no look-ahead, a young note's movement is mostly a scoop, unless it is proven vibrato.
 /// This share of it is corrected with the centre, fading out across these ages.
-const YOUNG_FLATTENING: f32 = 0.8;
+const YOUNG_FLATTENING: f32 = 0.75;
 const YOUNG_S: Range<f32> = 0.15..0.3;
 /// A predicted median can be wrong for the whole of a short note. The centre and the pitch are heard too, by these shares.
 const CHOICE_BY_CENTRE: f32 = 0.2;
@@ -131,8 +133,13 @@ impl NoteFollower {
                     ),
                 };
                 let step_s = hops as f32 * hop_s;
-                let mut choice =
-                    self.note.map_or(NoteChoice::new(chosen_by, grid), |(_, choice)| choice);
+                let mut choice = self
+                    .note
+                    .map(|(_, choice)| choice)
+                    .filter(|choice| {
+                        self.unvoiced_s == 0.0 || (chosen_by - choice.note).abs() < ANOTHER_NOTE
+                    })
+                    .unwrap_or_else(|| NoteChoice::new(chosen_by, grid));
                 choice.update(chosen_by, &estimate, grid, step_s);
                 self.note =
                     Some((self.describe(now.pitch, &estimate, choice, grid, step_s), choice));

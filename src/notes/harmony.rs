@@ -9,7 +9,7 @@ use crate::music::chord::{Chord, ChordReader, lead_voice};
 use crate::music::interval::just;
 use crate::music::keyboard::Keyboard;
 use crate::music::scale::NoteSet;
-use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
+use crate::settings::{HARMONY_VOICES, Mode, Settings, VoiceSource};
 
 /// Takes the corners off a voice's line.
 const EASE_HALF_LIFE_S: f32 = 0.004;
@@ -17,6 +17,8 @@ const EASE_HALF_LIFE_S: f32 = 0.004;
 const BREATH_S: f32 = 0.1;
 /// Of the lead's movement that is not vibrato. More would make the voice warble with each scoop.
 const INFLECTION_SHARE: f32 = 0.15;
+/// Live learns of the lead's new note this much later than Studio does. That counts towards the glide.
+const LIVE_LAG_S: f32 = 0.02;
 const GATE_HALF_LIFE_S: f32 = 0.004;
 const PITCH_DRIFT_HZ: f32 = 1.3;
 const TIME_DRIFT_HZ: f32 = 0.2;
@@ -210,8 +212,11 @@ impl VoiceState {
         };
 
         let voice = &settings.voices[n];
-        let mut centre = self.glide.follow(target.note, settings.glide_ms / 1000.0, hop_time.hop_s)
-            + target.offset;
+        let is_late = settings.mode == Mode::Live
+            && matches!(target.source, VoiceSource::Interval | VoiceSource::Chord);
+        let glide_s =
+            (settings.glide_ms / 1000.0 - if is_late { LIVE_LAG_S } else { 0.0 }).max(0.0);
+        let mut centre = self.glide.follow(target.note, glide_s, hop_time.hop_s) + target.offset;
         if settings.just_intonation {
             // The lead need not be on its note, and a pure interval is against where it is.
             let miss = (line.centre() - line.note).clamp(-0.5, 0.5);

@@ -17,10 +17,10 @@ const NARROWEST_REACH: f32 = 0.15;
 /// With no correction to make, the voice is let go this quickly whatever the retune time.
 const LET_GO_S: f32 = 0.01;
 /// The centre is known this long after it was sung. That counts towards the retune time.
-const LIVE_LAG_S: f32 = 0.006;
+const LIVE_LAG_S: f32 = 0.0055;
 const STUDIO_LAG_S: f32 = 0.003;
 /// Correction is this much slower in a slide. Pulling at each note on the way would put kinks in it.
-const SLIDE_SLOWING: f32 = 8.0;
+const SLIDE_SLOWING: f32 = 4.0;
 const VIBRATO_SWELL_S: f32 = 0.25;
 
 /// What the lead is tuned to.

@@ -10,7 +10,7 @@ use crate::music::grid::Grid;
 /// Semitones past halfway that change the note: on the way into one, once it has begun, and once it has lasted.
 const ARRIVING_HYSTERESIS: f32 = 0.04;
 const EARLY_HYSTERESIS: f32 = 0.1;
-const LATE_HYSTERESIS: f32 = 0.18;
+const LATE_HYSTERESIS: f32 = 0.16;
 const COMMIT_S: f32 = 0.4;
 /// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
 const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
@@ -23,7 +23,7 @@ const SURE_ERROR: Range<f32> = 0.1..0.25;
 const ACCEPTED_ERROR: f32 = 0.6;
 const ACCEPTED_ERROR_PER_S: f32 = 16.0;
 /// Nor is an unsure guess taken while the voice moves this fast, for up to this long.
-const PASSING_SEMITONES_PER_S: f32 = 45.0;
+const PASSING_SEMITONES_PER_S: f32 = 70.0;
 const LONGEST_PASSING_S: f32 = 0.1;
 
 #[derive(Clone, Copy)]

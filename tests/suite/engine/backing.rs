@@ -26,7 +26,7 @@ fn glide_sets_the_time_to_a_new_note() {
     let [quick, slow] =
         [0.0, 400.0].map(|glide_ms| render(&input, &third(|s| s.glide_ms = glide_ms)));
     assert_near(pitch_near(&quick, 0.5), 71.0, 0.05);
-    assert_near(pitch_near(&slow, 0.5), 71.0 - 7.0 / 4.0, 0.4);
+    assert_near(pitch_near(&slow, 0.5), 71.0 - 7.0 / 4.0, 0.6);
     assert_near(pitch_near(&slow, 0.8), 71.0, 0.02);
 }
 

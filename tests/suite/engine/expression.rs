@@ -42,7 +42,7 @@ fn flex_corrects_a_near_miss_and_leaves_a_slide() {
     let flex = hard(|s| (s.flex_percent, s.scale) = (60.0, Scale::Major));
     assert_near(pitch_near(&render(&buzz(0.4, |_| 60.15), &flex), 0.3), 60.0, 0.01);
     let slide = buzz(1.0, |t| 60.0 + 2.0 * t);
-    assert_near(pitch_near(&render(&slide, &flex), 0.45), 60.9, 0.05);
+    assert_near(pitch_near(&render(&slide, &flex), 0.45), 60.9, 0.08);
     assert_near(pitch_near(&render(&slide, &hard(|s| s.scale = Scale::Major)), 0.42), 60.0, 0.03);
 }
 

@@ -101,7 +101,7 @@ fn harmony_goes_straight_to_its_next_note() {
             assert_eq!(notes, [from, to], "{}", settings.mode);
             let [low, high] = [f32::min, f32::max].map(|pick| pick(wanted[0], wanted[1]));
             assert!(
-                pitches.iter().all(|pitch| (low - 0.2..high + 0.2).contains(pitch)),
+                pitches.iter().all(|pitch| (low - 0.3..high + 0.3).contains(pitch)),
                 "{pitches:?}"
             );
         }

@@ -178,17 +178,10 @@ fn after_random_notes_and_pedals_are_let_go_every_voice_is_silent() {
                 (n as f32 * 0.002, [message[0] | channel, message[1], message[2]])
             })
             .collect();
-        messages.extend(
-            (0..3)
-                .flat_map(|channel| {
-                    (50..62).map(move |key| [0x80 | channel, key, 0]).chain([[
-                        0xb0 | channel,
-                        64,
-                        0,
-                    ]])
-                })
-                .map(|message| (0.6, message)),
-        );
+        let ons = messages.iter().filter(|(_, message)| message[2] == 90);
+        let offs: Vec<_> = ons.map(|(_, message)| [message[0], message[1], 0]).collect();
+        let pedals = (0..3).map(|channel| [0xb0 | channel, 64, 0]);
+        messages.extend(offs.into_iter().chain(pedals).map(|message| (0.6, message)));
         let output = play(1.0, &choir(), &messages);
         assert!(
             rms(span(&output, 0.2, 0.5)) > 0.01 && peak(span(&output, 0.75, 1.0)) == 0.0,
