@@ -1,4 +1,4 @@
-//! The plain data that passes between the stages of a hop: a [`Pitch`] from analysis, and a [`Shift`] to rendering.
+//! The plain data that passes between the stages of a hop: an [`Analysis`] from analysis, and a [`Shift`] to rendering.
 
 /// Two pitches in a row within this ratio are one note gliding. Outside it, the voice has leapt.
 pub const SAME_NOTE_RATIO: std::ops::Range<f32> = 0.8..1.25;
@@ -20,6 +20,20 @@ impl Default for Pitch {
     /// Silence.
     fn default() -> Self {
         Self { hz: None, confidence: 0.0, periodicity: 0.0, level_db: -200.0 }
+    }
+}
+
+/// All that is known of one hop before anything is decided.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Analysis {
+    pub pitch: Pitch,
+    /// Of the frame's centre, in the recording or on the host's timeline. `None` while the host is stopped.
+    pub time_s: Option<f64>,
+}
+
+impl From<Pitch> for Analysis {
+    fn from(pitch: Pitch) -> Self {
+        Self { pitch, ..Self::default() }
     }
 }
 

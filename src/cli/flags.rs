@@ -53,7 +53,7 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
     fn controls() -> impl Iterator<Item = Control> {
         let voice = Control::of_voice(0).filter(|control| control.spec.id != "on");
         Control::main()
-            .filter(|control| !control.is_note())
+            .filter(|control| !control.is_note() && !control.needs_host())
             .chain(voice)
             .filter(|control| !LISTENING || matches!(control.spec.id, "mode" | "range"))
     }
@@ -254,7 +254,7 @@ mod tests {
 
     #[test]
     fn every_control_has_a_flag_that_sets_it() {
-        for control in Control::all() {
+        for control in Control::all().filter(|control| !control.needs_host()) {
             let (kind, name) = (control.spec.kind, flag(control));
             let wanted = if control.default_value() == kind.range().1 {
                 kind.range().0
@@ -304,7 +304,9 @@ mod tests {
                 HARMONY_VOICES
             });
         }
-        let flags = if control.is_note() {
+        let flags = if control.needs_host() {
+            "none".into()
+        } else if control.is_note() {
             NOTE_FLAGS.map(|(name, ..)| format!("`--{name}`")).join(" ")
         } else {
             let negated = matches!(kind, Kind::Toggle)
@@ -325,8 +327,12 @@ mod tests {
         let page =
             std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/controls.md"))
                 .unwrap();
-        let listed: Vec<&str> =
-            page.lines().filter(|line| line.contains("| `--") && line.ends_with("` |")).collect();
+        let listed: Vec<&str> = page
+            .lines()
+            .filter(|line| {
+                (line.contains("| `--") || line.contains("| none |")) && line.ends_with("` |")
+            })
+            .collect();
         let rows: Vec<String> = Control::main().chain(Control::of_voice(0)).map(row).collect();
         assert!(listed == rows, "docs/controls.md should have these rows:\n{}", rows.join("\n"));
     }

@@ -18,7 +18,9 @@ mod sing;
 mod stems;
 mod stream;
 mod stretch;
+mod take;
 mod target;
+mod tune;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -43,8 +45,14 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
-    Demo(demo::Demo),
+    /// Tune and harmonise a recording note by note, with all of it in view
+    Tune(Box<tune::Tune>),
+    /// Print the notes that 'tune' finds as CSV, to edit and pass back
+    Notes(Box<tune::ListNotes>),
+    /// Tune and harmonise a recording as it goes by, exactly as the plugin would
+    #[command(override_usage = batch::usage("render"))]
     Render(Box<render::Render>),
+    Demo(demo::Demo),
     Pitch(pitch::FindPitch),
     Key(key::FindKey),
     Presets(presets::Presets),
@@ -64,7 +72,9 @@ impl Command {
     fn run(self) -> Result<()> {
         match self {
             Self::Demo(command) => command.run(),
-            Self::Render(command) => command.run(),
+            Self::Tune(command) => command.run(),
+            Self::Notes(command) => command.run(),
+            Self::Render(command) => command.run_with(None),
             Self::Pitch(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Presets(command) => command.run(),

@@ -5,24 +5,23 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
-use super::batch::{Batch, usage};
+use super::batch::Batch;
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
 use super::stream::{InputFile, Sink, Stream};
+use super::take::{TakeFlags, TakeMaker};
 use super::target::Target;
 use super::warn;
 use crate::engine::hop::Hop;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
 use crate::files::output::{NewFolder, Output, ensure_distinct};
-use crate::music::score::{TimedMessage, remove_drums};
+use crate::music::score::remove_drums;
 use crate::settings::Settings;
 use crate::settings::patch::Patch;
 
-/// Tune and harmonise a recording, exactly as the plugin would
 #[derive(Args)]
-#[command(override_usage = usage("render"))]
 pub struct Render {
     #[command(flatten)]
     batch: Batch,
@@ -56,23 +55,46 @@ impl Sink for [Panel; 2] {
     }
 }
 
+fn open(source: &InputFile, patch: &Patch, maker: Option<&TakeMaker>) -> Result<Stream> {
+    let Some(maker) = maker else { return Stream::new(source.open()?, patch) };
+    // What lies between the notes is tuned as well as it can be.
+    let mut patch =
+        Patch { settings: Settings { look_ahead: true, ..patch.settings }, ..patch.clone() };
+    let (take, mut reader) = maker.make(source.open()?, &mut patch)?;
+    reader.rewind()?;
+    let mut stream = Stream::new(reader, &patch)?;
+    stream.engine.follow(take);
+    Ok(stream)
+}
+
 impl Render {
-    pub fn run(self) -> Result<()> {
+    /// With `take`, each recording is first heard whole, and then tuned note by note.
+    pub fn run_with(&self, take: Option<&TakeFlags>) -> Result<()> {
         let patch = self.patch.build(Settings::default(), self.midi.is_some())?;
         let mut score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
         remove_drums(&mut score, patch.settings.channel());
-        self.batch.run(|source, target| self.render(source, target, &patch, &score))
+        let maker = take.map(|flags| flags.read(&patch)).transpose()?;
+        let others: Vec<&Path> = self
+            .patch
+            .files()
+            .chain(self.midi.as_deref())
+            .chain(take.into_iter().flat_map(TakeFlags::files))
+            .collect();
+        self.batch.run(|source, target| {
+            let inputs = [&others[..], &[source.path.as_path()]].concat();
+            let mut stream = open(source, &patch, maker.as_ref())?;
+            stream.engine.play(&score);
+            self.render(stream, &inputs, target, &patch)
+        })
     }
 
     fn render(
         &self,
-        source: &InputFile,
+        stream: Stream,
+        inputs: &[&Path],
         target: &Target,
         patch: &Patch,
-        score: &[TimedMessage],
     ) -> Result<()> {
-        let mut stream = Stream::new(source.open()?, patch)?;
-        stream.engine.play(score);
         let spec = AudioSpec { channels: stream.layout.outputs(), ..stream.reader.spec.clone() };
 
         let _folder = self.stems.as_deref().map(NewFolder::create).transpose()?;
@@ -80,10 +102,8 @@ impl Render {
             .stems
             .as_deref()
             .map_or(Vec::new(), |folder| stems::paths(folder, &patch.settings));
-        let inputs: Vec<&Path> =
-            self.patch.files().chain(self.midi.as_deref()).chain([source.path.as_path()]).collect();
         ensure_distinct(
-            &inputs,
+            inputs,
             stem_paths.iter().map(|(_, path)| path).chain(&self.plot).chain([&target.out]),
         )?;
         let mut writer = target.create(&spec)?;

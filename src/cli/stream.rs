@@ -86,6 +86,13 @@ impl Stream {
     }
 
     pub fn run(mut self, sink: &mut impl Sink) -> Result<()> {
+        self.run_quietly(sink)?;
+        warn(self.reader.warning());
+        Ok(())
+    }
+
+    /// Says nothing of a damaged file, which will be read again.
+    pub fn run_quietly(&mut self, sink: &mut impl Sink) -> Result<()> {
         let bar = progress::bar(&self.reader.name, self.reader.spec.frames);
         let mut block = Default::default();
         while self.reader.next_block(&mut block)? {
@@ -94,9 +101,6 @@ impl Stream {
             sink.block(&block)?;
         }
         self.engine.finish(&mut block, |hop| sink.hop(hop));
-        sink.block(&block)?;
-        drop(bar);
-        warn(self.reader.warning());
-        Ok(())
+        sink.block(&block)
     }
 }

@@ -11,8 +11,12 @@ use super::library::PresetLibrary;
 use super::param_editor::{EditHistory, ParamEditor};
 use super::view::View;
 use crate::engine::processor::{Engine, Layout};
+use crate::notes::take::curve::Curve;
+use crate::notes::take::{Take, TakeNote};
 use crate::parameters::Parameters;
+use crate::plugin::capture::Capture;
 use crate::settings::Settings;
+use crate::settings::controls::Control;
 use crate::telemetry::{Monitor, Telemetry};
 
 #[derive(Default)]
@@ -102,7 +106,50 @@ impl TestHarness {
             .process_and_report(&mut [&mut samples.to_vec()], |hop| self.telemetry.record(hop));
     }
 
+    /// Plays it from `start_s` on the timeline, as the plugin would, and stops.
+    pub fn play(&mut self, start_s: f64, samples: &[f32]) -> Vec<f32> {
+        let (store, mut capture) = (&self.parameters.take, Capture::default());
+        self.engine.set(&self.parameters.settings());
+        self.engine.restart();
+        self.engine.set_take(Some(store.get()));
+        self.engine.locate(Some(start_s));
+        let mut output = [samples, &vec![0.0; self.engine.latency_samples()]].concat();
+        for block in output.chunks_mut(48_000) {
+            self.engine.process_and_report(&mut [block], |hop| {
+                self.telemetry.record(hop);
+                capture.hear(hop, store);
+            });
+            store.collect();
+        }
+        capture.end(store);
+        store.collect();
+        output.split_off(self.engine.latency_samples())
+    }
+
+    /// Shows the first `shown_s` of a take that has `samples` over and over, for twenty minutes.
+    pub fn show_long_take(&mut self, samples: &[f32], shown_s: f64) {
+        const POINTS: i32 = 120_000;
+        self.parameters.take.load(Take::default());
+        self.view.editor.switch(Control::named("capture"), true);
+        self.play(0.0, samples);
+        self.view.editor.switch(Control::named("capture"), false);
+        self.parameters.take.change(None, |take| {
+            let length = take.notes.last().map_or(POINTS, |note| note.span().end);
+            let moved = |by: i32, note: &TakeNote| {
+                let curve = Curve::new(note.curve.first + by, note.curve.points.clone()).into();
+                Arc::new(TakeNote { curve, edit: note.edit.clone() })
+            };
+            take.notes = (0..POINTS / length)
+                .flat_map(|n| take.notes.iter().map(move |note| moved(n * length, note)))
+                .collect();
+        });
+        self.view.editor.memory.shows_notes = true;
+        self.view.notes.viewport.hold();
+        self.view.notes.viewport.times_s = 0.0..shown_s;
+    }
+
     pub fn show(&mut self, ui: &mut egui::Ui) {
-        self.view.show(ui, ui.ctx().content_rect());
+        let window = ui.ctx().content_rect();
+        self.view.show(ui, window);
     }
 }

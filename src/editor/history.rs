@@ -1,11 +1,13 @@
-//! Undo and redo.
+//! Undo and redo of the settings.
 
+use crate::parameters::take_store::next_step_number;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 
 const MAX_STEPS: usize = 200;
 
 struct Step {
+    number: u64,
     before: Patch,
     after: Patch,
 }
@@ -25,15 +27,12 @@ impl History {
         self.undone.clear();
         let before = self.done.pop_if(|_| continues).map_or(before, |last| last.before);
         self.done.drain(..(self.done.len() + 1).saturating_sub(MAX_STEPS));
-        self.done.push(Step { before, after });
+        self.done.push(Step { number: next_step_number(), before, after });
     }
 
-    pub fn can_undo(&self) -> bool {
-        !self.done.is_empty()
-    }
-
-    pub fn can_redo(&self) -> bool {
-        !self.undone.is_empty()
+    /// The numbers of the steps that undo and redo would take.
+    pub fn next_steps(&self) -> [Option<u64>; 2] {
+        [&self.done, &self.undone].map(|steps| steps.last().map(|step| step.number))
     }
 
     pub fn undo(&mut self, now: &Patch) -> Option<Patch> {

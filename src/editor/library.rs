@@ -3,21 +3,16 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context as _, Result, bail, ensure};
+use anyhow::{Context as _, Result, ensure};
 
+use super::dialog::{self, Choose, FileJob};
 use super::param_editor::ParamEditor;
 use crate::files::output::Output;
 use crate::files::preset::{self, Preset};
 use crate::files::{preset_folder, scala};
 use crate::music::tuning::Tuning;
 use crate::settings::patch::Patch;
-
-/// A dialog that returns sooner than this was never shown.
-const QUICKEST_ANSWER: Duration = Duration::from_millis(200);
-const POLL: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Copy)]
 pub enum FileKind {
@@ -35,12 +30,12 @@ pub struct PresetLibrary {
     pub folder: Option<PathBuf>,
     /// Of the preset that was last loaded or saved.
     pub name: String,
-    loading: Option<JoinHandle<Result<Option<Loaded>>>>,
+    loading: FileJob<Loaded>,
 }
 
 impl PresetLibrary {
     pub fn new(name: String) -> Self {
-        Self { folder: preset_folder::user_folder(), name, loading: None }
+        Self { folder: preset_folder::user_folder(), name, loading: FileJob::default() }
     }
 
     /// Built in, and then the user's own. Each has its name, and may turn out to be damaged.
@@ -71,58 +66,32 @@ impl PresetLibrary {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.loading.is_some()
+        self.loading.is_busy()
     }
 
     /// Opens the system's file dialog.
     pub fn ask(&mut self, kind: FileKind, editor: &ParamEditor) {
         let (title, extensions): (_, &[&str]) = match kind {
-            FileKind::Preset => ("Descant preset", &["toml", "TOML"]),
-            FileKind::Tuning => ("Scala scale or keyboard map", &["scl", "SCL", "kbm", "KBM"]),
+            FileKind::Preset => ("Descant preset", &["toml"]),
+            FileKind::Tuning => ("Scala scale or keyboard map", &["scl", "kbm"]),
         };
-        // Made here, because macOS wants its dialogs from the window's thread, and awaited on another.
-        let answer = rfd::AsyncFileDialog::new()
-            .set_title(format!("Open a {title}"))
-            .add_filter(title, extensions)
-            .pick_file();
-        self.open(kind, editor, || {
-            let asked = Instant::now();
-            match pollster::block_on(answer) {
-                None if asked.elapsed() < QUICKEST_ANSWER => {
-                    bail!("no file dialog could be opened: install xdg-desktop-portal or zenity")
-                }
-                file => Ok(file.map(|file| file.path().into())),
-            }
-        });
+        self.open(kind, editor, dialog::to_open(title, extensions));
     }
 
-    /// Reads, on another thread, the file that `choose` names.
-    pub fn open(
-        &mut self,
-        kind: FileKind,
-        editor: &ParamEditor,
-        choose: impl FnOnce() -> Result<Option<PathBuf>> + Send + 'static,
-    ) {
+    pub fn open(&mut self, kind: FileKind, editor: &ParamEditor, choose: impl Choose) {
         let base = editor.patch.tuning.clone();
-        self.loading = Some(std::thread::spawn(move || {
-            choose()?.map(|path| read(kind, &path, base.as_deref())).transpose()
-        }));
+        self.loading.start(choose, move |path| read(kind, &path, base.as_deref()));
     }
 
     /// Takes up a file once it has been read. A bad one changes nothing.
     pub fn poll(&mut self, editor: &mut ParamEditor, context: &egui::Context) {
-        match self
-            .loading
-            .take_if(|thread| thread.is_finished())
-            .and_then(|thread| thread.join().ok())
-        {
-            Some(Ok(Some(Loaded::Preset(preset)))) => self.take(&Ok(preset), editor),
-            Some(Ok(Some(Loaded::Tuning(tuning)))) => {
+        match self.loading.poll(context) {
+            Some(Ok(Loaded::Preset(preset))) => self.take(&Ok(preset), editor),
+            Some(Ok(Loaded::Tuning(tuning))) => {
                 editor.load(Patch { tuning: Some(Arc::from(tuning)), ..editor.patch.clone() })
             }
             Some(Err(error)) => editor.message = Some(format!("{error:#}")),
-            None if self.is_busy() => context.request_repaint_after(POLL),
-            _ => {}
+            None => {}
         }
     }
 

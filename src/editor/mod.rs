@@ -1,10 +1,12 @@
 //! The plugin's window.
 
 mod closing;
+mod dialog;
 #[cfg(any(test, feature = "internals"))]
 pub mod harness;
 mod history;
 mod library;
+mod notes;
 mod panels;
 mod param_editor;
 mod shortcuts;

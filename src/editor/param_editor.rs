@@ -24,6 +24,7 @@ struct Unconfirmed {
 /// What outlasts the window.
 #[derive(Default)]
 pub struct EditHistory {
+    pub shows_notes: bool,
     pub history: History,
     /// Whether B is playing, and the side that is not.
     pub on_b: bool,
@@ -33,7 +34,7 @@ pub struct EditHistory {
 }
 
 pub struct ParamEditor {
-    parameters: Arc<Parameters>,
+    pub parameters: Arc<Parameters>,
     host: GuiContext,
     /// As it is shown.
     pub patch: Patch,
@@ -132,6 +133,11 @@ impl ParamEditor {
         self.send(control, value);
     }
 
+    /// Like [`Self::set`], but with no step to undo.
+    pub fn switch(&mut self, control: Control, on: bool) {
+        self.send(control, on.into());
+    }
+
     /// Like [`Self::set`], for one of a run of small steps.
     pub fn nudge(&mut self, control: Control, value: f32) {
         self.nudged = Some(control);
@@ -154,12 +160,28 @@ impl ParamEditor {
         self.memory.displaced = Some((song, self.patch.clone()));
     }
 
+    /// Whether there is anything to undo, and to redo.
+    pub fn can_step(&self) -> [bool; 2] {
+        let (settings, take) =
+            (self.memory.history.next_steps(), self.parameters.take.next_steps());
+        [0, 1].map(|way| settings[way].or(take[way]).is_some())
+    }
+
+    /// The newest change, be it to the settings or to the take.
     pub fn undo(&mut self) {
+        if self.parameters.take.next_steps()[0] > self.memory.history.next_steps()[0] {
+            return self.parameters.take.step(true);
+        }
         let patch = self.memory.history.undo(&self.patch);
         self.restore(patch);
     }
 
     pub fn redo(&mut self) {
+        let [of_take, of_settings] =
+            [self.parameters.take.next_steps()[1], self.memory.history.next_steps()[1]];
+        if of_take.unwrap_or(u64::MAX) < of_settings.unwrap_or(u64::MAX) {
+            return self.parameters.take.step(false);
+        }
         let patch = self.memory.history.redo(&self.patch);
         self.restore(patch);
     }
@@ -170,8 +192,8 @@ impl ParamEditor {
         self.memory.displaced = None;
         let this_side = (self.patch.clone(), std::mem::take(&mut self.memory.history));
         if let Some((mut other, history)) = self.memory.other_side.replace(this_side) {
-            let Settings { bypass, mode, look_ahead, .. } = self.patch.settings;
-            other.settings = Settings { bypass, mode, look_ahead, ..other.settings };
+            let Settings { bypass, mode, look_ahead, capture, .. } = self.patch.settings;
+            other.settings = Settings { bypass, mode, look_ahead, capture, ..other.settings };
             self.memory.history = history;
             self.restore(Some(other));
         }

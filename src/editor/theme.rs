@@ -12,6 +12,8 @@ pub const BACKDROP: Color32 = rgb(0x0b0d12);
 pub const PANEL: Color32 = rgb(0x171b24);
 /// Behind anything that is drawn from the sound.
 pub const SCREEN: Color32 = rgb(0x0e1118);
+/// A note of the scale, on a piano roll.
+pub const LANE: Color32 = rgb(0x1c212e);
 pub const RAISED: Color32 = rgb(0x262c3a);
 pub const HOVERED: Color32 = rgb(0x333b4d);
 pub const RULE: Color32 = rgb(0x232938);
@@ -38,6 +40,8 @@ pub const GAP: f32 = 8.0;
 pub const PADDING: f32 = 12.0;
 pub const ROW: f32 = 26.0;
 pub const ROUNDING: f32 = 6.0;
+
+pub const VIEW_SWITCH_WIDTH: f32 = 108.0;
 
 pub const SMALL: f32 = 11.5;
 pub const NORMAL: f32 = 13.0;
@@ -91,6 +95,16 @@ pub fn text_within(
 pub fn panel(ui: &Ui, rect: Rect) -> Rect {
     ui.painter().rect_filled(rect, ROUNDING + 2.0, PANEL);
     rect.shrink(PADDING)
+}
+
+/// A panel's row of controls, and the display under it.
+pub fn header_and_screen(rect: Rect) -> (Rect, Rect) {
+    const HEADER: f32 = 44.0;
+    let row = Rect::from_min_size(
+        rect.min + vec2(PADDING, 11.0),
+        vec2(rect.width() - 2.0 * PADDING, ROW),
+    );
+    (row, rect.with_min_y(rect.min.y + HEADER).shrink(4.0))
 }
 
 pub fn heading(ui: &Ui, row: Rect, words: &str) {

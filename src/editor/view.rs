@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{Align2, Area, Frame, Id, Order, Rect, Stroke, Ui, Vec2};
+use egui::{Align2, Area, Frame, Id, Order, Rect, Role, Sense, Stroke, Ui, Vec2, WidgetInfo};
 
 use super::library::PresetLibrary;
+use super::notes::{self, NotesView};
 use super::panels::graph::Graph;
 use super::panels::meters::Meters;
 use super::panels::presets::Presets;
@@ -14,11 +15,16 @@ use super::param_editor::ParamEditor;
 use super::shortcuts;
 use super::theme::*;
 use super::timbre::{Timbre, TimbreAnalyser};
+use super::widgets::behaviour::show_focus;
+use super::widgets::button::segments;
 use crate::engine::processor::BuildError;
 use crate::notes::targets::Targets;
 use crate::telemetry::{Monitor, PitchHistory};
 
+const NOTES_KEYS_WIDTH: f32 = 560.0;
+
 pub struct View {
+    pub notes: Box<NotesView>,
     pub editor: ParamEditor,
     pub library: PresetLibrary,
     monitor: Arc<Monitor>,
@@ -39,6 +45,7 @@ impl View {
         monitor.watchers.fetch_add(1, Relaxed);
         let (picture, graph, meters, presets) = Default::default();
         Self {
+            notes: Box::default(),
             editor,
             library,
             monitor,
@@ -54,7 +61,7 @@ impl View {
         }
     }
 
-    pub fn show(&mut self, ui: &Ui, window: Rect) {
+    pub fn show(&mut self, ui: &mut Ui, window: Rect) {
         self.editor.begin_frame();
         let before = self.editor.patch.clone();
         self.monitor.refresh(&mut self.picture);
@@ -66,13 +73,50 @@ impl View {
         ui.painter().rect_filled(window, 0.0, BACKDROP);
         let mut room = window.shrink(GAP);
         self.top_bar(ui, room.cut_top(top_bar::HEIGHT));
-        let mut right = room.cut_right((0.3 * window.width()).clamp(372.0, 520.0).round());
+        let switch = header_and_screen(room).0.cut_left(VIEW_SWITCH_WIDTH);
+        self.notes.listen(ui, &mut self.editor, &self.monitor);
+        if self.editor.memory.shows_notes {
+            let mut bottom = room.cut_bottom(keys::HEIGHT);
+            keys::show(
+                ui,
+                bottom.cut_left(NOTES_KEYS_WIDTH),
+                &self.picture,
+                &mut self.editor,
+                &mut self.library,
+            );
+            self.notes.show(ui, [room, bottom], &mut self.editor, &self.monitor);
+        } else {
+            self.live(ui, &mut room);
+        }
+        self.view_switch(ui, switch);
+        let editor = &mut self.editor;
+        let refused_rate_hz = self.monitor.refused_rate_hz.swap(0.0, Relaxed);
+        if refused_rate_hz > 0.0 {
+            editor.message = Some(format!(
+                "The voice is passing through untouched: {}.",
+                BuildError::SampleRate(refused_rate_hz)
+            ));
+        }
+        message(ui, room, editor);
+
+        shortcuts::publish(ui.ctx(), notes::shortcuts(ui.ctx()));
+        editor.end_frame(ui.input(|input| input.time));
+        // What was drawn before the change is out of date.
+        if editor.patch != before {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    /// Leaves `room` as the graph's.
+    fn live(&mut self, ui: &Ui, room: &mut Rect) {
+        let mut right =
+            room.cut_right((0.3 * (room.width() + 2.0 * GAP)).clamp(372.0, 520.0).round());
         let mut bottom = room.cut_bottom(pages::HEIGHT);
-        let (editor, patch) = (&mut self.editor, &before);
+        let (patch, editor) = (self.editor.patch.clone(), &mut self.editor);
 
         keys::show(ui, room.cut_bottom(keys::HEIGHT), &self.picture, editor, &mut self.library);
         let targets = Targets::new(&patch.settings, patch.tuning.as_deref(), self.picture.followed);
-        self.graph.show(ui, room, &self.picture, &targets, self.meters.has_signal());
+        self.graph.show(ui, *room, &self.picture, &targets, self.meters.has_signal());
         let envelope_rect = bottom.cut_right(
             (bottom.width() - 440.0).clamp(0.3 * bottom.width(), 0.45 * bottom.width()).round(),
         );
@@ -84,21 +128,26 @@ impl View {
             self.harmony_page = 0;
         }
         pages::harmony(ui, voice_rect, &mut self.harmony_page, self.voice, editor);
-        let refused_rate_hz = self.monitor.refused_rate_hz.swap(0.0, Relaxed);
-        if refused_rate_hz > 0.0 {
-            editor.message = Some(format!(
-                "The voice is passing through untouched: {}.",
-                BuildError::SampleRate(refused_rate_hz)
-            ));
-        }
-        message(ui, room, editor);
+    }
 
-        shortcuts::publish(ui.ctx());
-        editor.end_frame(ui.input(|input| input.time));
-        // What was drawn before the change is out of date.
-        if editor.patch != before {
+    fn view_switch(&mut self, ui: &Ui, rect: Rect) {
+        let (shows_notes, is_stale) = (&mut self.editor.memory.shows_notes, self.notes.is_stale());
+        let response = ui.interact(rect, Id::unique("view"), Sense::click());
+        response
+            .widget_info(|| WidgetInfo::selected(Role::Switch, true, *shows_notes, "Notes view"));
+        show_focus(ui, &response);
+        if let Some(chosen) =
+            segments(ui, &response, &["Live", "Notes"], (*shows_notes).into(), BACKING)
+        {
+            *shows_notes = chosen == 1;
             ui.ctx().request_repaint();
         }
+        if is_stale {
+            ui.painter().circle_filled(rect.right_top(), 4.0, ALERT);
+        }
+        response.on_hover_text(
+            "Live shows the voice as it goes by. Notes captures a take, to edit note by note.",
+        );
     }
 
     fn top_bar(&mut self, ui: &Ui, rect: Rect) {

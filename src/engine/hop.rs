@@ -3,6 +3,8 @@
 use super::mixer::Sources;
 use super::renderer::Renderer;
 use crate::analysis::vowel::Vowel;
+use crate::music::hz_to_pitch;
+use crate::notes::contour::Point;
 use crate::notes::decider::{Decider, Decision};
 use crate::records::{Pitch, Shift};
 use crate::settings::{HARMONY_VOICES, Settings};
@@ -10,6 +12,8 @@ use crate::settings::{HARMONY_VOICES, Settings};
 pub struct Hop<'a> {
     /// Of the frame's centre, in samples of input since the last reset. Negative at first.
     pub centre: i64,
+    /// The same instant on the host's timeline, while it plays.
+    pub timeline_s: Option<f64>,
     /// How many samples of the present block had been taken.
     pub offset: usize,
     pub latency_samples: usize,
@@ -30,6 +34,13 @@ impl Hop<'_> {
 
     pub fn time_s(&self) -> f64 {
         self.centre as f64 / f64::from(self.sources.timing.rate_hz)
+    }
+
+    /// What a take captures of it.
+    pub fn sung(&self) -> Option<Point> {
+        self.decision
+            .sung_hz
+            .map(|hz| Point { pitch: hz_to_pitch(hz), level_db: self.pitch.level_db })
     }
 
     /// The vowel that Hold has just captured.

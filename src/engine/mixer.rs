@@ -94,13 +94,13 @@ impl Mixer {
     }
 
     /// Moves every gain on by a hop: towards its setting, or towards silence.
-    pub fn advance(&mut self, hop_time: HopTime) {
+    pub fn advance(&mut self, lead_gain: f32, hop_time: HopTime) {
         let (wanted, smooth) =
             (if self.fading_out { Gains::default() } else { self.wanted }, &mut self.smooth);
         self.ramps = Gains {
             output: smooth.output.ramp(wanted.output, hop_time),
             dry: smooth.dry.ramp(wanted.dry, hop_time),
-            lead: smooth.lead.ramp(wanted.lead, hop_time),
+            lead: smooth.lead.ramp(wanted.lead * lead_gain, hop_time),
             harmony: std::array::from_fn(|n| {
                 [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], hop_time))
             }),

@@ -10,4 +10,5 @@ pub mod mixer;
 pub mod offline;
 pub mod processor;
 pub mod renderer;
+mod timeline;
 mod voices;

@@ -6,6 +6,7 @@ use super::hop::Hop;
 use super::processor::{BuildError, Engine, Layout};
 use crate::analysis::vowel::Vowel;
 use crate::music::score::TimedMessage;
+use crate::notes::take::Take;
 use crate::settings::patch::Patch;
 
 pub struct OfflineEngine {
@@ -20,7 +21,12 @@ impl OfflineEngine {
     pub fn new(rate_hz: f32, layout: Layout, patch: &Patch) -> Result<Self, BuildError> {
         let mut engine = Engine::new(rate_hz, layout, &patch.settings)?;
         engine.set_tuning(patch.tuning.clone());
+        engine.locate(Some(0.0));
         Ok(Self { engine, rate_hz: rate_hz.into(), score: VecDeque::new(), clock: 0 })
+    }
+
+    pub fn follow(&mut self, take: Take) {
+        self.engine.set_take(Some(take.into()));
     }
 
     pub fn hold(&mut self, vowel: Vowel) {

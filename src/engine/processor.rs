@@ -8,6 +8,7 @@ use super::hop::{Hop, Reading};
 use super::input::{Input, sanitise};
 use super::look_ahead::{LookAhead, delay_hops};
 use super::renderer::Renderer;
+use super::timeline::Timeline;
 use crate::analysis::Timing;
 use crate::analysis::pitch::range_hz;
 use crate::analysis::pitch::tracker::Tracker;
@@ -17,6 +18,8 @@ use crate::music::message::Message;
 use crate::music::tuning::Tuning;
 use crate::notes::decider::{Decider, Decision};
 use crate::notes::heard::Heard;
+use crate::notes::take::Take;
+use crate::records::Analysis;
 use crate::settings::{Latency, Mode, Settings};
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
@@ -79,6 +82,7 @@ pub struct Engine {
     waiting: usize,
     gathered: [Vec<f32>; 2],
     input: Input,
+    timeline: Timeline,
     tracker: Box<Tracker>,
     look_ahead: Box<LookAhead>,
     decider: Box<Decider>,
@@ -107,6 +111,7 @@ impl Engine {
             waiting: 0,
             gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
+            timeline: Timeline::new(sample_rate_hz),
             tracker: Tracker::new(sample_rate_hz).into(),
             look_ahead: LookAhead::new(sample_rate_hz, layout == Layout::Stereo).into(),
             decider: Box::default(),
@@ -150,6 +155,16 @@ impl Engine {
         std::mem::replace(&mut self.decider.tuning, tuning)
     }
 
+    /// Returns the take that it had, to be dropped off the audio thread.
+    pub(crate) fn set_take(&mut self, take: Option<Arc<Take>>) -> Option<Arc<Take>> {
+        std::mem::replace(&mut self.decider.take_follower.take, take)
+    }
+
+    /// Says where the next sample of input lies in the take. `None` is nowhere, as while a host is stopped.
+    pub(crate) fn locate(&mut self, time_s: Option<f64>) {
+        self.timeline.locate(self.clock, time_s);
+    }
+
     pub(crate) fn set_vowel(&mut self, vowel: Option<Vowel>) {
         self.decider.set_vowel_hz(vowel.map(|vowel| vowel.hz));
         self.renderer.held_vowel.set(vowel);
@@ -165,6 +180,7 @@ impl Engine {
         self.enter_mode();
         (self.clock, self.waiting) = (0, 0);
         self.input.reset();
+        self.timeline.reset();
         self.tracker.reset();
         self.decider.reset();
         self.decision = Decision::default();
@@ -281,11 +297,14 @@ impl Engine {
         } else {
             (&self.input, &[][..], &self.settings)
         };
-        self.decision = self.decider.decide(pitch, ahead, settings, timing.hop_s());
+        let centre = self.clock - (timing.ahead + ahead.len() * timing.hop) as i64;
+        let analysis = Analysis { pitch, time_s: self.timeline.time_s(centre) };
+        self.decision = self.decider.decide(analysis, ahead, settings, timing.hop_s());
         self.renderer.render(input, &self.decision, settings);
 
         report(&Hop {
-            centre: self.clock - (timing.ahead + ahead.len() * timing.hop) as i64,
+            centre,
+            timeline_s: analysis.time_s,
             offset,
             latency_samples: self.latency_samples(),
             settings,

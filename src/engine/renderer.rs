@@ -8,6 +8,7 @@ use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::analysis::frame::FrameGeometry;
 use crate::dsp::fft::Fft;
+use crate::dsp::math::db_to_gain;
 use crate::dsp::smooth::{HopTime, Smooth};
 use crate::notes::decider::Decision;
 use crate::settings::Settings;
@@ -62,7 +63,7 @@ impl Renderer {
             self.mixed_for = Some(*settings);
             self.mixer.set(settings);
         }
-        self.mixer.advance(hop_time);
+        self.mixer.advance(db_to_gain(decision.lead_gain_db), hop_time);
         if let Some(hz) = decision.sung_hz.filter(|_| decision.captures_vowel) {
             self.held_vowel.capture(input.mid(), hz, timing, &mut self.fft);
         }

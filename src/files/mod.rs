@@ -3,7 +3,11 @@
 #[cfg(feature = "cli")]
 pub mod audio;
 #[cfg(feature = "files")]
+pub mod melody;
+#[cfg(feature = "files")]
 pub mod midi;
+#[cfg(feature = "files")]
+pub mod note_list;
 #[cfg(feature = "files")]
 pub mod output;
 #[cfg(feature = "cli")]
@@ -14,6 +18,8 @@ pub mod preset;
 #[cfg(feature = "files")]
 pub mod preset_folder;
 pub mod scala;
+#[cfg(feature = "files")]
+mod table;
 #[cfg(feature = "files")]
 pub mod text;
 

@@ -141,7 +141,9 @@ pub fn to_text(name: &str, patch: &Patch, with_song: bool) -> String {
     let mut text = format!("version = {VERSION}\nname = {}\n\n", Value::from(name));
     let mut voice = None;
     let is_saved = |control: &Control| {
-        control.spec.id != "bypass" && (with_song || !control.belongs_to_song())
+        control.spec.id != "bypass"
+            && !control.needs_host()
+            && (with_song || !control.belongs_to_song())
     };
     for control in Control::all().filter(is_saved) {
         if let Some(next) = control.voice.filter(|_| control.voice != voice) {
@@ -259,7 +261,9 @@ mod tests {
             };
             let mut patch =
                 Patch { tuning: Some(Arc::new(scala::parse(text).unwrap())), ..Patch::default() };
-            for control in Control::all().filter(|control| control.spec.id != "bypass") {
+            for control in Control::all()
+                .filter(|control| control.spec.id != "bypass" && !control.needs_host())
+            {
                 let (min, max) = control.spec.kind.range();
                 control.set(&mut patch.settings, lerp(min, max, random.unit()));
             }

@@ -18,6 +18,10 @@ use crate::files::audio::{flac_tags, mp4_edit};
 use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
+use crate::notes::contour::Point;
+use crate::notes::take::Take;
+use crate::notes::take::capture::Pass;
+use crate::notes::take::plan::SongSettings;
 use crate::offline::perform::{Playback, synthesise};
 use crate::parameters::stored::Stored;
 use crate::settings::patch::Patch;
@@ -126,6 +130,20 @@ pub fn midi(bytes: &[u8]) -> bool {
     files::midi::parse(bytes).map(|score| play(patch, &score, None)).is_ok()
 }
 
+pub fn note_list(bytes: &[u8]) -> bool {
+    let (mut take, settings) = (Take::default(), Settings::default());
+    let sung = |n: i32| {
+        Some(Point { pitch: 57.2 + (n / 30) as f32, level_db: -20.0 }).filter(|_| n / 50 != 2)
+    };
+    take.capture(&Pass { first: 0, points: (0..200).map(sung).collect() });
+    let song = SongSettings { settings: &settings, tuning: None, key: None, reference: 0.0 };
+    let is_read = text::decode(bytes)
+        .and_then(|text| files::note_list::apply(&text, &mut take, &song))
+        .is_ok();
+    assert!(take.notes.is_sorted_by(|a, b| a.span().end <= b.span().start));
+    is_read
+}
+
 pub fn pitch_track(bytes: &[u8]) -> bool {
     let Ok(rows) = text::decode(bytes).and_then(|text| files::pitch_track::parse(&text)) else {
         return false;
@@ -195,6 +213,7 @@ mod tests {
     #[test]
     fn damaged_input_is_refused_or_read_and_never_panics() {
         let readers: [(&str, Reader); _] = [
+            ("note_list", note_list),
             ("aiff", aiff),
             ("caf", caf),
             ("mp3", mp3),

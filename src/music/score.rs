@@ -4,7 +4,7 @@ use super::keyboard::Keyboard;
 use super::message::Message;
 
 /// General MIDI's drums, counted from 0.
-const DRUM_CHANNEL: u8 = 9;
+pub const DRUM_CHANNEL: u8 = 9;
 
 /// A message as a MIDI cable would carry it.
 #[derive(Clone, Debug, PartialEq)]

@@ -11,14 +11,16 @@ use super::harmony::{Harmony, HarmonyInput};
 use super::heard::Heard;
 use super::hold::Hold;
 use super::lead::{Lead, LeadPitch, Target};
+use super::take::follower::{Match, TakeFollower};
+use super::take::plan::Song;
+use super::take::position;
 use super::targets::Targets;
 use crate::dsp::smooth::{HopTime, Smooth};
 use crate::music::keyboard::Keyboard;
 use crate::music::transcriber::{NoteChange, Transcriber};
 use crate::music::tuning::Tuning;
 use crate::music::{hz_to_pitch, semitones_to_ratio};
-use crate::records::Pitch;
-use crate::records::Shift;
+use crate::records::{Analysis, Pitch, Shift};
 use crate::settings::{HARMONY_VOICES, MidiTo, Settings};
 
 /// What one harmony voice does in one hop.
@@ -38,6 +40,9 @@ pub struct Decision {
     /// Its pitches are against the reference pitch.
     pub line: Option<LeadPitch>,
     pub lead: Option<Shift>,
+    pub lead_gain_db: f32,
+    /// Whether the audio is the one that the take has here.
+    pub take_match: Match,
     /// The pitch of the held vowel, if the harmony sings that in place of the voice.
     pub held: Option<f32>,
     /// Whether the sung vowel becomes the held one.
@@ -51,6 +56,7 @@ pub struct Decider {
     pub keyboard: Keyboard,
     pub tuning: Option<Arc<Tuning>>,
     pub auto_key: AutoKey,
+    pub take_follower: TakeFollower,
     auto_reference: AutoReference,
     hold: Hold,
     gate: Gate,
@@ -70,10 +76,11 @@ pub struct Decider {
 }
 
 impl Decider {
-    /// Keeps only the tuning and the held vowel.
+    /// Keeps only the tuning, the take and the held vowel.
     pub fn reset(&mut self) {
         *self = Self {
             tuning: self.tuning.take(),
+            take_follower: TakeFollower::of(self.take_follower.take.take()),
             hold: Hold::with_vowel(self.hold.vowel_hz()),
             ..Self::default()
         };
@@ -97,19 +104,22 @@ impl Decider {
     /// `ahead` has the pitches of the hops to come, if Look-ahead is on, and is otherwise empty.
     pub fn decide(
         &mut self,
-        mut pitch: Pitch,
+        analysis: impl Into<Analysis>,
         ahead: &[Pitch],
         settings: &Settings,
         hop_s: f32,
     ) -> Decision {
-        let hop_time = HopTime::new(hop_s);
+        let Analysis { mut pitch, time_s } = analysis.into();
+        let (hop_time, position) = (HopTime::new(hop_s), time_s.map(position));
         let offset = self
             .auto_reference
             .offset_from(settings.auto_reference.then_some(settings.reference_hz));
         let reference =
             self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0 + offset, hop_time);
         let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
-        let targets = Targets::new(settings, self.tuning.as_deref(), self.auto_key.followed);
+        let take = self.take_follower.take.as_deref().zip(position);
+        let key = take.and_then(|(take, at)| take.key_at(at as i32)).or(self.auto_key.followed);
+        let targets = Targets::new(settings, self.tuning.as_deref(), key);
 
         let is_open = self.gate.is_open(pitch.level_db, settings.gate_db, hop_s);
         pitch.hz = pitch.hz.filter(|_| is_open);
@@ -129,6 +139,13 @@ impl Decider {
             self.auto_key.hear(line.sung.centre, hop_s);
             self.auto_reference.hear(line.sung.centre, settings, self.tuning.as_deref(), hop_s);
         }
+        // A played note wins over the take.
+        let is_played = settings.midi_to == MidiTo::Lead
+            && self.keyboard.held(settings.channel()).next().is_some();
+        let song = Song { settings, targets: &targets, reference };
+        let followed =
+            self.take_follower.follow(position.filter(|_| !is_played), line, &song, hop_s);
+        let line = followed.line;
         let captures_vowel = self.hold.update(settings.hold, pitch, hop_s);
         let held = self.hold.sounding_hz().map(|hz| hz_to_pitch(hz) - reference);
         self.held_s = held.map_or(0.0, |_| self.held_s + hop_s);
@@ -145,6 +162,7 @@ impl Decider {
             line: held_line.or(line),
             is_open: is_open || held.is_some(),
             transpose,
+            edits: &followed.voices,
             targets: &targets,
             keyboard: &self.keyboard,
             settings,
@@ -160,7 +178,7 @@ impl Decider {
             follow: kept,
         };
         let (formant, gender) = (
-            self.formant.follow(settings.formant_semitones, hop_time),
+            self.formant.follow(settings.formant_semitones, hop_time) + followed.formant_semitones,
             self.gender.follow(settings.gender_percent / 100.0, hop_time),
         );
         let lead = line
@@ -181,6 +199,8 @@ impl Decider {
             captures_vowel,
             line,
             lead,
+            lead_gain_db: followed.gain_db,
+            take_match: followed.audio,
             held,
             harmony,
             note_change: self.transcriber.hear(note, pitch.level_db, hop_s),

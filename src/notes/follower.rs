@@ -140,7 +140,7 @@ impl NoteFollower {
                         self.unvoiced_s == 0.0 || (chosen_by - choice.note).abs() < ANOTHER_NOTE
                     })
                     .unwrap_or_else(|| NoteChoice::new(chosen_by, grid));
-                choice.update(chosen_by, &estimate, grid, step_s);
+                choice.update(chosen_by, now.pitch, &estimate, grid, step_s);
                 self.note =
                     Some((self.describe(now.pitch, &estimate, choice, grid, step_s), choice));
             }

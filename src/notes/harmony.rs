@@ -2,6 +2,7 @@
 
 use super::allocation::Allocation;
 use super::lead::LeadPitch;
+use super::take::VoiceEdit;
 use super::targets::Targets;
 use crate::dsp::math::{approach, lerp, slew};
 use crate::dsp::smooth::{Glide, HopTime, Smooth, Wander};
@@ -58,6 +59,8 @@ struct VoiceState {
     presence: Option<f32>,
     velocity: f32,
     loudness: Smooth,
+    /// Closes for the Gate, and for a note that is muted.
+    gate_gain: Smooth,
     pitch_drift: Wander,
     time_drift: Wander,
 }
@@ -69,7 +72,6 @@ pub struct Harmony {
     rested_s: f32,
     /// How far the attack has come since the singer began.
     swell: f32,
-    gate_gain: Smooth,
 }
 
 impl Default for Harmony {
@@ -84,6 +86,7 @@ impl Default for Harmony {
             presence: None,
             velocity: 1.0,
             loudness: Smooth::default(),
+            gate_gain: Smooth::default(),
             pitch_drift: Wander::new(n as u64),
             time_drift: Wander::new((HARMONY_VOICES + n) as u64),
         });
@@ -93,7 +96,6 @@ impl Default for Harmony {
             chords: ChordReader::default(),
             rested_s: 0.0,
             swell: 0.0,
-            gate_gain: Smooth::default(),
         }
     }
 }
@@ -104,6 +106,8 @@ pub struct HarmonyInput<'a> {
     /// Whether the Gate lets the voices sing.
     pub is_open: bool,
     pub transpose: f32,
+    /// What the take has for this note.
+    pub edits: &'a [VoiceEdit; HARMONY_VOICES],
     pub targets: &'a Targets<'a>,
     pub keyboard: &'a Keyboard,
     pub settings: &'a Settings,
@@ -130,9 +134,7 @@ impl Harmony {
             None => self.swell,
         };
 
-        let gate_gain =
-            self.gate_gain.close(input.is_open.into(), approach(hop_time.hop_s, GATE_HALF_LIFE_S));
-
+        let gate_share = approach(hop_time.hop_s, GATE_HALF_LIFE_S);
         let mut taken = [None; HARMONY_VOICES];
         std::array::from_fn(|n| {
             let state = &mut self.voices[n];
@@ -163,8 +165,18 @@ impl Harmony {
                 }
                 _ => None,
             };
-            let wanted =
-                sources[n].is_some_and(|source| source != VoiceSource::Midi || slots[n].is_some());
+            let edit = input.edits[n];
+            let edited = edit.pitch.filter(|_| sources[n].is_some() && slots[n].is_none());
+            let target = edited
+                .map(|note| VoiceTarget {
+                    source: VoiceSource::Interval,
+                    note,
+                    offset: input.transpose,
+                })
+                .or(target);
+            let wanted = edited.is_some()
+                || sources[n]
+                    .is_some_and(|source| source != VoiceSource::Midi || slots[n].is_some());
             if wanted {
                 state.velocity = slots[n].map_or(1.0, |held| held.velocity);
             }
@@ -173,6 +185,8 @@ impl Harmony {
             }
             state.target = target.or(state.target);
             let voice = state.sing(n, wanted, self.swell, input);
+            let gate_gain =
+                state.gate_gain.close((input.is_open && !edit.is_muted).into(), gate_share);
             HarmonyPitch { gain: voice.gain * gate_gain, ..voice }
         })
     }

@@ -90,7 +90,11 @@ impl Lead {
         hop_time: HopTime,
     ) -> LeadPitch {
         let (note, bend, strength) = match lead_target {
-            Target::Scale => (sung.pull, 0.0, flex_strength(sung, settings.flex_percent / 100.0)),
+            Target::Scale => (
+                sung.pull,
+                0.0,
+                flex_strength(sung.centre - sung.pull, settings.flex_percent / 100.0),
+            ),
             Target::Nothing => (sung.note, 0.0, 0.0),
             Target::Midi { note, bend } => (note, bend, 1.0),
         };
@@ -141,9 +145,8 @@ impl Lead {
 }
 
 /// 1 near a note, and 0 too far from it for this much Flex.
-fn flex_strength(sung: Sung, flex: f32) -> f32 {
+pub fn flex_strength(miss: f32, flex: f32) -> f32 {
     let reach = WIDEST_REACH * (NARROWEST_REACH / WIDEST_REACH).powf(flex);
     // The edge is soft, and the first tenth of the knob fades it in, so that Flex at 0 corrects everything.
-    1.0 - smoothstep(0.6 * reach, 1.2 * reach, (sung.centre - sung.pull).abs())
-        * (10.0 * flex).min(1.0)
+    1.0 - smoothstep(0.6 * reach, 1.2 * reach, miss.abs()) * (10.0 * flex).min(1.0)
 }

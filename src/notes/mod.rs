@@ -16,4 +16,5 @@ mod hold;
 mod lead;
 mod note_choice;
 pub mod note_finder;
+pub mod take;
 pub mod targets;

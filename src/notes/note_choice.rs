@@ -23,7 +23,7 @@ const SURE_ERROR: Range<f32> = 0.1..0.25;
 const ACCEPTED_ERROR: f32 = 0.6;
 const ACCEPTED_ERROR_PER_S: f32 = 16.0;
 /// Nor is an unsure guess taken while the voice moves this fast, for up to this long.
-const PASSING_SEMITONES_PER_S: f32 = 70.0;
+const PASSING_SEMITONES_PER_S: f32 = 80.0;
 const LONGEST_PASSING_S: f32 = 0.1;
 
 #[derive(Clone, Copy)]
@@ -36,17 +36,17 @@ pub struct NoteChoice {
     commitment: f32,
     /// For how long the guess has not been the note.
     doubted_s: f32,
-    last_pitch: f32,
+    last_sung: Option<f32>,
 }
 
 impl NoteChoice {
     pub fn new(pitch: f32, grid: Grid) -> Self {
         let note = grid.snap(pitch);
-        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0, last_pitch: pitch }
+        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0, last_sung: None }
     }
 
     /// `pitch` is what the note is chosen by.
-    pub fn update(&mut self, pitch: f32, estimate: &Estimate, grid: Grid, step_s: f32) {
+    pub fn update(&mut self, pitch: f32, sung: f32, estimate: &Estimate, grid: Grid, step_s: f32) {
         // Snapped again, in case the scale has changed under them.
         [self.guess, self.note] = [self.guess, self.note].map(|note| grid.snap(note));
         let settled = 1.0 - smoothstep(ARRIVING.start, ARRIVING.end, estimate.arriving);
@@ -60,7 +60,7 @@ impl NoteChoice {
         }
 
         self.doubted_s = if self.guess == self.note { 0.0 } else { self.doubted_s + step_s };
-        let speed = (pitch - std::mem::replace(&mut self.last_pitch, pitch)).abs() / step_s;
+        let speed = self.last_sung.replace(sung).map_or(0.0, |last| (sung - last).abs() / step_s);
         let is_passing = speed > PASSING_SEMITONES_PER_S && self.doubted_s < LONGEST_PASSING_S;
         if estimate.error < SURE_ERROR.end
             || !is_passing

@@ -9,7 +9,7 @@ use crate::dsp::lulu::Lulu;
 // Lengths are in points of the contour.
 /// A shorter gap does not end a phrase.
 const SHORTEST_GAP: usize = 3;
-const SHORTEST_NOTE: usize = 6;
+pub const SHORTEST_NOTE: usize = 6;
 /// Longer notes are found in pieces, to keep the time linear, and then joined.
 const LONGEST_PIECE: usize = 300;
 /// What one more note must save, in squared semitones times seconds.
@@ -69,9 +69,9 @@ fn phrases(contour: &[Option<Point>]) -> Vec<Range<usize>> {
     phrases
 }
 
-/// Each lost reading repeats the one before.
-fn filled(phrase: &[Option<Point>]) -> Vec<Point> {
-    let mut last = Point::default();
+/// Each lost reading repeats the one before, or else the first.
+pub fn filled(phrase: &[Option<Point>]) -> Vec<Point> {
+    let mut last = phrase.iter().flatten().next().copied().unwrap_or_default();
     phrase
         .iter()
         .map(|point| {
@@ -82,7 +82,7 @@ fn filled(phrase: &[Option<Point>]) -> Vec<Point> {
 }
 
 /// LULU smoothers remove a pulse, such as an octave error or a plosive, and keep a step.
-fn remove_strays(points: &mut [Point]) {
+pub fn remove_strays(points: &mut [Point]) {
     let mut smooth: Vec<f32> = points.iter().map(|point| point.pitch).collect();
     Lulu::new(points.len(), WIDEST_STRAY).cascade(&mut smooth, WIDEST_STRAY);
     for (point, smooth) in points.iter_mut().zip(smooth) {
@@ -176,9 +176,14 @@ fn join_drifting(pieces: Vec<Range<usize>>, points: &[Point]) -> Vec<FoundNote> 
     notes.into_iter().map(|joined| note(joined.points)).collect()
 }
 
-/// The median of a note's pitches, less its way in (at most 80 ms) and its way out (at most 50 ms). It has at least one.
+/// A note of `count` points, less its way in (at most 80 ms) and its way out (at most 50 ms).
+pub fn body_of(count: usize) -> Range<usize> {
+    (count / 4).min(8)..count - (count / 6).min(5)
+}
+
+/// The median of the body of a note, which has at least one pitch.
 pub fn centre_of(mut pitches: Vec<f32>) -> f32 {
-    let count = pitches.len();
-    let body = &mut pitches[(count / 4).min(8)..count - (count / 6).min(5)];
+    let body = body_of(pitches.len());
+    let body = &mut pitches[body];
     *body.select_nth_unstable_by(body.len() / 2, f32::total_cmp).1
 }

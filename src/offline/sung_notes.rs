@@ -5,6 +5,8 @@ use crate::music::score::Note;
 use crate::music::transcriber::{midi_key, velocity};
 use crate::notes::contour::{Point, STEP_S};
 use crate::notes::note_finder::find_notes;
+use crate::notes::take::curve::Curve;
+use crate::notes::take::seconds;
 use crate::records::Pitch;
 
 pub struct SungNote {
@@ -15,6 +17,15 @@ pub struct SungNote {
 }
 
 impl SungNote {
+    pub fn of(curve: &Curve) -> Self {
+        let (start_s, end_s) = (seconds(curve.span().start), seconds(curve.span().end));
+        Self { start_s, end_s, pitch: curve.centre, loudest_db: curve.loudest_db() }
+    }
+
+    pub fn moved_by(self, semitones: f32) -> Self {
+        Self { pitch: self.pitch + semitones, ..self }
+    }
+
     pub fn written(&self) -> Note {
         Note {
             start_s: self.start_s,

@@ -3,6 +3,8 @@
 mod handoff;
 mod host_param;
 pub mod stored;
+pub mod take_store;
+mod take_text;
 mod vowel_text;
 
 use std::collections::BTreeMap;
@@ -13,6 +15,7 @@ use nice_plug::prelude::*;
 use self::handoff::{Handoff, Learned};
 pub use self::host_param::HostParam;
 use self::stored::{EditorState, Stored};
+use self::take_store::TakeStore;
 use crate::analysis::vowel::Vowel;
 use crate::music::tuning::Tuning;
 use crate::notes::heard::Heard;
@@ -26,6 +29,7 @@ pub struct Parameters {
     /// What Hold has captured.
     pub vowel: Learned<Vowel>,
     pub heard: Learned<Heard>,
+    pub take: TakeStore,
     editor_state: Mutex<EditorState>,
 }
 
@@ -36,6 +40,7 @@ impl Default for Parameters {
             tuning: Handoff::default(),
             vowel: Learned::default(),
             heard: Learned::default(),
+            take: TakeStore::default(),
             editor_state: Mutex::default(),
         }
     }
@@ -87,6 +92,7 @@ unsafe impl Params for Parameters {
             editor_state: self.editor_state(),
             vowel: self.vowel.get(),
             heard: self.heard.get(),
+            take: self.take.to_save(),
         }
         .to_fields()
     }
@@ -96,6 +102,7 @@ unsafe impl Params for Parameters {
             self.tuning.set(stored.tuning);
             self.vowel.set(stored.vowel);
             self.heard.set(stored.heard);
+            self.take.load(stored.take);
             self.change_editor_state(|editor_state| *editor_state = stored.editor_state);
         }
     }

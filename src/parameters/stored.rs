@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::vowel_text;
+use super::{take_text, vowel_text};
 use crate::analysis::vowel::Vowel;
 use crate::files::scala;
 use crate::music::tuning::{Tuning, TuningText};
 use crate::notes::heard::Heard;
+use crate::notes::take::Take;
 
 /// Version 2 only adds fields: the heard key, and the take.
 const VERSION: u32 = 2;
@@ -16,10 +17,13 @@ const SCL_FIELD: &str = "tuning_scl";
 const KBM_FIELD: &str = "tuning_kbm";
 const VOWEL_FIELD: &str = "held_vowel";
 const HEARD_FIELD: &str = "heard";
+const TAKE_FIELD: &str = "take";
 const SIZE_FIELD: &str = "editor_size";
 const PRESET_FIELD: &str = "preset_name";
 /// Thrice the limit on files, because Windows-1252 grows as UTF-8.
 const MAX_FIELD_BYTES: usize = 3 * scala::MAX_BYTES as usize;
+/// More than the longest take can come to, however it is edited.
+const MAX_TAKE_BYTES: usize = 64 << 20;
 
 type Fields = BTreeMap<String, String>;
 
@@ -35,6 +39,7 @@ pub struct Stored {
     pub editor_state: EditorState,
     pub vowel: Option<Vowel>,
     pub heard: Option<Heard>,
+    pub take: Take,
     pub tuning: Option<Arc<Tuning>>,
 }
 
@@ -47,6 +52,7 @@ impl Stored {
             (KBM_FIELD, text.and_then(|text| text.kbm.clone())),
             (VOWEL_FIELD, self.vowel.as_ref().map(vowel_text::write)),
             (HEARD_FIELD, self.heard.map(|heard| heard.to_string())),
+            (TAKE_FIELD, Some(take_text::write(&self.take)).filter(|text| !text.is_empty())),
             (SIZE_FIELD, self.editor_state.size.map(|[width, height]| format!("{width}x{height}"))),
             (PRESET_FIELD, Some(self.editor_state.preset.clone()).filter(|name| !name.is_empty())),
         ];
@@ -57,7 +63,9 @@ impl Stored {
     pub fn from_fields(fields: &Fields) -> Option<Self> {
         let version: u32 = fields.get(VERSION_FIELD)?.parse().ok()?;
         if !(1..=VERSION).contains(&version)
-            || fields.values().any(|value| value.len() > MAX_FIELD_BYTES)
+            || fields.iter().any(|(name, value)| {
+                value.len() > if name == TAKE_FIELD { MAX_TAKE_BYTES } else { MAX_FIELD_BYTES }
+            })
         {
             return None;
         }
@@ -74,6 +82,13 @@ impl Stored {
             fields.get(VOWEL_FIELD).map_or(Some(None), |text| vowel_text::parse(text).map(Some))?;
         let heard =
             fields.get(HEARD_FIELD).map_or(Some(None), |text| Heard::parse(text).map(Some))?;
-        Some(Self { editor_state, vowel, heard, tuning: tuning.transpose().ok()?.map(Arc::new) })
+        let take = take_text::parse(fields.get(TAKE_FIELD).map_or("", String::as_str))?;
+        Some(Self {
+            editor_state,
+            vowel,
+            heard,
+            take,
+            tuning: tuning.transpose().ok()?.map(Arc::new),
+        })
     }
 }

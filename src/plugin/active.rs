@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
 use super::Descant;
+use super::audition::Audition;
 use super::buses::StemOutputs;
+use super::capture::Capture;
 use super::events::{self, NoteOutput};
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
@@ -14,12 +17,15 @@ use crate::engine::processor::{BuildError, Engine, Layout};
 use crate::notes::heard::Heard;
 use crate::parameters::Parameters;
 use crate::settings::Settings;
-use crate::telemetry::{Monitor, Telemetry};
+use crate::telemetry::{Meter, Monitor, Playhead, Telemetry};
 
 pub struct Active {
     pub engine: Engine,
     parameters: Arc<Parameters>,
+    monitor: Arc<Monitor>,
     telemetry: Telemetry,
+    capture: Capture,
+    audition: Audition,
     mode_change: ModeChange,
     stems: StemOutputs,
     rpn_order: RpnOrder,
@@ -54,11 +60,17 @@ impl Active {
         engine.set_tuning(parameters.tuning.get());
         engine.set_vowel(parameters.vowel.get());
         engine.recall(heard);
+        parameters.take.collect();
+        parameters.take.playing.receive(|stale| stale);
+        engine.set_take(Some(parameters.take.get()));
         Ok(Box::new(Self {
             tail: tail(&settings, engine.latency_samples(), rate_hz),
             engine,
             parameters,
-            telemetry: Telemetry::new(monitor, settings.latency(), rate_hz),
+            telemetry: Telemetry::new(monitor.clone(), settings.latency(), rate_hz),
+            monitor,
+            capture: Capture::default(),
+            audition: Audition::default(),
             mode_change: ModeChange::new(settings.latency(), config),
             stems: StemOutputs::new(rate_hz, layout == Layout::Mono),
             rpn_order: RpnOrder::default(),
@@ -75,6 +87,11 @@ impl Active {
     pub fn reset(&mut self) {
         self.engine.restart();
         self.stems.reset();
+        self.end_capture();
+    }
+
+    pub fn end_capture(&mut self) {
+        self.capture.end(&self.parameters.take);
     }
 
     pub fn process(
@@ -89,6 +106,7 @@ impl Active {
         self.engine.set(&settings);
         self.take_what_was_loaded();
         let is_playing = context.transport().playing;
+        self.locate(context.transport());
         note_output.orphaned |= std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
         note_output.update(None, 0, |event| context.try_send_event(event).is_ok());
 
@@ -106,6 +124,12 @@ impl Active {
             }
         }
         self.run(&mut block, done..length);
+        if let hz @ 1.0.. = self.monitor.audition_hz.swap(0.0, Relaxed)
+            && !is_playing
+        {
+            self.audition.start(hz);
+        }
+        self.audition.add_to(block.main.as_slice(), self.rate_hz);
 
         if self.heard != self.engine.heard() {
             self.heard = self.engine.heard();
@@ -114,7 +138,37 @@ impl Active {
         self.tail = tail(&settings, self.engine.latency_samples(), self.rate_hz);
     }
 
+    fn locate(&mut self, transport: &Transport) {
+        let time_s = transport.pos_seconds();
+        self.engine.locate(time_s.filter(|_| transport.playing));
+        let Some(time_s) = time_s else { return };
+        let meter = transport.tempo.filter(|tempo| (1.0..1000.0).contains(tempo)).map(|tempo| {
+            let (quarter_s, in_bar) =
+                (60.0 / tempo, transport.pos_beats().zip(transport.bar_start_pos_beats()));
+            Meter {
+                quarter_s,
+                beat_s: quarter_s * 4.0
+                    / f64::from(transport.time_sig_denominator.unwrap_or(4).clamp(1, 64)),
+                beats_per_bar: transport.time_sig_numerator.unwrap_or(4).clamp(1, 64),
+                bar: transport.bar_number().unwrap_or(0),
+                bar_start_s: time_s - in_bar.map_or(0.0, |(now, start)| now - start) * quarter_s,
+            }
+        });
+        let heard_s = time_s
+            - if transport.playing {
+                self.engine.latency_samples() as f64 / f64::from(self.rate_hz)
+            } else {
+                0.0
+            };
+        self.monitor.show_playhead(Playhead {
+            time_s: heard_s,
+            is_playing: transport.playing,
+            meter,
+        });
+    }
+
     fn take_what_was_loaded(&mut self) {
+        self.parameters.take.playing.receive(|take| self.engine.set_take(take));
         self.parameters.tuning.receive(|tuning| self.engine.set_tuning(tuning));
         self.parameters.vowel.receive(|vowel| self.engine.set_vowel(vowel));
         self.parameters.heard.receive(|heard| {
@@ -138,6 +192,7 @@ impl Active {
             self.stems.send(std::mem::replace(&mut sent, now)..now, block.aux.outputs);
             self.stems.refill(hop, block.aux.outputs);
             self.telemetry.record(hop);
+            self.capture.hear(hop, &self.parameters.take);
             if let Some(vowel) = hop.captured_vowel() {
                 self.parameters.vowel.publish(*vowel);
             }

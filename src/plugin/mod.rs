@@ -1,7 +1,9 @@
 //! The engine as a VST3 and CLAP plugin.
 
 mod active;
+mod audition;
 mod buses;
+pub mod capture;
 mod events;
 mod mode_change;
 mod remote;
@@ -15,6 +17,7 @@ use nice_plug::prelude::*;
 use nice_plug_egui::RepaintNotifier;
 
 use self::active::Active;
+use self::capture::Collector;
 use self::events::{NoteOutput, SysEx};
 use crate::editor::Window;
 use crate::engine::processor::Layout;
@@ -26,6 +29,7 @@ pub struct Descant {
     parameters: Arc<Parameters>,
     /// `None` at a sample rate that the engine refuses.
     active: Option<Box<Active>>,
+    collector: Option<Collector>,
     is_upmixing: bool,
     note_output: NoteOutput,
     monitor: Arc<Monitor>,
@@ -80,6 +84,7 @@ impl Plugin for Descant {
             [1, 2] => Layout::MonoToStereo,
             _ => Layout::Stereo,
         };
+        self.collector.get_or_insert_with(|| Collector::start(self.parameters.clone()));
         let before = self.active.take().map(|active| active.engine.midi_channels());
         self.active =
             Active::new(self.parameters.clone(), self.monitor.clone(), layout, config).ok();
@@ -95,6 +100,10 @@ impl Plugin for Descant {
         self.repaint.request_repaint();
         self.is_upmixing = layout == Layout::MonoToStereo;
         true
+    }
+
+    fn deactivate(&mut self) {
+        self.active.iter_mut().for_each(|active| active.end_capture());
     }
 
     fn reset(&mut self) {

@@ -133,6 +133,8 @@ pub struct Settings {
     pub own_octave: bool,
     /// The channel to listen to, 1 to 16. `None` is all of them.
     pub midi_channel: Option<u8>,
+    /// The plugin records the notes on the host's timeline.
+    pub(crate) capture: bool,
     /// The backing voices.
     pub voices: [HarmonyVoice; HARMONY_VOICES],
 }
@@ -185,6 +187,7 @@ impl Default for Settings {
             midi_to: MidiTo::Voices,
             own_octave: false,
             midi_channel: None,
+            capture: false,
             voices: voices.map(|(steps, pan): (i8, i8)| HarmonyVoice {
                 on: false,
                 source: VoiceSource::Interval,

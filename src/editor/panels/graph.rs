@@ -22,8 +22,7 @@ const LEAP: f32 = 5.0;
 const NAMES_WIDTH: f32 = 38.0;
 /// Room on the right for the tags at the ends of the lines.
 const TAGS_WIDTH: f32 = 26.0;
-const HEADER: f32 = 44.0;
-const LANE: Color32 = Color32::from_rgb(0x1c, 0x21, 0x2e);
+const ROOM_FOR_A_LEGEND: f32 = 580.0;
 
 pub struct Graph {
     /// The pitches at the bottom and the top.
@@ -70,14 +69,7 @@ impl Graph {
         has_signal: bool,
     ) {
         panel(ui, rect);
-        let (header, rect) = (
-            rect.with_max_y(rect.min.y + HEADER),
-            rect.with_min_y(rect.min.y + HEADER).shrink(4.0),
-        );
-        let mut row = Rect::from_center_size(
-            header.center() + Vec2::Y * 2.0,
-            vec2(header.width() - 2.0 * PADDING, ROW),
-        );
+        let (mut row, rect) = header_and_screen(rect);
         let (face, tip) = if self.paused.is_some() {
             (PLAY, "Let the graph run again")
         } else {
@@ -86,7 +78,10 @@ impl Graph {
         if Button::new(face, "Pause graph", tip).show(ui, row.cut_right(ROW + 4.0)).clicked() {
             self.paused = self.paused.is_none().then(|| Box::new(live.clone()));
         }
-        legend(ui.painter(), row.cut_right(150.0));
+        if row.width() > ROOM_FOR_A_LEGEND {
+            legend(ui.painter(), row.cut_right(150.0));
+        }
+        row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         tuner::show(ui, row, live.now(), has_signal);
 
         let picture = self.paused.as_deref().unwrap_or(live);

@@ -42,12 +42,11 @@ pub fn compare_and_undo(ui: &Ui, mut row: Rect, editor: &mut ParamEditor) {
         editor.switch_side();
     }
     let pressed = |modifiers| {
-        !ui.ctx().egui_wants_keyboard_input()
-            && ui.input_mut(|input| input.consume_key(modifiers, Key::Z))
+        !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(modifiers, Key::Z))
     };
     let [redo, undo] = [Modifiers::COMMAND | Modifiers::SHIFT, Modifiers::COMMAND].map(pressed);
     if Button::new(UNDO, "Undo", "Undo")
-        .enabled(editor.memory.history.can_undo())
+        .enabled(editor.can_step()[0])
         .show(ui, row.column(0, 2, GAP / 2.0))
         .clicked()
         || undo
@@ -55,7 +54,7 @@ pub fn compare_and_undo(ui: &Ui, mut row: Rect, editor: &mut ParamEditor) {
         editor.undo();
     }
     if Button::new(REDO, "Redo", "Redo")
-        .enabled(editor.memory.history.can_redo())
+        .enabled(editor.can_step()[1])
         .show(ui, row.column(1, 2, GAP / 2.0))
         .clicked()
         || redo

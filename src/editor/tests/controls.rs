@@ -110,8 +110,8 @@ fn dragging_the_envelope_moves_the_formants() {
 #[test]
 fn every_parameter_can_be_reached_has_a_role_and_can_be_changed() {
     let (mut user, mut left): (_, Vec<Control>) = (User::new(), Control::all().collect());
-    // These two are one choice of three, which has its own test.
-    left.retain(|control| !["mode", "look_ahead"].contains(&control.spec.id));
+    // These have tests of their own.
+    left.retain(|control| !["mode", "look_ahead", "capture"].contains(&control.spec.id));
     let mut work_what_is_in_view = |user: &mut User| {
         left.retain(|control| {
             let name = control.name();

@@ -3,6 +3,7 @@
 mod controls;
 mod displays;
 mod files;
+mod notes;
 
 use egui::{Event, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
@@ -76,7 +77,11 @@ impl User {
     }
 
     fn drag(&mut self, label: &str, by: Vec2) {
-        let from = self.place(label);
+        self.drag_between(self.place(label), self.place(label) + by);
+    }
+
+    fn drag_between(&mut self, from: Pos2, to: Pos2) {
+        let by = to - from;
         self.0.hover_at(from);
         self.button(from, PointerButton::Primary, true);
         for step in 1..=4u8 {
@@ -87,7 +92,11 @@ impl User {
     }
 
     fn wheel(&mut self, label: &str, lines: f32) {
-        self.0.hover_at(self.place(label));
+        self.wheel_at(self.place(label), lines);
+    }
+
+    fn wheel_at(&mut self, at: Pos2, lines: f32) {
+        self.0.hover_at(at);
         self.0.event(Event::MouseWheel {
             unit: egui::MouseWheelUnit::Line,
             delta: Vec2::Y * lines,

@@ -81,15 +81,21 @@ pub struct Button<'a> {
     pub label: &'a str,
     pub tip: &'a str,
     pub enabled: bool,
+    /// Its colour while it is lit.
+    pub lit: Option<Color32>,
 }
 
 impl<'a> Button<'a> {
     pub fn new(face: Face<'a>, label: &'a str, tip: &'a str) -> Self {
-        Self { face, label, tip, enabled: true }
+        Self { face, label, tip, enabled: true, lit: None }
     }
 
     pub fn enabled(self, enabled: bool) -> Self {
         Self { enabled, ..self }
+    }
+
+    pub fn lit(self, is_lit: bool, colour: Color32) -> Self {
+        Self { lit: is_lit.then_some(colour), ..self }
     }
 
     pub fn show(self, ui: &Ui, rect: Rect) -> Response {
@@ -99,12 +105,18 @@ impl<'a> Button<'a> {
             if self.enabled { Sense::click() } else { Sense::hover() },
         );
         response.widget_info(|| WidgetInfo::labeled(Role::Button, self.enabled, self.label));
-        if self.enabled {
+        if let Some(colour) = self.lit {
+            ui.painter().rect_filled(rect, ROUNDING, colour);
+        } else if self.enabled {
             plate(ui, &response);
         } else {
             ui.painter().rect_filled(rect, ROUNDING, RAISED.gamma_multiply(0.45));
         }
-        self.face.paint(ui.painter(), rect, if self.enabled { TEXT } else { FAINT });
+        self.face.paint(
+            ui.painter(),
+            rect,
+            self.lit.map_or(if self.enabled { TEXT } else { FAINT }, |_| BACKDROP),
+        );
         show_focus(ui, &response);
         response.on_hover_text(self.tip)
     }

@@ -36,6 +36,7 @@ struct Packets {
 /// `magic` is the start of the file.
 pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result<Opened> {
     let audible_s = mp4_edit::audible_s(&mut file);
+    let has_cut_box = mp4_edit::is_cut_short(&mut file);
     let mut source = flac_tags::strip(file)?;
     // If it can seek, Symphonia guesses the length of an MP3 that does not state one.
     if matches!(magic, [b'I', b'D', b'3', ..] | [0xff, ..]) {
@@ -55,9 +56,9 @@ pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result
         .and_then(|codec| codec.audio())
         .context("it has no audio track")?;
     let (codec, run_in) = Codec::new(parameters)?;
-    let sample_format = SampleFormat::Integer(
-        parameters.bits_per_sample.map_or(24, |bits| bits.clamp(8, 32).next_multiple_of(8)) as u8,
-    );
+    let bits = parameters.bits_per_sample.filter(|&bits| bits > 0);
+    let sample_format =
+        SampleFormat::Integer(bits.map_or(24, |bits| bits.clamp(8, 32).next_multiple_of(8)) as u8);
     let declared =
         parameters.sample_rate.zip(parameters.channels.as_ref().map(|channels| channels.count()));
     let is_mp3 = parameters.codec == CODEC_ID_MP3;
@@ -70,8 +71,7 @@ pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result
         None => run_in..u64::MAX,
     };
     let (id, frames) = (track.id, track.num_frames);
-    let promised =
-        frames.filter(|_| is_mp3 || parameters.bits_per_sample.is_some() && audible.start == 0);
+    let promised = frames.filter(|_| is_mp3 || bits.is_some() && audible.start == 0);
     let end_padding = track.padding.filter(|_| is_mp3).unwrap_or(0) as usize;
 
     let mut packets = Packets {
@@ -81,7 +81,7 @@ pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result
         shape: None,
         audible,
         decoded: 0,
-        promised,
+        promised: if has_cut_box { Some(u64::MAX) } else { promised },
         end_padding,
         withheld: Vec::new(),
         first: Vec::new(),

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 /// The index of several hours of sound is smaller than this.
 const MAX_INDEX_BYTES: u64 = 16 << 20;
-const MAX_BOXES: usize = 100;
+const MAX_BOXES: usize = 1_000_000;
 
 fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
     Some(bytes.get(at..at + width)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
@@ -37,23 +37,35 @@ fn clock(header: &[u8]) -> Option<(f64, f64)> {
     Some((rate as f64, number(header, 8 + 2 * width, width)? as f64))
 }
 
-fn read_index(source: &mut (impl Read + Seek)) -> Option<Vec<u8>> {
+/// The name of each box at the top of an MP4, and where it lies. Any other file has none.
+fn top_boxes(source: &mut (impl Read + Seek)) -> impl Iterator<Item = ([u8; 4], Range<u64>)> {
     let mut at = 0u64;
-    for count in 0..MAX_BOXES {
+    let boxes = std::iter::from_fn(move || {
         let mut header = [0; 16];
         source.seek(SeekFrom::Start(at)).and_then(|_| source.read_exact(&mut header)).ok()?;
         let size = number(&header, 0, 4).filter(|&size| size != 1).or(number(&header, 8, 8))?;
-        match &header[4..8] {
-            name if count == 0 && name != b"ftyp" => return None,
-            b"moov" if size <= MAX_INDEX_BYTES => {
-                let mut index = header[8..].to_vec();
-                source.take(size.checked_sub(16)?).read_to_end(&mut index).ok()?;
-                return Some(index);
-            }
-            _ => at = at.checked_add(size)?,
-        }
-    }
-    None
+        let (name, place) = (*header[4..].first_chunk()?, at..at.checked_add(size)?);
+        at = place.end;
+        (size >= 8 && (place.start > 0 || &name == b"ftyp")).then_some((name, place))
+    });
+    boxes.take(MAX_BOXES)
+}
+
+/// Symphonia takes the end of a cut fragment for the end of the sound.
+pub fn is_cut_short(source: &mut (impl Read + Seek)) -> bool {
+    let length = source.seek(SeekFrom::End(0)).unwrap_or(u64::MAX);
+    top_boxes(source).any(|(name, place)| matches!(&name, b"moof" | b"mdat") && place.end > length)
+}
+
+fn read_index(source: &mut (impl Read + Seek)) -> Option<Vec<u8>> {
+    let (_, place) = top_boxes(source).find(|(name, _)| name == b"moov")?;
+    let (size, mut index) =
+        (Some(place.end - place.start - 8).filter(|&size| size <= MAX_INDEX_BYTES)?, Vec::new());
+    source
+        .seek(SeekFrom::Start(place.start + 8))
+        .and_then(|_| source.take(size).read_to_end(&mut index))
+        .ok()?;
+    Some(index)
 }
 
 /// In seconds of decoded sound. `None` if the file is not an MP4, or does not say.

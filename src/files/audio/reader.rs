@@ -15,6 +15,7 @@ pub struct AudioReader {
     pub spec: AudioSpec,
     /// The path, for messages.
     pub name: String,
+    file: File,
     decoder: Box<dyn Decode>,
     file_channels: usize,
     first_channel: usize,
@@ -29,7 +30,9 @@ impl AudioReader {
         } else {
             path.display().to_string()
         };
-        let (mut spec, decoder) = open_file(path).with_context(|| format!("cannot read {name}"))?;
+        let opened =
+            open_file(path).and_then(|file| Ok((open_decoder(|| file.try_clone())?, file)));
+        let ((mut spec, decoder), file) = opened.with_context(|| format!("cannot read {name}"))?;
         let file_channels = spec.channels;
         match channel {
             Some(channel) if (1..=file_channels).contains(&channel) => spec.channels = 1,
@@ -44,6 +47,7 @@ impl AudioReader {
         Ok(Self {
             spec,
             name,
+            file,
             decoder,
             file_channels,
             first_channel: channel.map_or(0, |channel| channel - 1),
@@ -68,20 +72,30 @@ impl AudioReader {
         Ok(!self.interleaved.is_empty())
     }
 
+    /// Goes back to the start, also of what came from a pipe.
+    pub fn rewind(&mut self) -> Result<()> {
+        let reopened = self
+            .file
+            .rewind()
+            .map_err(Into::into)
+            .and_then(|()| open_decoder(|| self.file.try_clone()));
+        self.decoder = reopened.with_context(|| format!("cannot read {}", self.name))?.1;
+        Ok(())
+    }
+
     /// Ask at the end, when all the damage has been met.
     pub fn warning(&self) -> Option<String> {
         self.decoder.warning().map(|warning| format!("{}: {warning}", self.name))
     }
 }
 
-fn open_file(path: &Path) -> Result<Opened> {
+fn open_file(path: &Path) -> Result<File> {
     ensure!(!path.is_dir(), "it is a folder");
-    let file = match is_standard_stream(path) {
+    Ok(match is_standard_stream(path) {
         true => spool(io::stdin().lock())?,
         false if path.is_file() => File::open(path)?,
         false => spool(File::open(path)?)?,
-    };
-    open_decoder(|| file.try_clone())
+    })
 }
 
 /// `source` gives a handle on the same bytes each time that it is called.

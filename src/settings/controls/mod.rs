@@ -80,8 +80,14 @@ impl Control {
                     | "chord_root"
                     | "midi_channel"
                     | "hold"
+                    | "capture"
                     | "bypass"
             )
+    }
+
+    /// Whether it is about a host's timeline or buses. Such a control has no flag, and presets are saved without it.
+    pub fn needs_host(self) -> bool {
+        matches!(self.spec.id, "capture")
     }
 
     /// The parameter's id, such as `retune` or `voice1_level`.

@@ -137,6 +137,8 @@ pub static MAIN: &[Spec] = &[
         "With MIDI to the lead, takes the played note in the octave nearest the singer."),
     control!("auto_reference", "Auto Reference", auto_reference, Kind::Toggle,
         "Follows the singer's own reference pitch, starting from Reference. For singing with no band."),
+    control!("capture", "Capture", capture, Kind::Toggle,
+        "Records the notes while the host plays, to be edited in the Notes view."),
 ];
 
 #[rustfmt::skip]

@@ -6,11 +6,11 @@ use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
 
-/// Sings a steady A3, as a sine so that each voice is one line in the spectrum.
+/// Sings a steady A3, a little sharp, as a sine so that each voice is one line in the spectrum.
 fn play(seconds: f32, settings: &Settings, messages: &[(f32, [u8; 3])]) -> Vec<f32> {
     let mut messages = messages.iter().peekable();
     render_automated(
-        &harmonics(RATE, seconds, |_| 57.0, |k, _| if k == 1 { 0.1 } else { 0.0 }),
+        &harmonics(RATE, seconds, |_| 57.05, |k, _| if k == 1 { 0.1 } else { 0.0 }),
         settings,
         |t, _, engine| {
             while let Some((_, message)) = messages.next_if(|(at_s, _)| *at_s <= t) {

@@ -5,5 +5,6 @@ mod latency;
 mod midi;
 mod soak;
 mod state;
+mod take;
 #[cfg(target_os = "linux")]
 mod window;

@@ -33,6 +33,7 @@ fn soak(mut host: Host, seconds: f64, seed: u64) -> Host {
             }
             6..=200 => (0..dice.below(6))
                 .for_each(|_| host.randomise(dice.below(host.params.len()), &mut dice)),
+            301..=305 => host.player().position = dice.pick(&[None, Some(0), Some(1 << 20)]),
             201..=300 => {
                 let status = dice.pick(&[0x80, 0x90, 0x90, 0xb0, 0xd0, 0xe0]) + dice.below(2) as u8;
                 host.midi([status, dice.below(128) as u8, dice.below(128) as u8]);

@@ -11,6 +11,8 @@ use crate::support::*;
 
 const USUAL: [f32; 2] = [1120.0, 700.0];
 const FIRST_VOICE: [f32; 2] = [800.0, 110.0];
+const NOTES_VIEW: [f32; 2] = [100.0, 84.0];
+const ROLL_CORNER: [f32; 2] = [53.0, 130.0];
 const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
 
 /// Field fault 22.
@@ -190,4 +192,58 @@ fn the_demo_phrase_is_drawn() {
         picture.save(path.as_ref());
     }
     screen.close(&mut host);
+}
+
+/// Run by `cargo xtask screenshot` too. `DESCANT_SCREENSHOT_TAKE` names a mono 48 kHz WAV in place of the demo phrase.
+#[test]
+#[ignore = "needs an X server of its own"]
+fn a_take_is_captured_and_edited_in_the_window() {
+    in_both_formats(|format| {
+        let (folder, mut host) = (Folder::new(), Host::new(format));
+        let setting = |name: &str| std::env::var(format!("DESCANT_SCREENSHOT_{name}")).ok();
+        folder.run("demo");
+        let voice = folder.samples(&setting("TAKE").unwrap_or("demo-before.wav".into()));
+        host.set(&[
+            ("Capture", "On"),
+            ("Voice 1 On", "On"),
+            ("Scale", "Major"),
+            ("Key", &setting("KEY").unwrap_or("C".into())),
+        ]);
+        host.activate(RATE);
+        let play = |host: &mut Host| {
+            host.player().position = Some(0);
+            let output = host.render(&voice).swap_remove(0);
+            host.set(&[("Capture", "Off")]);
+            host.player().position = None;
+            host.render(&silence(0.1));
+            output
+        };
+        play(&mut host);
+        let screen =
+            Screen::open(&mut host, setting("SCALE").map_or(1.0, |text| text.parse().unwrap()));
+        screen.until_filled(&mut host);
+        let (before, state) = (play(&mut host), host.save_json());
+        screen.click(&mut host, 1, NOTES_VIEW);
+        screen.click(&mut host, 1, ROLL_CORNER);
+        for keys in [&[RIGHT][..], &[RIGHT], &[UP]] {
+            screen.press(keys);
+            screen.idle(&mut host, 200);
+        }
+        screen.until(&mut host, "the edit", |_, host| {
+            host.save_json()["fields"]["take"] != state["fields"]["take"]
+        });
+        assert!(
+            screen.keys_received().is_empty() && difference_db(&play(&mut host), &before) > -30.0
+        );
+        screen.press(&[CONTROL, Z]);
+        for zoom in setting("PATH")
+            .iter()
+            .flat_map(|path| (0..4).map(move |n| path.replace(".png", &format!("-{n}.png"))))
+        {
+            screen.idle(&mut host, 500);
+            screen.picture().save(zoom.as_ref());
+            (0..2).for_each(|_| screen.press(&[I]));
+        }
+        screen.close(&mut host);
+    });
 }

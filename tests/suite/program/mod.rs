@@ -1,6 +1,7 @@
 mod audio_in;
 mod audio_out;
 mod key;
+mod melody;
 mod midi;
 mod performances;
 mod pitch;
@@ -9,5 +10,6 @@ mod render;
 mod restore;
 mod sing;
 mod stretch;
+mod tune;
 mod tunings;
 mod typing;

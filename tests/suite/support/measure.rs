@@ -60,6 +60,12 @@ pub fn pitch_near(signal: &[f32], time_s: f32) -> f32 {
     pitch_at(RATE, super::signals::span(signal, time_s - 0.015, time_s + 0.015))
 }
 
+/// The centre of each of the first `count` notes of a [`tune`](super::signals::tune), to a tenth of a semitone.
+pub fn centres(signal: &[f32], count: usize) -> Vec<f32> {
+    let centre = |start_s: f32| mean(&contour(signal, start_s + 0.11, start_s + 0.29));
+    (0..count).map(|n| (10.0 * centre(0.2 + 0.4 * n as f32)).round() / 10.0).collect()
+}
+
 /// The pitch every 10 ms between two times.
 pub fn contour(signal: &[f32], from_s: f32, to_s: f32) -> Vec<f32> {
     (0..((to_s - from_s) * 100.0).round() as usize)

@@ -15,6 +15,9 @@ use super::host::Host;
 pub const SPACE: u8 = 65;
 pub const CONTROL: u8 = 37;
 pub const Z: u8 = 52;
+pub const I: u8 = 31;
+pub const UP: u8 = 111;
+pub const RIGHT: u8 = 114;
 
 pub struct Picture {
     pub width: usize,
@@ -53,7 +56,7 @@ impl Screen {
         let look = xproto::CreateWindowAux::new()
             .background_pixel(0xff00ff)
             .event_mask(xproto::EventMask::KEY_PRESS);
-        x11.create_window(0, window, root, 0, 0, 100, 100, 0, WindowClass::INPUT_OUTPUT, 0, &look)
+        x11.create_window(0, window, root, 0, 0, 1120, 700, 0, WindowClass::INPUT_OUTPUT, 0, &look)
             .unwrap();
         x11.map_window(window).unwrap();
         x11.sync().unwrap();

@@ -112,6 +112,13 @@ pub fn phrase() -> Vec<f32> {
     [noise(0.1, 0.02), sung, silence(0.1)].concat()
 }
 
+/// Notes of 0.4 s with a little vibrato, the first at 0.2 s, and a pause after them.
+pub fn tune(notes: &[f32]) -> Vec<f32> {
+    let sung =
+        vowel(0.4 * notes.len() as f32, AH, |t| melody(notes, 0.4, 0.06, t) + vibrato(0.08, t));
+    [silence(0.2), sung, silence(0.4)].concat()
+}
+
 /// The notes of a tune that uses the whole major scale, 24 to a verse.
 pub fn verses(tonic: f32, count: usize) -> Vec<f32> {
     let verse = [4, 7, 5, 4, 2, 0, -1, 2, 7, 9, 11, 12, 9, 5, 7, 4, 0, 2, 5, 4, 2, -1, 2, 0];

@@ -1,11 +1,16 @@
 //! What the engine shows to an editor. The audio thread never waits for it, and does nothing while nobody looks.
 
+mod timeline;
+
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use atomic_float::AtomicF32;
+use atomic_float::{AtomicF32, AtomicF64};
 
+use self::timeline::{Latest, StaleStretch};
+pub use self::timeline::{Meter, Playhead};
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::dsp::math::peak;
@@ -96,12 +101,24 @@ pub struct Monitor {
     pub latency_ms: AtomicF32,
     /// A sample rate that no engine could be built for, until an editor has told the user. Else 0.
     pub refused_rate_hz: AtomicF32,
+    pub playhead: Latest<Playhead>,
+    playhead_s: AtomicF64,
+    /// The last stretch, in seconds, that did not match the take. It waits for an editor to open.
+    pub stale: Latest<Range<f64>>,
+    /// A pitch that the editor wants heard, until the engine has taken it. Else 0.
+    pub audition_hz: AtomicF32,
     /// The audio thread never touches these.
     pictures: Mutex<Option<triple_buffer::Output<PitchHistory>>>,
     frames: Mutex<Option<triple_buffer::Output<FrameSnapshot>>>,
 }
 
 impl Monitor {
+    pub fn show_playhead(&self, playhead: Playhead) {
+        self.playhead.send(playhead);
+        let has_moved = self.playhead_s.swap(playhead.time_s, Relaxed) != playhead.time_s;
+        self.changed.fetch_or(has_moved && self.watchers.load(Relaxed) > 0, Relaxed);
+    }
+
     fn show_latency(&self, latency_samples: usize, rate_hz: f32) {
         let latency_ms = 1000.0 * latency_samples as f32 / rate_hz;
         self.changed.fetch_or(self.latency_ms.swap(latency_ms, Relaxed) != latency_ms, Relaxed);
@@ -134,6 +151,7 @@ pub struct Telemetry {
     frames: triple_buffer::Input<FrameSnapshot>,
     since_point_s: f32,
     quiet_points: usize,
+    stale: StaleStretch,
 }
 
 impl Telemetry {
@@ -157,11 +175,18 @@ impl Telemetry {
             frames,
             since_point_s: 0.0,
             quiet_points: RUN_ON_POINTS,
+            stale: StaleStretch::default(),
         }
     }
 
     pub fn record(&mut self, hop: &Hop) {
         let timing = hop.sources.timing;
+        if let Some(stretch) = self
+            .stale
+            .hear(hop.decision.take_match, hop.timeline_s.filter(|_| !hop.settings.capture))
+        {
+            self.monitor.stale.send(stretch);
+        }
         if self.monitor.watchers.load(Relaxed) == 0 {
             return;
         }

@@ -1,0 +1,68 @@
+//! `descant tune` and `descant notes`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+
+use super::batch::usage;
+use super::patch::PatchFlags;
+use super::render::Render;
+use super::stream::InputFile;
+use super::take::{TakeFlags, song_of};
+use super::warn;
+use crate::files::output::{Output, ensure_distinct};
+use crate::files::{melody, note_list};
+use crate::settings::Settings;
+
+/// What a MIDI file has unless it says otherwise.
+const USUAL_BEATS_PER_MINUTE: f64 = 120.0;
+
+#[derive(Args)]
+#[command(override_usage = usage("tune"))]
+pub struct Tune {
+    #[command(flatten)]
+    render: Render,
+    #[command(flatten)]
+    take: TakeFlags,
+}
+
+impl Tune {
+    pub fn run(self) -> Result<()> {
+        self.render.run_with(Some(&self.take))
+    }
+}
+
+#[derive(Args)]
+pub struct ListNotes {
+    #[command(flatten)]
+    source: InputFile,
+    /// Also write the lead and the harmonies as a Standard MIDI File
+    #[arg(long, value_name = "OUT.mid")]
+    export: Option<PathBuf>,
+    #[command(flatten)]
+    patch: PatchFlags,
+    #[command(flatten)]
+    take: TakeFlags,
+}
+
+impl ListNotes {
+    pub fn run(self) -> Result<()> {
+        let mut patch = self.patch.build(Settings::default(), false)?;
+        let inputs: Vec<_> = self
+            .patch
+            .files()
+            .chain(self.take.files())
+            .chain([self.source.path.as_path()])
+            .collect();
+        ensure_distinct(&inputs, self.export.iter().chain([&PathBuf::from("-")]))?;
+        let export = self.export.as_deref().map(Output::create).transpose()?;
+        let (take, reader) = self.take.read(&patch)?.make(self.source.open()?, &mut patch)?;
+        warn(reader.warning());
+        if let Some(output) = export {
+            melody::write(output, &take, &song_of(&patch), USUAL_BEATS_PER_MINUTE)?;
+        }
+        Ok(io::stdout().write_all(note_list::to_text(&take, &song_of(&patch)).as_bytes())?)
+    }
+}

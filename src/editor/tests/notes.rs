@@ -1,0 +1,217 @@
+use egui::{Key, pos2};
+
+use super::*;
+use crate::editor::notes::files::Export;
+use crate::music::scale::Scale;
+use crate::notes::take::plan::SongSettings;
+use crate::notes::take::{CENTRING, GAIN, Take, seconds};
+use crate::offline::singer::{demo_phrase, sing};
+
+fn phrase() -> Vec<f32> {
+    sing(&demo_phrase(), 48_000.0)
+}
+
+impl User {
+    /// In the Notes view, having captured the demo phrase.
+    fn with_take() -> Self {
+        let mut settings = Settings { scale: Scale::Major, ..Settings::default() };
+        settings.voices[0].on = true;
+        let mut user = Self::with(settings);
+        user.tap(user.place("Notes view") + Vec2::X * 25.0, PointerButton::Primary, 1);
+        assert!(user.sees("Press Capture"));
+        user.click("Capture");
+        user.harness().play(0.0, &phrase());
+        user.click("Capture");
+        user
+    }
+
+    fn take(&self) -> std::sync::Arc<Take> {
+        self.0.state().parameters.take.get()
+    }
+
+    fn song<T>(&self, work: impl FnOnce(&SongSettings) -> T) -> T {
+        work(&SongSettings { settings: &self.settings(), tuning: None, key: None, reference: 0.0 })
+    }
+
+    fn target(&self, n: usize) -> f32 {
+        self.song(|song| song.in_key(None, |song| song.target(&self.take().notes[n])))
+    }
+
+    /// The middle of note `n`, `semitones` above its target.
+    fn at_note(&self, n: usize, semitones: f32) -> Pos2 {
+        let (view, span) = (&self.0.state().view.notes.viewport, self.take().notes[n].span());
+        pos2(view.x(seconds((span.start + span.end) / 2)), view.y(self.target(n) + semitones))
+    }
+
+    fn keys(&mut self, keys: &[(Modifiers, Key)]) {
+        for &(modifiers, key) in keys {
+            self.0.key_press_modifiers(modifiers, key);
+            self.0.run_steps(3);
+        }
+    }
+
+    fn plain_keys(&mut self, keys: &[Key]) {
+        keys.iter().for_each(|&key| self.keys(&[(Modifiers::NONE, key)]));
+    }
+}
+
+#[test]
+fn a_note_is_dragged_along_the_scale_or_freely_is_heard_and_is_undone_in_one_step() {
+    let mut user = User::with_take();
+    let (before, first) = (user.take(), user.target(0));
+    assert_eq!((before.notes.len(), first), (demo_phrase().len(), 60.0));
+    user.drag_between(user.at_note(0, 0.0), user.at_note(0, 3.4));
+    assert_eq!(user.target(0), 64.0);
+    assert!(
+        (user.harness().monitor.audition_hz.load(std::sync::atomic::Ordering::Relaxed) - 329.63)
+            .abs()
+            < 0.01
+    );
+    user.0.event(Event::ModifiersChanged(Modifiers::ALT));
+    user.drag_between(user.at_note(0, 0.0), user.at_note(0, -1.3));
+    user.0.event(Event::ModifiersChanged(Modifiers::NONE));
+    assert!((user.target(0) - 62.7).abs() < 0.02);
+    user.type_into("Key", "G");
+    for (button, target) in [("Undo", 62.7), ("Undo", 64.0), ("Undo", 60.0), ("Redo", 64.0)] {
+        user.click(button);
+        assert!((user.target(0) - target).abs() < 0.02, "{button} to {target}");
+    }
+}
+
+#[test]
+fn many_notes_are_selected_and_joined_split_left_as_sung_and_reset() {
+    let mut user = User::with_take();
+    let count = user.take().notes.len();
+    user.drag_between(user.at_note(0, -2.0), user.at_note(1, 1.0));
+    assert!(user.sees("2 notes selected"));
+    user.click("As sung");
+    assert!(user.take().notes[..2].iter().all(|note| note.edit.amounts[CENTRING] == 0.0));
+    user.click("Reset");
+    user.click("Join");
+    assert_eq!(
+        (user.take().notes.len(), user.take().notes[0].edit.amounts[CENTRING]),
+        (count - 1, 100.0)
+    );
+    user.tap(user.at_note(3, 0.0), PointerButton::Primary, 2);
+    assert_eq!(user.take().notes.len(), count);
+    user.click("Note Gain");
+    user.enter("-4");
+    assert_eq!(user.take().notes.iter().position(|note| note.edit.amounts[GAIN] == -4.0), Some(4));
+}
+
+#[test]
+fn a_curve_that_is_drawn_is_what_the_note_becomes() {
+    let mut user = User::with_take();
+    user.click("Draw");
+    let (middle, take) = (user.at_note(2, 1.5), user.take());
+    user.drag_between(middle - Vec2::X * 14.0, middle + Vec2::X * 14.0);
+    let point = (take.notes[2].span().start + take.notes[2].span().end) / 2;
+    let tuned = |point: i32| {
+        user.song(|song| song.in_key(None, |song| user.take().plan(2, point.into(), song).tuned()))
+    };
+    assert!((point - 5..point + 5).all(|point| (tuned(point) - user.target(2) - 1.5).abs() < 0.02));
+}
+
+#[test]
+fn everything_works_from_the_keyboard() {
+    let mut user = User::with_take();
+    let (count, second) = (user.take().notes.len(), user.target(1));
+    user.plain_keys(&[Key::ArrowRight, Key::ArrowRight]);
+    user.keys(&[(Modifiers::SHIFT, Key::ArrowUp), (Modifiers::ALT, Key::ArrowDown)]);
+    assert!((user.target(1) - second - 0.9).abs() < 1e-4);
+    user.plain_keys(&[Key::R, Key::V, Key::ArrowUp, Key::M]);
+    let voice = user.take().notes[1].edit.voices[0];
+    assert!(user.target(1) == second && voice.is_muted && voice.pitch > Some(second + 4.0));
+    user.plain_keys(&[Key::V, Key::S, Key::D, Key::ArrowUp, Key::D]);
+    assert!(user.take().notes.len() == count + 1 && user.take().notes[2].edit.bend.is_some());
+    let span_s = user.harness().view.notes.viewport.span_s();
+    user.plain_keys(&[Key::I]);
+    assert!(user.harness().view.notes.viewport.span_s() < 0.7 * span_s);
+    (0..6).for_each(|_| user.keys(&[(Modifiers::COMMAND, Key::Z)]));
+    assert!(
+        user.take().notes.len() == count && user.take().notes[1].edit.voices[0].pitch.is_none()
+    );
+}
+
+#[test]
+fn doubtful_notes_are_visited_in_turn_until_they_are_confirmed() {
+    let mut user = User::with_take();
+    user.type_into("Key", "C#");
+    let doubtful = |user: &User| {
+        user.song(|song| {
+            song.in_key(None, |song| {
+                user.take().notes.iter().filter(|note| song.is_doubtful(note)).count()
+            })
+        })
+    };
+    let count = doubtful(&user);
+    assert!(count > 1);
+    for left in (0..count).rev() {
+        user.click("Next doubtful note");
+        user.plain_keys(&[Key::Enter]);
+        assert_eq!(doubtful(&user), left);
+    }
+}
+
+#[test]
+fn the_wheel_scrolls_and_a_pinch_zooms() {
+    let mut user = User::with_take();
+    let view = |user: &mut User| {
+        (
+            user.harness().view.notes.viewport.pitches.start,
+            user.harness().view.notes.viewport.span_s(),
+        )
+    };
+    let (before, at) = (view(&mut user), user.at_note(3, 0.0));
+    user.0.hover_at(at);
+    user.0.event(Event::Zoom(2.0));
+    user.0.run_steps(3);
+    assert!(
+        (view(&mut user).1 - 0.5 * before.1).abs() < 1e-3
+            && user.at_note(3, 0.0).distance(at) < 1.0
+    );
+    user.wheel_at(at, 2.0);
+    user.0.run_steps(20);
+    assert!(view(&mut user).0 > before.0 + 1.0);
+}
+
+#[test]
+fn it_says_where_the_audio_no_longer_matches() {
+    let mut user = User::with_take();
+    for (start_s, is_stale) in [(0.0, false), (0.25, true)] {
+        user.harness().play(start_s, &phrase());
+        user.0.run_steps(2);
+        assert_eq!(user.sees("has changed, so it is tuned automatically"), is_stale);
+    }
+}
+
+#[test]
+fn notes_are_exported_and_a_melody_brings_them_back() {
+    let (mut user, folder) = (User::with_take(), tempfile::tempdir().unwrap());
+    user.drag_between(user.at_note(2, 0.0), user.at_note(2, 2.0));
+    let (edited, settings) = (user.target(2), user.settings());
+    let song = SongSettings { settings: &settings, tuning: None, key: None, reference: 0.0 };
+    for (name, export) in
+        [("a.mid", Some(Export::Midi)), ("a.csv", Some(Export::List)), ("a.mid", None)]
+    {
+        if export.is_none() {
+            user.click("Undo");
+        }
+        let (path, view) = (folder.path().join(name), &mut user.harness().view);
+        match export {
+            Some(export) => {
+                view.notes.files.export(|| Ok(Some(path)), export, None, &song, &view.editor)
+            }
+            None => view.notes.files.load_melody(|| Ok(Some(path)), &song, &view.editor),
+        }
+        while user.harness().view.notes.files.is_busy() {
+            user.0.step();
+        }
+    }
+    let list = std::fs::read_to_string(folder.path().join("a.csv")).unwrap();
+    assert!(
+        list.lines().nth(3).unwrap().contains(&format!(",{edited:.2},"))
+            && user.target(2) == edited
+    );
+    assert_eq!(crate::files::melody::read(&folder.path().join("a.mid")).unwrap().len(), 2);
+}
