@@ -1,5 +1,8 @@
 //! The plain data that passes between the stages of a hop: an [`Analysis`] from analysis, and a [`Shift`] to rendering.
 
+use crate::music::chord::ChordName;
+use crate::music::key_finder::KeyEstimate;
+
 /// Two pitches in a row within this ratio are one note gliding. Outside it, the voice has leapt.
 pub const SAME_NOTE_RATIO: std::ops::Range<f32> = 0.8..1.25;
 
@@ -29,6 +32,19 @@ pub struct Analysis {
     pub pitch: Pitch,
     /// Of the frame's centre, in the recording or on the host's timeline. `None` while the host is stopped.
     pub time_s: Option<f64>,
+    pub band: Band,
+}
+
+/// What the instruments on the sidechain are playing. Notes are named against 440 Hz, less the offset.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Band {
+    /// Whether there has been sound in the last second or two.
+    pub is_sounding: bool,
+    /// It holds through a rest.
+    pub chord: Option<ChordName>,
+    pub key: Option<KeyEstimate>,
+    /// Semitones by which they are tuned sharp, within ±½.
+    pub offset: Option<f32>,
 }
 
 impl From<Pitch> for Analysis {

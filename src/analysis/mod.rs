@@ -1,6 +1,7 @@
 //! Audio to facts: pitch, voicing and the spectral envelope.
 
 pub mod analysed_frame;
+pub mod chroma;
 pub mod envelope;
 pub mod frame;
 #[cfg(feature = "cli")]

@@ -1,6 +1,7 @@
 //! The `descant` program.
 
 mod batch;
+mod chords;
 mod demo;
 mod flags;
 mod key;
@@ -52,6 +53,8 @@ enum Command {
     /// Tune and harmonise a recording as it goes by, exactly as the plugin would
     #[command(override_usage = batch::usage("render"))]
     Render(Box<render::Render>),
+    /// Print the chords of a guitar, a piano or a backing track: start, end, chord
+    Chords(chords::ListChords),
     Demo(demo::Demo),
     Pitch(pitch::FindPitch),
     Key(key::FindKey),
@@ -75,6 +78,7 @@ impl Command {
             Self::Tune(command) => command.run(),
             Self::Notes(command) => command.run(),
             Self::Render(command) => command.run_with(None),
+            Self::Chords(command) => command.run(),
             Self::Pitch(command) => command.run(),
             Self::Key(command) => command.run(),
             Self::Presets(command) => command.run(),
@@ -95,7 +99,7 @@ impl Command {
 
 /// The body of `main`. It is not part of the library's interface.
 pub fn run_program() -> ExitCode {
-    let program = match Program::try_parse() {
+    let program = match Program::try_parse_from(wild::args_os()) {
         Ok(program) => program,
         Err(error)
             if !error.use_stderr()

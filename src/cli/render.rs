@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::Batch;
+use super::chords::{SidechainFile, SidechainFlag};
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
@@ -28,6 +29,8 @@ pub struct Render {
     /// A Standard MIDI File to play along. See --midi-to
     #[arg(long, value_name = "FILE")]
     midi: Option<PathBuf>,
+    #[command(flatten)]
+    sidechain: SidechainFlag,
     /// Also write the lead and each voice to this folder, as float WAV files that sum to the mix
     #[arg(long, value_name = "DIR", conflicts_with = "out_dir")]
     stems: Option<PathBuf>,
@@ -55,12 +58,22 @@ impl Sink for [Panel; 2] {
     }
 }
 
-fn open(source: &InputFile, patch: &Patch, maker: Option<&TakeMaker>) -> Result<Stream> {
-    let Some(maker) = maker else { return Stream::new(source.open()?, patch) };
+fn open(
+    source: &InputFile,
+    patch: &Patch,
+    maker: Option<&TakeMaker>,
+    sidechain: &SidechainFlag,
+) -> Result<Stream> {
+    let Some(maker) = maker else {
+        let mut stream = Stream::new(source.open()?, patch)?;
+        stream.sidechain =
+            sidechain.open()?.map(|reader| SidechainFile::new(reader, stream.reader.spec.rate_hz));
+        return Ok(stream);
+    };
     // What lies between the notes is tuned as well as it can be.
     let mut patch =
         Patch { settings: Settings { look_ahead: true, ..patch.settings }, ..patch.clone() };
-    let (take, mut reader) = maker.make(source.open()?, &mut patch)?;
+    let (take, mut reader) = maker.make(source.open()?, sidechain.open()?, &mut patch)?;
     reader.rewind()?;
     let mut stream = Stream::new(reader, &patch)?;
     stream.engine.follow(take);
@@ -73,16 +86,18 @@ impl Render {
         let patch = self.patch.build(Settings::default(), self.midi.is_some())?;
         let mut score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
         remove_drums(&mut score, patch.settings.channel());
+        self.sidechain.check(&patch.settings);
         let maker = take.map(|flags| flags.read(&patch)).transpose()?;
         let others: Vec<&Path> = self
             .patch
             .files()
             .chain(self.midi.as_deref())
+            .chain(self.sidechain.path.as_deref())
             .chain(take.into_iter().flat_map(TakeFlags::files))
             .collect();
         self.batch.run(|source, target| {
             let inputs = [&others[..], &[source.path.as_path()]].concat();
-            let mut stream = open(source, &patch, maker.as_ref())?;
+            let mut stream = open(source, &patch, maker.as_ref(), &self.sidechain)?;
             stream.engine.play(&score);
             self.render(stream, &inputs, target, &patch)
         })

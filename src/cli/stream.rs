@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::chords::SidechainFile;
 use super::{progress, warn};
 use crate::engine::hop::Hop;
 use crate::engine::offline::OfflineEngine;
@@ -65,6 +66,7 @@ pub struct Stream {
     pub reader: AudioReader,
     pub layout: Layout,
     pub engine: OfflineEngine,
+    pub sidechain: Option<SidechainFile>,
 }
 
 impl Stream {
@@ -77,7 +79,7 @@ impl Stream {
         };
         let engine = OfflineEngine::new(reader.spec.rate_hz as f32, layout, patch)
             .with_context(|| format!("cannot use {}", reader.name))?;
-        Ok(Self { reader, layout, engine })
+        Ok(Self { reader, layout, engine, sidechain: None })
     }
 
     /// Without its folders.
@@ -88,6 +90,7 @@ impl Stream {
     pub fn run(mut self, sink: &mut impl Sink) -> Result<()> {
         self.run_quietly(sink)?;
         warn(self.reader.warning());
+        warn(self.sidechain.and_then(|file| file.reader.warning()));
         Ok(())
     }
 
@@ -97,7 +100,10 @@ impl Stream {
         let mut block = Default::default();
         while self.reader.next_block(&mut block)? {
             bar.inc(block[0].len() as u64);
-            self.engine.process(&mut block, |hop| sink.hop(hop));
+            let sidechain =
+                self.sidechain.as_mut().map(|file| file.read(block[0].len())).transpose()?;
+            self.engine
+                .process_with(&mut block, &sidechain.unwrap_or_default(), |hop| sink.hop(hop));
             sink.block(&block)?;
         }
         self.engine.finish(&mut block, |hop| sink.hop(hop));

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
+use super::chords::find_chords;
 use super::stream::{Sink, Stream};
 use super::warn;
 use crate::engine::hop::Hop;
@@ -15,8 +16,10 @@ use crate::files::{note_list, quote};
 use crate::music::{hz_to_pitch, pitch_to_hz};
 use crate::notes::take::align::Note;
 use crate::notes::take::capture::{Pass, Sampler};
+use crate::notes::take::chords::ChordSpan;
 use crate::notes::take::plan::SongSettings;
 use crate::notes::take::{Take, position};
+use crate::offline::chords::ChordFinder;
 use crate::offline::keys;
 use crate::offline::sung_notes::SungNote;
 use crate::settings::Settings;
@@ -108,7 +111,8 @@ fn is_midi(path: &Path) -> bool {
 /// The notes that the guide would itself be tuned to.
 fn guide_notes(path: &Path, patch: &Patch) -> Result<Vec<Note>> {
     let mut patch = patch.clone();
-    let (take, reader) = listen(AudioReader::open(path, None)?, &mut patch)?;
+    let (mut take, reader) = listen(AudioReader::open(path, None)?, &patch)?;
+    settle(&mut take, None, &mut patch);
     warn(reader.warning());
     ensure!(!take.notes.is_empty(), "no singing was found in {}", reader.name);
     let song = song_of(&patch);
@@ -142,38 +146,87 @@ impl Sink for Listener {
     }
 }
 
-/// The notes as they were sung. With hindsight, Auto Reference is settled in `patch`, and Auto Key in the take.
-fn listen(reader: AudioReader, patch: &mut Patch) -> Result<(Take, AudioReader)> {
-    let Settings { range, gate_db, auto_key, auto_reference, .. } = patch.settings;
-    let settings = Settings { range, gate_db, bypass: true, ..Settings::default() };
+/// The notes as they were sung.
+fn listen(reader: AudioReader, patch: &Patch) -> Result<(Take, AudioReader)> {
+    let Settings { range, gate_db, input, .. } = patch.settings;
+    let settings = Settings { range, gate_db, input, lead: false, ..Settings::default() };
     let (mut stream, mut listener, mut take) =
         (Stream::new(reader, &settings.into())?, Listener::default(), Take::default());
     stream.run_quietly(&mut listener)?;
     take.capture(&listener.pass);
+    Ok((take, stream.reader))
+}
+
+/// With hindsight, and from the instruments if any were heard: Auto Reference is settled in `patch`, and the rest in the take.
+fn settle(take: &mut Take, band: Option<ChordFinder>, patch: &mut Patch) {
+    let Settings { auto_key, auto_reference, .. } = patch.settings;
+    let band = band.and_then(|band| Some((band.offset?, band)));
     let sections = |reference: f32| {
         let sung = take.notes.iter().map(|note| SungNote::of(&note.curve));
         keys::sections(&sung.map(|note| note.moved_by(-reference)).collect::<Vec<_>>())
     };
-    if let Some(found) = auto_reference.then(|| keys::main_key(&sections(0.0))).flatten() {
+    let sung_offset = || keys::main_key(&sections(0.0)).map(|found| found.offset);
+    if let Some(offset) = auto_reference
+        .then(|| band.as_ref().map(|(offset, _)| *offset).or_else(sung_offset))
+        .flatten()
+    {
         // The nearest to the setting of those that fit, as in the plugin.
-        let start = song_of(patch).reference;
         patch.settings.reference_hz =
-            pitch_to_hz(69.0 + found.offset - (found.offset - start).round());
+            pitch_to_hz(69.0 + offset - (offset - song_of(patch).reference).round());
     }
     patch.settings = Settings { auto_reference: false, ..patch.settings }.in_range();
-    if auto_key {
-        let sections = sections(song_of(patch).reference).into_iter();
-        take.keys = sections
-            .map(|section| (position(section.start_s) as i32, section.estimate.best))
+    let (reference, point) = (song_of(patch).reference, |time_s| position(time_s) as i32);
+    if let Some((offset, band)) = band {
+        let semitones = (offset - reference).round() as i32;
+        let chords = band
+            .with_hindsight()
+            .into_iter()
+            .filter_map(|(span, chord)| Some((span, chord?.transposed(semitones))));
+        take.chords = chords
+            .map(|(span, chord)| ChordSpan {
+                points: point(span.start)..point(span.end),
+                chord,
+                is_checked: false,
+            })
+            .collect();
+        take.keys = band
+            .keys()
+            .into_iter()
+            .filter(|_| auto_key)
+            .map(|(time_s, key)| (point(time_s), key.transposed(semitones)))
+            .collect();
+    } else if auto_key {
+        take.keys = sections(reference)
+            .into_iter()
+            .map(|section| (point(section.start_s), section.estimate.best))
             .collect();
     }
-    Ok((take, stream.reader))
 }
 
 impl TakeMaker<'_> {
     /// Reads all of the recording, and gives its reader back.
-    pub fn make(&self, reader: AudioReader, patch: &mut Patch) -> Result<(Take, AudioReader)> {
-        let (mut take, reader) = listen(reader, patch)?;
+    pub fn make(
+        &self,
+        reader: AudioReader,
+        sidechain: Option<AudioReader>,
+        patch: &mut Patch,
+    ) -> Result<(Take, AudioReader)> {
+        let (mut take, mut reader) = listen(reader, patch)?;
+        let band = match (
+            sidechain,
+            patch.settings.input.instrument_side().filter(|_| reader.spec.channels == 2),
+        ) {
+            (Some(mut sidechain), _) => {
+                let band = find_chords(&mut sidechain, None)?;
+                warn(sidechain.warning());
+                Some(band)
+            }
+            (None, Some(side)) => {
+                Some(reader.rewind().and_then(|()| find_chords(&mut reader, Some(side)))?)
+            }
+            (None, None) => None,
+        };
+        settle(&mut take, band, patch);
         let song = song_of(patch);
         if let Some(melody) = take.likeliest(&self.melodies, song.reference) {
             let report = song

@@ -7,6 +7,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::usage;
+use super::chords::SidechainFlag;
 use super::patch::PatchFlags;
 use super::render::Render;
 use super::stream::InputFile;
@@ -42,6 +43,8 @@ pub struct ListNotes {
     #[arg(long, value_name = "OUT.mid")]
     export: Option<PathBuf>,
     #[command(flatten)]
+    sidechain: SidechainFlag,
+    #[command(flatten)]
     patch: PatchFlags,
     #[command(flatten)]
     take: TakeFlags,
@@ -50,15 +53,21 @@ pub struct ListNotes {
 impl ListNotes {
     pub fn run(self) -> Result<()> {
         let mut patch = self.patch.build(Settings::default(), false)?;
+        self.sidechain.check(&patch.settings);
         let inputs: Vec<_> = self
             .patch
             .files()
             .chain(self.take.files())
+            .chain(self.sidechain.path.as_deref())
             .chain([self.source.path.as_path()])
             .collect();
         ensure_distinct(&inputs, self.export.iter().chain([&PathBuf::from("-")]))?;
         let export = self.export.as_deref().map(Output::create).transpose()?;
-        let (take, reader) = self.take.read(&patch)?.make(self.source.open()?, &mut patch)?;
+        let (take, reader) = self.take.read(&patch)?.make(
+            self.source.open()?,
+            self.sidechain.open()?,
+            &mut patch,
+        )?;
         warn(reader.warning());
         if let Some(output) = export {
             melody::write(output, &take, &song_of(&patch), USUAL_BEATS_PER_MINUTE)?;

@@ -23,6 +23,12 @@ impl Delay {
         self.samples = None;
     }
 
+    /// Of one of the same size. It does not allocate.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.history.push(other.history.all());
+        self.samples = other.samples;
+    }
+
     /// Delays `block` in place, by a length that moves towards `wanted_samples`.
     pub fn process(&mut self, block: &mut [f32], wanted_samples: f32) {
         self.history.push(block);

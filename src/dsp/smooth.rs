@@ -106,6 +106,8 @@ pub struct Ramp {
 }
 
 impl Ramp {
+    pub const UNITY: Self = Self { from: 1.0, to: 1.0 };
+
     pub fn is_silent(self) -> bool {
         self.from == 0.0 && self.to == 0.0
     }

@@ -10,6 +10,7 @@ use nice_plug::prelude::{GuiContextInner, ParamPtr, PluginApi, PluginState};
 use super::library::PresetLibrary;
 use super::param_editor::{EditHistory, ParamEditor};
 use super::view::View;
+use crate::engine::hop::Hop;
 use crate::engine::processor::{Engine, Layout};
 use crate::notes::take::curve::Curve;
 use crate::notes::take::{Take, TakeNote};
@@ -101,9 +102,13 @@ impl TestHarness {
 
     /// Sends 48 kHz audio through the engine.
     pub fn sing(&mut self, samples: &[f32]) {
+        self.sing_with(samples, &[]);
+    }
+
+    pub fn sing_with(&mut self, samples: &[f32], sidechain: &[f32]) {
         self.engine.set(&self.parameters.settings());
-        self.engine
-            .process_and_report(&mut [&mut samples.to_vec()], |hop| self.telemetry.record(hop));
+        let record = |hop: &Hop| self.telemetry.record(hop);
+        self.engine.process_with_sidechain(&mut [&mut samples.to_vec()], [sidechain; 2], record);
     }
 
     /// Plays it from `start_s` on the timeline, as the plugin would, and stops.

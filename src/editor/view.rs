@@ -123,7 +123,7 @@ impl View {
         pages::lead(ui, bottom, &mut self.lead_page, editor);
         envelope::show(ui, envelope_rect, self.timbre.as_ref(), editor);
         let (voice_rect, voice) = (right.cut_bottom(pages::HEIGHT), self.voice);
-        stage::show(ui, right, self.picture.now(), &mut self.voice, editor);
+        stage::show(ui, right, &self.picture, &mut self.voice, editor);
         if self.voice != voice {
             self.harmony_page = 0;
         }

@@ -2,20 +2,36 @@
 
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::{AnalysedFrame, AnalysisOptions};
+use crate::analysis::frame::{MARGIN, Spectrum};
 use crate::analysis::vowel::Vowel;
 use crate::dsp::fft::Fft;
+use crate::dsp::random::Random;
 use crate::settings::EnvelopeMethod;
+
+/// The breath's energy against each harmonic's. It rises by 6 dB an octave, and would equal it at the last of these.
+const LEAST_BREATH: f32 = 0.0003;
+const MOST_BREATH: f32 = 0.25;
+const EQUAL_BREATH_HZ: f32 = 20_000.0;
 
 pub struct HeldVowel {
     vowel: Option<Vowel>,
     frame: Box<AnalysedFrame>,
     /// What `frame` was drawn for.
     drawn_for: Option<(Timing, EnvelopeMethod)>,
+    /// Its spectrum without breath.
+    pure: Spectrum,
+    random: Random,
 }
 
 impl HeldVowel {
     pub fn new(fft: &Fft) -> Self {
-        Self { vowel: None, frame: AnalysedFrame::new(fft).into(), drawn_for: None }
+        Self {
+            vowel: None,
+            frame: AnalysedFrame::new(fft).into(),
+            drawn_for: None,
+            pure: Spectrum::new(fft.largest_size()),
+            random: Random::new(0),
+        }
     }
 
     pub fn get(&self) -> Option<&Vowel> {
@@ -43,7 +59,34 @@ impl HeldVowel {
             self.drawn_for = Some((timing, envelope));
             self.frame.options = AnalysisOptions { envelope, ..AnalysisOptions::PLAIN };
             self.frame.hold(vowel, timing, fft);
+            self.pure.re.copy_from_slice(&self.frame.spectrum.re);
+            self.pure.im.copy_from_slice(&self.frame.spectrum.im);
         }
+        self.breathe();
         Some(&self.frame)
+    }
+
+    /// So that a render repeats.
+    pub fn reset_breath(&mut self) {
+        self.random = Random::new(0);
+    }
+
+    /// Lays new noise between the harmonics, under the vowel's own envelope.
+    fn breathe(&mut self) {
+        let AnalysedFrame { geometry, spectrum, envelope, .. } = &mut *self.frame;
+        // The noise fills the whole transform, and a hop is cut from its middle, so the window's energy is made up for.
+        let per_bin = geometry.fft_size as f32 / (0.75 * geometry.half_window) / geometry.spacing;
+        for k in 1..=geometry.harmonics {
+            let share = (LEAST_BREATH + (k as f32 * geometry.hz / EQUAL_BREATH_HZ).powi(2))
+                .min(MOST_BREATH);
+            // Each of a bin's two uniform parts has a third of this squared as its energy.
+            let size = (1.5 * share * envelope.energy[k] * per_bin).sqrt();
+            let [first, end] =
+                [-0.5, 0.5].map(|edge| MARGIN + ((k as f32 + edge) * geometry.spacing) as usize);
+            for bin in first..end {
+                spectrum.re[bin] = self.pure.re[bin] + size * self.random.bipolar();
+                spectrum.im[bin] = self.pure.im[bin] + size * self.random.bipolar();
+            }
+        }
     }
 }

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 
 use super::input::Input;
 use crate::analysis::Timing;
+use crate::analysis::chroma::LAG_S;
 use crate::music::message::Message;
 use crate::notes::contour::FUTURE;
 use crate::notes::follower::hops_per_point;
-use crate::records::Pitch;
+use crate::records::{Band, Pitch};
 use crate::settings::{Latency, Mode, Settings};
 
 /// Past this many waiting messages, the oldest acts early.
@@ -32,6 +33,8 @@ pub struct LookAhead {
     pub pitches: Vec<Pitch>,
     /// Each with the count of hops at which it acts.
     messages: VecDeque<(u64, Message)>,
+    /// A chord is named late, so it waits less than the rest.
+    bands: VecDeque<Band>,
     /// The history of what has left the queue.
     pub input: Input,
 }
@@ -46,6 +49,7 @@ impl LookAhead {
             settings: vec![Settings::default(); hops],
             pitches: vec![Pitch::default(); hops],
             messages: VecDeque::with_capacity(MAX_MESSAGES),
+            bands: vec![Band::default(); hops - (LAG_S / timing.hop_s()) as usize].into(),
             input: Input::new(rate_hz, stereo),
         }
     }
@@ -56,6 +60,7 @@ impl LookAhead {
         self.settings.fill(*settings);
         self.pitches.fill(Pitch::default());
         self.messages.drain(..).for_each(|(_, message)| play(&message));
+        self.bands.iter_mut().for_each(|band| *band = Band::default());
         self.input.reset();
     }
 
@@ -66,6 +71,12 @@ impl LookAhead {
             play(&oldest);
         }
         self.messages.push_back((self.hops + self.pitches.len() as u64, message));
+    }
+
+    pub fn delay_band(&mut self, band: Band) -> Band {
+        let oldest = self.bands.pop_front().unwrap_or(band);
+        self.bands.push_back(band);
+        oldest
     }
 
     /// Takes the newest hop, and gives the oldest: its sound to [`Self::input`], its messages to `play`, and the rest back.

@@ -16,6 +16,8 @@ struct Gains<T> {
     output: T,
     dry: T,
     lead: T,
+    /// Of all the harmony, in the mix but not in its stems.
+    backing: T,
     harmony: [[T; 2]; HARMONY_VOICES],
 }
 
@@ -81,13 +83,15 @@ impl Mixer {
             let heard = !voice.mute && voice.solo >= soloing;
             pan.map(|pan| if heard { wet * pan * db_to_gain(voice.level_db) } else { 0.0 })
         });
+        let backing = f32::from(!settings.split_outputs);
         self.wanted = match (settings.bypass, soloing) {
-            (true, _) => Gains { output: 1.0, dry: 1.0, ..Gains::default() },
-            (_, true) => Gains { output, harmony, ..Gains::default() },
+            (true, _) => Gains { output: 1.0, dry: 1.0, backing, ..Gains::default() },
+            (_, true) => Gains { output, backing, harmony, ..Gains::default() },
             _ => Gains {
                 output,
                 dry: output - wet,
                 lead: if settings.lead { wet } else { 0.0 },
+                backing,
                 harmony,
             },
         };
@@ -101,6 +105,7 @@ impl Mixer {
             output: smooth.output.ramp(wanted.output, hop_time),
             dry: smooth.dry.ramp(wanted.dry, hop_time),
             lead: smooth.lead.ramp(wanted.lead * lead_gain, hop_time),
+            backing: smooth.backing.ramp(self.wanted.backing, hop_time),
             harmony: std::array::from_fn(|n| {
                 [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], hop_time))
             }),
@@ -125,13 +130,14 @@ impl Mixer {
         for (channel, out) in out.iter_mut().enumerate().take(channels) {
             self.stem(Stem::Lead, sources, channel, &mut out[..hop]);
         }
-        if (0..HARMONY_VOICES).all(|n| sources.voices.harmony(n).is_none()) {
+        if (0..HARMONY_VOICES).all(|n| sources.voices.harmony(n, 0).is_none()) {
             return self.headroom.reset();
         }
         for (channel, backing) in self.backing.iter_mut().enumerate().take(channels) {
             backing.fill(0.0);
             for (n, sides) in self.ramps.harmony.iter().enumerate() {
-                sides[channel].add(sources.voices.harmony(n).unwrap_or(&[]), &mut backing[..hop]);
+                sides[channel]
+                    .add(sources.voices.harmony(n, channel).unwrap_or(&[]), &mut backing[..hop]);
             }
         }
         let [lead, backing] =
@@ -143,12 +149,12 @@ impl Mixer {
             self.ramps.output.from.max(self.ramps.output.to),
             sources.timing.rate_hz,
         );
-        for (out, backing) in out.iter_mut().zip(&self.backing).take(channels) {
-            for ((out, backing), gain) in
-                out[..hop].iter_mut().zip(backing).zip(&self.headroom.curve)
-            {
-                *out += backing * gain;
-            }
+        for (out, backing) in out.iter_mut().zip(&mut self.backing).take(channels) {
+            backing[..hop]
+                .iter_mut()
+                .zip(&self.headroom.curve)
+                .for_each(|(sample, gain)| *sample *= gain);
+            self.ramps.backing.add(backing, &mut out[..hop]);
         }
     }
 
@@ -164,7 +170,8 @@ impl Mixer {
                 );
             }
             Stem::Voice(n) => {
-                self.ramps.harmony[n][channel].add(sources.voices.harmony(n).unwrap_or(&[]), out);
+                self.ramps.harmony[n][channel]
+                    .add(sources.voices.harmony(n, channel).unwrap_or(&[]), out);
                 out.iter_mut().zip(&self.headroom.curve).for_each(|(sample, gain)| *sample *= gain);
             }
         }

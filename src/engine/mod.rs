@@ -10,5 +10,7 @@ pub mod mixer;
 pub mod offline;
 pub mod processor;
 pub mod renderer;
+mod routing;
+pub mod section;
 mod timeline;
 mod voices;

@@ -39,7 +39,17 @@ impl OfflineEngine {
     }
 
     /// Replaces a block of input with the output that is ready, which is shorter at the start.
-    pub fn process(&mut self, block: &mut [Vec<f32>; 2], mut report: impl FnMut(&Hop)) {
+    pub fn process(&mut self, block: &mut [Vec<f32>; 2], report: impl FnMut(&Hop)) {
+        self.process_with(block, &[], report);
+    }
+
+    /// `sidechain` is as long as the block, or else empty.
+    pub fn process_with(
+        &mut self,
+        block: &mut [Vec<f32>; 2],
+        sidechain: &[f32],
+        mut report: impl FnMut(&Hop),
+    ) {
         let [left, right] = block;
         right.resize(left.len(), 0.0);
         let mut done = 0;
@@ -48,8 +58,9 @@ impl OfflineEngine {
                 ((message.time_s * self.rate_hz).round() as u64).saturating_sub(self.clock)
             });
             let end = due.unwrap_or(u64::MAX).clamp(done as u64, left.len() as u64) as usize;
-            self.engine.process_and_report(
+            self.engine.process_with_sidechain(
                 &mut [&mut left[done..end], &mut right[done..end]],
+                [sidechain.get(done..end).unwrap_or_default(); 2],
                 &mut report,
             );
             if let Some(message) = self.score.pop_front_if(|_| end < left.len()) {

@@ -8,11 +8,14 @@ use super::hop::{Hop, Reading};
 use super::input::{Input, sanitise};
 use super::look_ahead::{LookAhead, delay_hops};
 use super::renderer::Renderer;
+use super::routing::Routing;
 use super::timeline::Timeline;
 use crate::analysis::Timing;
+use crate::analysis::chroma::BandListener;
 use crate::analysis::pitch::range_hz;
 use crate::analysis::pitch::tracker::Tracker;
 use crate::analysis::vowel::Vowel;
+use crate::dsp::smooth::HopTime;
 use crate::music::channels::Channels;
 use crate::music::message::Message;
 use crate::music::tuning::Tuning;
@@ -81,6 +84,9 @@ pub struct Engine {
     clock: i64,
     waiting: usize,
     gathered: [Vec<f32>; 2],
+    sidechain: Vec<f32>,
+    routing: Routing,
+    band_listener: Box<BandListener>,
     input: Input,
     timeline: Timeline,
     tracker: Box<Tracker>,
@@ -110,6 +116,9 @@ impl Engine {
             clock: 0,
             waiting: 0,
             gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
+            sidechain: vec![0.0; longest.hop],
+            routing: Routing::default(),
+            band_listener: BandListener::new(sample_rate_hz, longest.hop).into(),
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
             timeline: Timeline::new(sample_rate_hz),
             tracker: Tracker::new(sample_rate_hz).into(),
@@ -180,6 +189,8 @@ impl Engine {
         self.enter_mode();
         (self.clock, self.waiting) = (0, 0);
         self.input.reset();
+        self.routing = Routing::default();
+        self.band_listener.reset();
         self.timeline.reset();
         self.tracker.reset();
         self.decider.reset();
@@ -254,6 +265,16 @@ impl Engine {
     pub(crate) fn process_and_report(
         &mut self,
         channels: &mut [&mut [f32]],
+        report: impl FnMut(&Hop),
+    ) {
+        self.process_with_sidechain(channels, [&[]; 2], report);
+    }
+
+    /// A sidechain that is shorter than the block is silent.
+    pub(crate) fn process_with_sidechain(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        sidechain: [&[f32]; 2],
         mut report: impl FnMut(&Hop),
     ) {
         let Some(channels) = channels.get_mut(..self.layout.outputs()) else { return };
@@ -270,6 +291,13 @@ impl Engine {
                     *slot = sanitise(sample);
                 }
             }
+            match sidechain.map(|side| side.get(block.clone())) {
+                [Some(left), Some(right)] => {
+                    let slots = self.sidechain[hop.clone()].iter_mut().zip(left.iter().zip(right));
+                    slots.for_each(|(slot, (left, right))| *slot = sanitise(0.5 * (left + right)));
+                }
+                _ => self.sidechain[hop.clone()].fill(0.0),
+            }
             for (channel, ready) in channels.iter_mut().zip(&self.renderer.output) {
                 channel[block.clone()].copy_from_slice(&ready[hop.clone()]);
             }
@@ -283,6 +311,13 @@ impl Engine {
 
     fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
         let timing = self.timing;
+        let sidechain = &mut self.sidechain[..timing.hop];
+        if self.layout == Layout::Stereo {
+            let sides = self.gathered.each_mut().map(|channel| &mut channel[..timing.hop]);
+            self.routing.route(sides, sidechain, &self.settings, HopTime::new(timing.hop_s()));
+        }
+        self.band_listener.hear(sidechain, timing.hop_s());
+        let mut band = self.band_listener.band;
         let samples = self.gathered.each_ref().map(|channel| &channel[..timing.hop]);
         self.input.push(samples, timing.hop_s());
         self.renderer.mixer.fading_out = self.settings.latency() != self.latency;
@@ -293,12 +328,13 @@ impl Engine {
         let (input, ahead, settings) = if self.latency == Latency::Mix {
             let play = |message: &Message| self.decider.keyboard.play(message);
             (pitch, delayed) = self.look_ahead.exchange(samples, pitch, &self.settings, play);
+            band = self.look_ahead.delay_band(band);
             (&self.look_ahead.input, &self.look_ahead.pitches[..], &delayed)
         } else {
             (&self.input, &[][..], &self.settings)
         };
         let centre = self.clock - (timing.ahead + ahead.len() * timing.hop) as i64;
-        let analysis = Analysis { pitch, time_s: self.timeline.time_s(centre) };
+        let analysis = Analysis { pitch, band, time_s: self.timeline.time_s(centre) };
         self.decision = self.decider.decide(analysis, ahead, settings, timing.hop_s());
         self.renderer.render(input, &self.decision, settings);
 

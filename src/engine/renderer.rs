@@ -33,7 +33,7 @@ impl Renderer {
         let fft = FrameGeometry::transforms(longest.rate_hz);
         Self {
             timing: longest,
-            voices: Voices::new(longest.rate_hz, longest.hop, &fft).into(),
+            voices: Voices::new(longest.rate_hz, longest.hop, channels, &fft).into(),
             mixer: Mixer::new(channels, longest.hop).into(),
             held_vowel: HeldVowel::new(&fft).into(),
             mixed_for: None,
@@ -53,6 +53,7 @@ impl Renderer {
     /// Settings next sound at once, with no fade from the old ones.
     pub fn reset_smoothing(&mut self) {
         self.mixer.reset();
+        self.held_vowel.reset_breath();
         self.clean = Smooth::default();
     }
 
@@ -71,6 +72,8 @@ impl Renderer {
         let request = RenderRequest {
             input,
             timing,
+            hop_time,
+            singers: settings.choir.singers(),
             decision,
             options: AnalysisOptions {
                 clean: self.clean.follow(options.clean, hop_time),

@@ -1,36 +1,30 @@
 //! Renders one hop of the lead and of each harmony voice.
 
 use super::input::Input;
+use super::section::{Section, Tools};
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::{AnalysedFrame, AnalysisOptions};
 use crate::analysis::frame::Spectrum;
-use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
-use crate::notes::decider::{Decision, HarmonyDecision};
+use crate::dsp::smooth::HopTime;
+use crate::notes::decider::Decision;
 use crate::records::Shift;
-use crate::settings::{HARMONY_VOICES, MAX_TIME_DRIFT_MS};
+use crate::settings::HARMONY_VOICES;
 use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
 use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
 
-/// One channel of one voice.
+/// One channel of the lead.
 struct Channel {
     overlap: OverlapAdd,
     samples: Vec<f32>,
-}
-
-struct HarmonyChannel {
-    phase: VoicePhase,
-    channel: Channel,
-    delay: Delay,
-    /// Samples until its delay has run dry. At 0 it costs nothing.
-    tail_samples: usize,
 }
 
 /// What one hop is made from.
 pub struct RenderRequest<'a> {
     pub input: &'a Input,
     pub timing: Timing,
+    pub hop_time: HopTime,
     pub decision: &'a Decision,
     pub options: AnalysisOptions,
     /// What the harmony sings in place of the voice.
@@ -40,6 +34,8 @@ pub struct RenderRequest<'a> {
     pub harmony_heard: [bool; HARMONY_VOICES],
     /// The backing's consonants, all together, against one voice's.
     pub consonant_gain: f32,
+    /// Of each harmony voice.
+    pub singers: usize,
 }
 
 pub struct Voices {
@@ -49,15 +45,13 @@ pub struct Voices {
     shifter: Shifter,
     segment: Vec<f32>,
     rise: Vec<f32>,
-    longest_delay: usize,
     lead_phase: VoicePhase,
     lead: [Channel; 2],
-    singers: [HarmonyChannel; HARMONY_VOICES],
+    sections: Vec<Section>,
 }
 
 impl Voices {
-    pub fn new(rate_hz: f32, longest_hop: usize, fft: &Fft) -> Self {
-        let longest_delay = (MAX_TIME_DRIFT_MS / 1000.0 * rate_hz) as usize + 1;
+    pub fn new(rate_hz: f32, longest_hop: usize, channels: usize, fft: &Fft) -> Self {
         let channel =
             || Channel { overlap: OverlapAdd::new(longest_hop), samples: vec![0.0; longest_hop] };
         Self {
@@ -67,15 +61,11 @@ impl Voices {
             shifter: Shifter::new(fft),
             segment: vec![0.0; 2 * longest_hop],
             rise: vec![0.0; longest_hop],
-            longest_delay,
             lead_phase: VoicePhase::default(),
             lead: [channel(), channel()],
-            singers: std::array::from_fn(|_| HarmonyChannel {
-                phase: VoicePhase::default(),
-                channel: channel(),
-                delay: Delay::new(longest_delay, longest_hop),
-                tail_samples: 0,
-            }),
+            sections: (0..HARMONY_VOICES)
+                .map(|voice| Section::new(voice, rate_hz, longest_hop, channels))
+                .collect(),
         }
     }
 
@@ -83,10 +73,8 @@ impl Voices {
     pub fn reset(&mut self, hop: usize) {
         self.source.pulse.restart();
         self.lead_phase.rest();
-        self.singers.iter_mut().for_each(HarmonyChannel::silence);
-        for channel in
-            self.lead.iter_mut().chain(self.singers.iter_mut().map(|singer| &mut singer.channel))
-        {
+        self.sections.iter_mut().for_each(|section| section.reset(hop));
+        for channel in &mut self.lead {
             channel.overlap.reset();
             channel.samples.resize(hop, 0.0);
         }
@@ -99,10 +87,9 @@ impl Voices {
         &self.lead[channel].samples
     }
 
-    /// `None` for a voice that is silent.
-    pub fn harmony(&self, n: usize) -> Option<&[f32]> {
-        let singer = &self.singers[n];
-        (singer.tail_samples > 0).then_some(&singer.channel.samples)
+    /// What a voice has for one side, before it is panned. `None` if it is silent.
+    pub fn harmony(&self, n: usize, side: usize) -> Option<&[f32]> {
+        self.sections[n].output(side)
     }
 
     pub fn render(&mut self, request: &RenderRequest, fft: &mut Fft) {
@@ -110,11 +97,10 @@ impl Voices {
             request.lead_heard
                 && (request.options.clean > 0.0 || !self.lead_phase.is_transparent(shift))
         });
-        let backing: [Option<HarmonyDecision>; HARMONY_VOICES] = std::array::from_fn(|n| {
-            Some(request.decision.harmony[n])
-                .filter(|backing| request.harmony_heard[n] && backing.gain > 0.0)
+        let backing: [bool; HARMONY_VOICES] = std::array::from_fn(|n| {
+            request.harmony_heard[n] && request.decision.harmony[n].gain > 0.0
         });
-        let singing = backing.iter().flatten().count();
+        let singing = backing.iter().filter(|&&is_heard| is_heard).count();
         self.source.options = request.options;
         match request
             .decision
@@ -125,14 +111,20 @@ impl Voices {
             None => self.source.pulse.restart(),
         }
         self.render_lead(lead, request, fft);
-        for (n, backing) in backing.into_iter().enumerate() {
-            self.render_harmony(
-                n,
-                backing,
-                request.consonant_gain / singing.max(1) as f32,
-                request,
-                fft,
-            );
+        let consonant_gain = request.consonant_gain / singing.max(1) as f32;
+        let source = request.held.unwrap_or(&self.source);
+        let mut tools = Tools {
+            source,
+            map: &mut self.map,
+            shifter: &mut self.shifter,
+            fft,
+            segment: &mut self.segment,
+            rise: &self.rise,
+        };
+        for (section, (decision, is_heard)) in
+            self.sections.iter_mut().zip(request.decision.harmony.iter().zip(backing))
+        {
+            section.render(decision, is_heard, consonant_gain, request, &mut tools);
         }
     }
 
@@ -175,57 +167,5 @@ impl Voices {
             }
             channel.overlap.add(&self.segment, &self.rise, &mut channel.samples);
         }
-    }
-
-    fn render_harmony(
-        &mut self,
-        n: usize,
-        backing: Option<HarmonyDecision>,
-        consonant_gain: f32,
-        request: &RenderRequest,
-        fft: &mut Fft,
-    ) {
-        let (singer, timing) = (&mut self.singers[n], request.timing);
-        match backing {
-            Some(_) => singer.tail_samples = self.longest_delay + 3 * timing.hop,
-            None if singer.tail_samples > timing.hop => singer.tail_samples -= timing.hop,
-            None if singer.tail_samples > 0 => return singer.silence(),
-            None => return,
-        }
-        let gain = match backing {
-            Some(HarmonyDecision { shift: Some(shift), gain, .. }) => {
-                let source = request.held.unwrap_or(&self.source);
-                self.map.plan(source, &shift, &mut singer.phase, timing);
-                self.shifter.render(
-                    &self.map,
-                    &source.spectrum,
-                    &source.geometry,
-                    consonant_gain,
-                    fft,
-                    &mut self.segment,
-                );
-                gain
-            }
-            _ => {
-                singer.phase.rest();
-                self.segment.copy_from_slice(request.input.delayed(None, timing));
-                backing.map_or(0.0, |backing| backing.gain * consonant_gain)
-            }
-        };
-        self.segment.iter_mut().for_each(|sample| *sample *= gain);
-        singer.channel.overlap.add(&self.segment, &self.rise, &mut singer.channel.samples);
-        singer.delay.process(
-            &mut singer.channel.samples,
-            request.decision.harmony[n].delay_s * timing.rate_hz,
-        );
-    }
-}
-
-impl HarmonyChannel {
-    fn silence(&mut self) {
-        self.phase.rest();
-        self.channel.overlap.reset();
-        self.delay.reset();
-        self.tail_samples = 0;
     }
 }

@@ -69,7 +69,7 @@ pub fn write(
         let written = |note: &TakeNote| {
             let pitch = song.at(take, note, |song| match voice {
                 Some(voice) => {
-                    song.harmony(note)[voice].filter(|_| !note.edit.voices[voice].is_muted)
+                    song.harmony(take, note)[voice].filter(|_| !note.edit.voices[voice].is_muted)
                 }
                 None => Some(song.target(note)),
             })?;

@@ -45,7 +45,7 @@ pub fn to_text(take: &Take, song: &SongSettings) -> String {
             );
             text.extend(note.edit.amounts.map(|amount| format!(",{amount}")));
             text += if song.is_doubtful(note) { ",yes" } else { "," };
-            let harmony = song.harmony(note);
+            let harmony = song.harmony(take, note);
             text.extend(song.settings.singing_voices().map(|voice| match harmony[voice] {
                 _ if note.edit.voices[voice].is_muted => format!(",{MUTED}"),
                 pitch => pitch.map_or(",".into(), |pitch| format!(",{pitch:.2}")),
@@ -140,7 +140,8 @@ fn pitch(name: &str, cell: &str) -> Result<f32> {
 /// A pitch that is as it would be printed stays automatic, so the harmony follows a lead that is moved.
 fn edit_note(row: &Row, take: &mut Take, n: usize, song: &SongSettings) -> Result<()> {
     let note = &take.notes[n];
-    let (target, harmony) = song.at(take, note, |song| (song.target(note), song.harmony(note)));
+    let (target, harmony) =
+        song.at(take, note, |song| (song.target(note), song.harmony(take, note)));
     let changed = |pitch: f32, old: Option<f32>| {
         Some(pitch).filter(|pitch| old.is_none_or(|old| (pitch - old).abs() > SAME_PITCH))
     };

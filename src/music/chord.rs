@@ -1,5 +1,7 @@
 //! Chords, and leading a voice from one to the next.
 
+use std::fmt;
+
 use strum::{Display, VariantArray, VariantNames};
 
 use super::scale::{Key, NoteSet};
@@ -49,6 +51,58 @@ impl Chord {
         };
         NoteSet::on(root, steps)
     }
+}
+
+/// A chord on a root.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ChordName {
+    pub root: Key,
+    pub kind: Chord,
+}
+
+impl ChordName {
+    pub fn notes(self) -> NoteSet {
+        self.kind.notes(self.root)
+    }
+
+    pub fn transposed(self, semitones: i32) -> Self {
+        Self { root: Key::of(self.root as i32 + semitones), ..self }
+    }
+
+    /// Its kind in Harte's notation, and as a chart writes it.
+    fn suffixes(self) -> [&'static str; 2] {
+        match self.kind {
+            Chord::None | Chord::Major => ["maj", ""],
+            Chord::Minor => ["min", "m"],
+            Chord::Diminished => ["dim"; 2],
+            Chord::Augmented => ["aug"; 2],
+            Chord::Sus2 => ["sus2"; 2],
+            Chord::Sus4 => ["sus4"; 2],
+            Chord::Dominant7 => ["7"; 2],
+            Chord::Major7 => ["maj7"; 2],
+            Chord::Minor7 => ["min7", "m7"],
+            Chord::HalfDiminished => ["hdim7", "m7b5"],
+            Chord::Power => ["5"; 2],
+        }
+    }
+
+    /// As in `F#:min`.
+    pub fn label(self) -> String {
+        format!("{}:{}", self.root, self.suffixes()[0])
+    }
+}
+
+/// As in `F#m`.
+impl fmt::Display for ChordName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.root, self.suffixes()[1])
+    }
+}
+
+/// A note outside a chord, and a semitone from one of its tones.
+pub fn clashes(chord: NoteSet, pitch: f32) -> bool {
+    let note = pitch.round() as i32;
+    !chord.contains(note) && (chord.contains(note - 1) || chord.contains(note + 1))
 }
 
 /// Costs against a semitone of distance from the voice's interval.

@@ -32,6 +32,11 @@ impl Interval {
         self.steps.into()
     }
 
+    /// Or a unison.
+    pub(crate) fn is_octave(self) -> bool {
+        self.steps % 7 == 0
+    }
+
     /// Its size where there are no seven notes to count. Thirds and sixths lie between minor and
     /// major, nearer the major, so that whichever the scale has is found.
     pub(crate) fn usual_semitones(self) -> f32 {

@@ -120,6 +120,10 @@ impl Tonality {
         Key::of(self.key as i32 + if self.minor { 3 } else { 0 })
     }
 
+    pub fn transposed(self, semitones: i32) -> Self {
+        Self { key: Key::of(self.key as i32 + semitones), ..self }
+    }
+
     pub fn scale(self) -> Scale {
         if self.minor { Scale::Minor } else { Scale::Major }
     }

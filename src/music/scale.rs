@@ -169,6 +169,10 @@ impl NoteSet {
         self.0.count_ones() as usize
     }
 
+    pub fn shared_with(self, other: Self) -> usize {
+        Self(self.0 & other.0).len()
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }

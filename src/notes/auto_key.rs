@@ -8,6 +8,7 @@ const CHANGE_PER_NOTE: f32 = 0.004;
 /// A key is followed once it is this likely, and is in doubt under the other.
 const SURE: f32 = 0.7;
 const DOUBTFUL: f32 = 0.3;
+const SURE_OF_A_BAND: f32 = 0.6;
 /// How many notes are remembered: two or three phrases.
 const RECENT: usize = 24;
 /// A note this near to one of the twelve, in semitones, was meant to be that one.
@@ -32,6 +33,19 @@ impl AutoKey {
     pub fn resuming(estimate: Option<KeyEstimate>, followed: Option<Tonality>) -> Self {
         let finder = estimate.map_or_else(KeyFinder::default, KeyFinder::believing);
         Self { finder, estimate, followed, ..Self::default() }
+    }
+
+    /// The singer's own notes then go on from this, if the band stops.
+    pub fn follow_band(&mut self, estimate: KeyEstimate) {
+        if self.estimate.replace(estimate).is_none_or(|before| before.best != estimate.best) {
+            *self = Self::resuming(self.estimate, self.followed);
+        }
+        // A band's likeliest scale is seldom more than a note wrong, so it is followed sooner than a singer's.
+        let is_followed =
+            self.followed.is_some_and(|key| key.major_key() == estimate.best.major_key());
+        if is_followed || estimate.confidence > self.followed.map_or(DOUBTFUL, |_| SURE_OF_A_BAND) {
+            self.followed = Some(estimate.best);
+        }
     }
 
     pub fn hear(&mut self, pitch: f32, step_s: f32) {

@@ -1,4 +1,4 @@
-//! Follows the singer's own reference pitch.
+//! Follows the singer's own reference pitch, or a band's.
 //!
 //! Pitches and offsets are in semitones. The offset is from the Reference setting.
 
@@ -33,6 +33,9 @@ const AGREED: f32 = 3.4;
 const LEAST_CHANGE: f32 = 0.04;
 /// From one note to the next: too little to hear in an interval.
 const LARGEST_STEP: f32 = 0.05;
+/// A band is followed this far either way, and this quickly during a note.
+const BAND_REACH: f32 = 0.6;
+const BAND_SEMITONES_PER_S: f32 = 0.1;
 
 pub struct AutoReference {
     /// The Reference setting that it started from. `None` while it is off.
@@ -78,6 +81,19 @@ impl AutoReference {
             *self = Self::resuming(start_hz, 0.0);
         }
         self.offset
+    }
+
+    /// `offset` is the band's, to any whole number of semitones. During a note it is followed too slowly to hear.
+    pub fn follow_band(&mut self, offset: f32, is_resting: bool, step_s: f32) {
+        if self.start_hz.is_some() {
+            let goal = offset - (offset - self.offset).round();
+            self.goal = goal - if goal.abs() > BAND_REACH { goal.round() } else { 0.0 };
+            self.offset = slew(
+                self.offset,
+                self.goal,
+                if is_resting { 1.0 } else { BAND_SEMITONES_PER_S * step_s },
+            );
+        }
     }
 
     /// `pitch` is settled, and against the reference in force.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::auto_key::AutoKey;
 use super::auto_reference::AutoReference;
+use super::choir::{Choristers, MAX_SINGERS, Variation};
 use super::contour::Point;
 use super::follower::{NoteFollower, Sung};
 use super::gate::Gate;
@@ -16,11 +17,12 @@ use super::take::plan::Song;
 use super::take::position;
 use super::targets::Targets;
 use crate::dsp::smooth::{HopTime, Smooth};
+use crate::music::key_finder::KeyEstimate;
 use crate::music::keyboard::Keyboard;
 use crate::music::transcriber::{NoteChange, Transcriber};
 use crate::music::tuning::Tuning;
 use crate::music::{hz_to_pitch, semitones_to_ratio};
-use crate::records::{Analysis, Pitch, Shift};
+use crate::records::{Analysis, Band, Pitch, Shift};
 use crate::settings::{HARMONY_VOICES, MidiTo, Settings};
 
 /// What one harmony voice does in one hop.
@@ -28,6 +30,8 @@ use crate::settings::{HARMONY_VOICES, MidiTo, Settings};
 pub struct HarmonyDecision {
     /// `None` while nothing is sung.
     pub shift: Option<Shift>,
+    /// How each of its singers differs from that, in a choir.
+    pub singers: [Variation; MAX_SINGERS],
     pub gain: f32,
     pub delay_s: f32,
 }
@@ -43,6 +47,8 @@ pub struct Decision {
     pub lead_gain_db: f32,
     /// Whether the audio is the one that the take has here.
     pub take_match: Match,
+    /// With its chord named against the reference pitch.
+    pub band: Band,
     /// The pitch of the held vowel, if the harmony sings that in place of the voice.
     pub held: Option<f32>,
     /// Whether the sung vowel becomes the held one.
@@ -66,6 +72,7 @@ pub struct Decider {
     held_lead: Lead,
     held_s: f32,
     harmony: Harmony,
+    choir: Choristers,
     transcriber: Transcriber,
     reference: Smooth,
     transpose: Smooth,
@@ -109,15 +116,34 @@ impl Decider {
         settings: &Settings,
         hop_s: f32,
     ) -> Decision {
-        let Analysis { mut pitch, time_s } = analysis.into();
+        let Analysis { mut pitch, time_s, band } = analysis.into();
         let (hop_time, position) = (HopTime::new(hop_s), time_s.map(position));
+        if let Some(offset) = band.offset {
+            self.auto_reference.follow_band(
+                offset + 69.0 - hz_to_pitch(settings.reference_hz),
+                self.follower.is_resting(),
+                hop_s,
+            );
+        }
         let offset = self
             .auto_reference
             .offset_from(settings.auto_reference.then_some(settings.reference_hz));
         let reference =
             self.reference.follow(hz_to_pitch(settings.reference_hz) - 69.0 + offset, hop_time);
         let transpose = self.transpose.follow(settings.transpose_semitones, hop_time);
+        // The band's notes get the names that they have against our reference.
+        let semitones = band.offset.map_or(0, |offset| (offset - reference).round() as i32);
+        let band = Band { chord: band.chord.map(|chord| chord.transposed(semitones)), ..band };
+        if let Some(found) = band.key {
+            let [best, runner_up] =
+                [found.best, found.runner_up].map(|key| key.transposed(semitones));
+            self.auto_key.follow_band(KeyEstimate { best, runner_up, ..found });
+        }
         let take = self.take_follower.take.as_deref().zip(position);
+        let chord = take
+            .and_then(|(take, at)| take.chord_at(at as i32))
+            .or(band.chord)
+            .filter(|_| settings.hear_chords);
         let key = take.and_then(|(take, at)| take.key_at(at as i32)).or(self.auto_key.followed);
         let targets = Targets::new(settings, self.tuning.as_deref(), key);
 
@@ -135,7 +161,7 @@ impl Decider {
         if self.follower.is_resting() {
             self.lead.rest();
         }
-        if let Some(line) = line.filter(|line| line.sung.is_settled()) {
+        if let Some(line) = line.filter(|line| line.sung.is_settled() && band.key.is_none()) {
             self.auto_key.hear(line.sung.centre, hop_s);
             self.auto_reference.hear(line.sung.centre, settings, self.tuning.as_deref(), hop_s);
         }
@@ -162,6 +188,7 @@ impl Decider {
             line: held_line.or(line),
             is_open: is_open || held.is_some(),
             transpose,
+            heard_chord: chord,
             edits: &followed.voices,
             targets: &targets,
             keyboard: &self.keyboard,
@@ -188,6 +215,7 @@ impl Decider {
                 (parts[n], self.formants[n].follow(settings.voices[n].formant_semitones, hop_time));
             HarmonyDecision {
                 shift: part.change.map(|change| shift(change, part.kept, formant)),
+                singers: self.choir.sing(n, &part, settings.choir, hop_s),
                 gain: part.gain,
                 delay_s: part.delay_s,
             }
@@ -200,6 +228,7 @@ impl Decider {
             line,
             lead,
             lead_gain_db: followed.gain_db,
+            band,
             take_match: followed.audio,
             held,
             harmony,

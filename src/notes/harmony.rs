@@ -6,8 +6,8 @@ use super::take::VoiceEdit;
 use super::targets::Targets;
 use crate::dsp::math::{approach, lerp, slew};
 use crate::dsp::smooth::{Glide, HopTime, Smooth, Wander};
-use crate::music::chord::{Chord, ChordReader, lead_voice};
-use crate::music::interval::just;
+use crate::music::chord::{ChordName, ChordReader, clashes, lead_voice};
+use crate::music::interval::{Interval, just};
 use crate::music::keyboard::Keyboard;
 use crate::music::scale::NoteSet;
 use crate::settings::{HARMONY_VOICES, Mode, Settings, VoiceSource};
@@ -36,6 +36,9 @@ pub struct HarmonyPitch {
     pub kept: f32,
     pub gain: f32,
     pub delay_s: f32,
+    /// Its pitch without vibrato, and the part of `change` that is the lead's vibrato.
+    pub centre: f32,
+    pub vibrato: f32,
 }
 
 /// What a voice is asked to sing.
@@ -106,6 +109,8 @@ pub struct HarmonyInput<'a> {
     /// Whether the Gate lets the voices sing.
     pub is_open: bool,
     pub transpose: f32,
+    /// Of the band, if the voices listen to it.
+    pub heard_chord: Option<ChordName>,
     /// What the take has for this note.
     pub edits: &'a [VoiceEdit; HARMONY_VOICES],
     pub targets: &'a Targets<'a>,
@@ -153,9 +158,15 @@ impl Harmony {
                 }),
                 (Some(source @ (VoiceSource::Interval | VoiceSource::Chord)), _, Some(line)) => {
                     let wanted = input.targets.step(line.note, settings.voices[n].interval);
-                    state.chord_tone = (source == VoiceSource::Chord)
-                        .then(|| lead_voice(chord, line.note, wanted, state.chord_tone, &taken))
-                        .flatten();
+                    state.chord_tone = takes_chord_tone(
+                        source,
+                        settings.voices[n].interval,
+                        wanted,
+                        chord,
+                        settings,
+                    )
+                    .then(|| lead_voice(chord, line.note, wanted, state.chord_tone, &taken))
+                    .flatten();
                     taken[n] = state.chord_tone;
                     Some(VoiceTarget {
                         source,
@@ -191,13 +202,36 @@ impl Harmony {
         })
     }
 
-    /// Held keys come first, then the Chord setting, then the last chord that was played.
+    /// Held keys come first, then the band, then the Chord setting, then the last chord that was played.
     fn chord(&mut self, input: &HarmonyInput) -> NoteSet {
         let held = input.keyboard.held_notes(input.settings.channel());
         let played = self.chords.read(held, input.hop_time.hop_s);
-        let set = input.settings.chord != Chord::None && (held.is_empty() || played.is_empty());
-        if set { input.settings.chord.notes(input.settings.chord_root) } else { played }
+        let otherwise = input.settings.chord_notes(input.heard_chord);
+        if !otherwise.is_empty() && (held.is_empty() || played.is_empty()) {
+            otherwise
+        } else {
+            played
+        }
     }
+}
+
+impl Settings {
+    /// The chord while no key is held.
+    pub(crate) fn chord_notes(&self, heard: Option<ChordName>) -> NoteSet {
+        heard.map_or(self.chord.notes(self.chord_root), ChordName::notes)
+    }
+}
+
+/// A Chord voice always does. An Interval voice steps off a clash with what it hears, unless it doubles the lead.
+pub fn takes_chord_tone(
+    source: VoiceSource,
+    interval: Interval,
+    wanted: f32,
+    chord: NoteSet,
+    settings: &Settings,
+) -> bool {
+    source == VoiceSource::Chord
+        || settings.hear_chords && !interval.is_octave() && clashes(chord, wanted)
 }
 
 impl VoiceState {
@@ -222,6 +256,7 @@ impl VoiceState {
                 kept: 1.0,
                 gain: self.gain(presence, hop_time),
                 delay_s,
+                ..HarmonyPitch::default()
             };
         };
 
@@ -263,6 +298,8 @@ impl VoiceState {
             kept: line.kept * moved,
             gain: self.gain(presence.min(swell), hop_time),
             delay_s,
+            centre: eased,
+            vibrato: change + line.sung.pitch - eased,
         }
     }
 

@@ -6,6 +6,7 @@ mod allocation;
 mod auto_key;
 mod auto_reference;
 pub mod centre_model;
+pub mod choir;
 pub mod contour;
 pub mod decider;
 pub mod follower;

@@ -1,5 +1,6 @@
 //! Jobs on whole recordings.
 
+pub mod chords;
 pub mod instrument;
 pub mod keys;
 pub mod morph;

@@ -18,6 +18,7 @@ const KBM_FIELD: &str = "tuning_kbm";
 const VOWEL_FIELD: &str = "held_vowel";
 const HEARD_FIELD: &str = "heard";
 const TAKE_FIELD: &str = "take";
+const CHORDS_FIELD: &str = "take_chords";
 const SIZE_FIELD: &str = "editor_size";
 const PRESET_FIELD: &str = "preset_name";
 /// Thrice the limit on files, because Windows-1252 grows as UTF-8.
@@ -53,6 +54,10 @@ impl Stored {
             (VOWEL_FIELD, self.vowel.as_ref().map(vowel_text::write)),
             (HEARD_FIELD, self.heard.map(|heard| heard.to_string())),
             (TAKE_FIELD, Some(take_text::write(&self.take)).filter(|text| !text.is_empty())),
+            (
+                CHORDS_FIELD,
+                Some(take_text::write_chords(&self.take.chords)).filter(|text| !text.is_empty()),
+            ),
             (SIZE_FIELD, self.editor_state.size.map(|[width, height]| format!("{width}x{height}"))),
             (PRESET_FIELD, Some(self.editor_state.preset.clone()).filter(|name| !name.is_empty())),
         ];
@@ -64,7 +69,8 @@ impl Stored {
         let version: u32 = fields.get(VERSION_FIELD)?.parse().ok()?;
         if !(1..=VERSION).contains(&version)
             || fields.iter().any(|(name, value)| {
-                value.len() > if name == TAKE_FIELD { MAX_TAKE_BYTES } else { MAX_FIELD_BYTES }
+                value.len()
+                    > if name.starts_with(TAKE_FIELD) { MAX_TAKE_BYTES } else { MAX_FIELD_BYTES }
             })
         {
             return None;
@@ -82,7 +88,9 @@ impl Stored {
             fields.get(VOWEL_FIELD).map_or(Some(None), |text| vowel_text::parse(text).map(Some))?;
         let heard =
             fields.get(HEARD_FIELD).map_or(Some(None), |text| Heard::parse(text).map(Some))?;
-        let take = take_text::parse(fields.get(TAKE_FIELD).map_or("", String::as_str))?;
+        let [notes, chords] =
+            [TAKE_FIELD, CHORDS_FIELD].map(|name| fields.get(name).map_or("", String::as_str));
+        let take = Take { chords: take_text::parse_chords(chords)?, ..take_text::parse(notes)? };
         Some(Self {
             editor_state,
             vowel,

@@ -6,12 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crossbeam::queue::ArrayQueue;
 
 use super::handoff::Handoff;
+use crate::music::chord::ChordName;
 use crate::notes::contour::Point;
 use crate::notes::take::capture::Pass;
+use crate::notes::take::chords::ChordSpan;
 use crate::notes::take::{MAX_POINTS, Take};
 
 /// Between two collections, enough for a bounce at a thousand times real time.
-const QUEUED_POINTS: usize = 8192;
+const QUEUED_POINTS: usize = 16_384;
 /// Notes are found once a pause has lasted this many points, or singing has with no pause.
 const PAUSE_POINTS: usize = 30;
 const LONGEST_PHRASE_POINTS: usize = 6000;
@@ -27,6 +29,8 @@ pub fn next_step_number() -> u64 {
 #[derive(Clone, Copy)]
 pub enum Captured {
     Point(i32, Option<Point>),
+    /// The band's, at a point.
+    Chord(i32, ChordName),
     End,
 }
 
@@ -37,6 +41,7 @@ struct State {
     done: Vec<(u64, Arc<Take>)>,
     undone: Vec<(u64, Arc<Take>)>,
     pass: Pass,
+    chords: Vec<ChordSpan>,
     /// The step that the capture under way has made.
     capture_step: Option<u64>,
 }
@@ -88,7 +93,8 @@ impl TakeStore {
         let mut take = Take::clone(&state.take);
         change(&mut take);
         let is_same = |(new, old): (&Arc<_>, &Arc<_>)| Arc::ptr_eq(new, old) || new == old;
-        if take.notes.len() == state.take.notes.len()
+        if take.chords == state.take.chords
+            && take.notes.len() == state.take.notes.len()
             && take.notes.iter().zip(&state.take.notes).all(is_same)
         {
             return step;
@@ -122,6 +128,21 @@ impl TakeStore {
     pub fn collect(&self) {
         let state = &mut *self.state();
         while let Some(captured) = self.captured.pop() {
+            if let Captured::Chord(number, chord) = captured {
+                match state
+                    .chords
+                    .last_mut()
+                    .filter(|last| (last.points.end, last.chord) == (number, chord))
+                {
+                    Some(last) => last.points.end += 1,
+                    None => state.chords.push(ChordSpan {
+                        points: number..number + 1,
+                        chord,
+                        is_checked: false,
+                    }),
+                }
+                continue;
+            }
             let Captured::Point(number, point) = captured else {
                 self.take_pass(state);
                 state.capture_step = None;
@@ -147,17 +168,19 @@ impl TakeStore {
         self.collect();
         let state = self.state();
         let mut take = Take::clone(&state.take);
-        self.capture_within_limit(&mut take, &state.pass);
+        self.capture_within_limit(&mut take, &state.pass, &state.chords);
         take
     }
 
     fn take_pass(&self, state: &mut State) {
-        let pass = std::mem::take(&mut state.pass);
-        state.capture_step = self
-            .change_state(state, state.capture_step, |take| self.capture_within_limit(take, &pass));
+        let (pass, chords) = (std::mem::take(&mut state.pass), std::mem::take(&mut state.chords));
+        state.capture_step = self.change_state(state, state.capture_step, |take| {
+            self.capture_within_limit(take, &pass, &chords)
+        });
     }
 
-    fn capture_within_limit(&self, take: &mut Take, pass: &Pass) {
+    fn capture_within_limit(&self, take: &mut Take, pass: &Pass, chords: &[ChordSpan]) {
+        chords.iter().for_each(|span| take.lay_chord(span.clone()));
         if pass.points.is_empty() {
             return;
         }

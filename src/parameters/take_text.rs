@@ -5,7 +5,11 @@ use std::sync::Arc;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
+use crate::choices::AsNumber;
+use crate::music::chord::{Chord, ChordName};
+use crate::music::scale::Key;
 use crate::notes::contour::Point;
+use crate::notes::take::chords::ChordSpan;
 use crate::notes::take::curve::Curve;
 use crate::notes::take::editing::MAX_BEND;
 use crate::notes::take::{AMOUNTS, Edit, Take, TakeNote, VoiceEdit};
@@ -111,6 +115,34 @@ pub fn parse(text: &str) -> Option<Take> {
         .array_windows()
         .all(|[before, after]| before.span().end <= after.span().start)
         .then_some(take)
+}
+
+/// Five numbers for each: its first point and the one after its last, its root, its kind, and 1 if it was chosen.
+pub fn write_chords(chords: &[ChordSpan]) -> String {
+    let numbers = chords.iter().flat_map(|ChordSpan { points, chord, is_checked }| {
+        [
+            points.start,
+            points.end,
+            chord.root as i32,
+            chord.kind.to_number() as i32,
+            (*is_checked).into(),
+        ]
+    });
+    numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(" ")
+}
+
+pub fn parse_chords(text: &str) -> Option<Vec<ChordSpan>> {
+    let number = |word: &str| {
+        word.parse().ok().filter(|number| (-FURTHEST_POINT..FURTHEST_POINT).contains(number))
+    };
+    let numbers: Vec<i32> = text.split_whitespace().map(number).collect::<Option<_>>()?;
+    let (records, []) = numbers.as_chunks() else { return None };
+    let spans = records.iter().map(|&[start, end, root, kind, is_checked]| ChordSpan {
+        points: start..end,
+        chord: ChordName { root: Key::of(root), kind: Chord::from_number(kind as f32) },
+        is_checked: is_checked == 1,
+    });
+    records.iter().flat_map(|record| &record[..2]).is_sorted().then(|| spans.collect())
 }
 
 #[cfg(test)]

@@ -14,9 +14,10 @@ use super::events::{self, NoteOutput};
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
 use crate::engine::processor::{BuildError, Engine, Layout};
+use crate::engine::section::LATENESS_S;
 use crate::notes::heard::Heard;
 use crate::parameters::Parameters;
-use crate::settings::Settings;
+use crate::settings::{Choir, Settings};
 use crate::telemetry::{Meter, Monitor, Playhead, Telemetry};
 
 pub struct Active {
@@ -187,7 +188,11 @@ impl Active {
             *samples = &mut channel[part.clone()];
         }
         let mut sent = part.start;
-        self.engine.process_and_report(&mut channels, |hop| {
+        let sides = block.aux.inputs.first().map_or(&[][..], Buffer::as_slice_immutable);
+        let sidechain = [0, 1].map(|side| {
+            sides.get(side).and_then(|side| side.get(part.clone())).unwrap_or_default()
+        });
+        self.engine.process_with_sidechain(&mut channels, sidechain, |hop| {
             let now = part.start + hop.offset;
             self.stems.send(std::mem::replace(&mut sent, now)..now, block.aux.outputs);
             self.stems.refill(hop, block.aux.outputs);
@@ -205,10 +210,12 @@ impl Active {
 
 /// A held vowel sounds with no input, for as long as it likes.
 fn tail(settings: &Settings, latency_samples: usize, rate_hz: f32) -> ProcessStatus {
+    let lateness_s = if settings.choir == Choir::One { 0.0 } else { LATENESS_S.end };
     match settings.hold {
         true => ProcessStatus::KeepAlive,
         false => ProcessStatus::Tail(
-            latency_samples as u32 + (settings.time_drift_ms / 1000.0 * rate_hz) as u32,
+            latency_samples as u32
+                + ((settings.time_drift_ms / 1000.0 + lateness_s) * rate_hz) as u32,
         ),
     }
 }

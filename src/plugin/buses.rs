@@ -56,8 +56,7 @@ impl StemOutputs {
         self.sent = 0;
         for (n, (channels, bus)) in self.hops.iter_mut().zip(buses).enumerate() {
             let stem = n.checked_sub(1).map_or(Stem::Lead, Stem::Voice);
-            let is_silent =
-                matches!(stem, Stem::Voice(voice) if hop.sources.voices.harmony(voice).is_none());
+            let is_silent = matches!(stem, Stem::Voice(voice) if hop.sources.voices.harmony(voice, 0).is_none());
             let connected =
                 bus.as_slice_immutable().iter().take_while(|out| !is_silent && !out.is_empty());
             for (side, samples) in channels.iter_mut().enumerate().take(connected.count()) {

@@ -98,3 +98,63 @@ pub enum EnvelopeMethod {
 }
 
 impl Choice for EnvelopeMethod {}
+
+/// What a stereo input carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
+#[non_exhaustive]
+pub enum InputChannels {
+    /// The voice, on both sides.
+    Stereo,
+    /// The voice, on the left. The right is ignored.
+    Left,
+    /// The voice, on the right. The left is ignored.
+    Right,
+    /// The voice on the left, and on the right an instrument, which is the sidechain.
+    #[strum(to_string = "Voice left")]
+    VoiceLeft,
+    /// The voice on the right, and on the left an instrument, which is the sidechain.
+    #[strum(to_string = "Voice right")]
+    VoiceRight,
+}
+
+impl Choice for InputChannels {}
+
+impl InputChannels {
+    /// 0 is the left. `None` is both.
+    pub(crate) fn voice_side(self) -> Option<usize> {
+        match self {
+            Self::Stereo => None,
+            Self::Left | Self::VoiceLeft => Some(0),
+            Self::Right | Self::VoiceRight => Some(1),
+        }
+    }
+
+    pub(crate) fn instrument_side(self) -> Option<usize> {
+        self.voice_side()
+            .filter(|_| matches!(self, Self::VoiceLeft | Self::VoiceRight))
+            .map(|side| 1 - side)
+    }
+}
+
+/// How many singers each harmony voice has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the numbers say it all")]
+pub enum Choir {
+    #[strum(to_string = "1")]
+    One,
+    #[strum(to_string = "2")]
+    Two,
+    #[strum(to_string = "3")]
+    Three,
+    #[strum(to_string = "4")]
+    Four,
+}
+
+impl Choice for Choir {}
+
+impl Choir {
+    pub(crate) const fn singers(self) -> usize {
+        self as usize + 1
+    }
+}

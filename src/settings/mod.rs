@@ -4,7 +4,9 @@ mod choices;
 pub mod controls;
 pub mod patch;
 
-pub use choices::{EnvelopeMethod, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource};
+pub use choices::{
+    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+};
 
 use crate::choices::AsNumber;
 use crate::music::chord::Chord;
@@ -133,6 +135,14 @@ pub struct Settings {
     pub own_octave: bool,
     /// The channel to listen to, 1 to 16. `None` is all of them.
     pub midi_channel: Option<u8>,
+    /// What a stereo input carries.
+    pub input: InputChannels,
+    /// The harmony follows the chords of the instrument that [`Settings::input`] or a host's sidechain brings.
+    pub hear_chords: bool,
+    /// The singers of each harmony voice.
+    pub choir: Choir,
+    /// The plugin's main output has the lead alone.
+    pub(crate) split_outputs: bool,
     /// The plugin records the notes on the host's timeline.
     pub(crate) capture: bool,
     /// The backing voices.
@@ -187,6 +197,10 @@ impl Default for Settings {
             midi_to: MidiTo::Voices,
             own_octave: false,
             midi_channel: None,
+            input: InputChannels::Stereo,
+            hear_chords: false,
+            choir: Choir::One,
+            split_outputs: false,
             capture: false,
             voices: voices.map(|(steps, pan): (i8, i8)| HarmonyVoice {
                 on: false,

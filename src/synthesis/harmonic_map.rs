@@ -122,6 +122,18 @@ impl Default for HarmonicMap {
     }
 }
 
+/// How much of the spectrum a singer makes. In a choir the high harmonics blur into one, so one singer makes them for all.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Share {
+    /// Under [`HIGH_BAND_HZ`], and over it.
+    pub low: f32,
+    pub high: f32,
+}
+
+impl Share {
+    pub const WHOLE: Self = Self { low: 1.0, high: 1.0 };
+}
+
 impl HarmonicMap {
     pub fn plan(
         &mut self,
@@ -130,22 +142,44 @@ impl HarmonicMap {
         voice: &mut VoicePhase,
         timing: Timing,
     ) {
+        self.plan_share(source, shift, Share::WHOLE, voice, timing);
+    }
+
+    pub fn plan_share(
+        &mut self,
+        source: &AnalysedFrame,
+        shift: &Shift,
+        share: Share,
+        voice: &mut VoicePhase,
+        timing: Timing,
+    ) {
         // A tuning can ask for any pitch at all. Above the top, there are no harmonics to make.
         self.ratio = shift
             .ratio
             .max(LOWEST_OUTPUT_HZ / source.geometry.hz)
             .min(2.0 * TOP_HZ / source.geometry.hz);
-        self.harmonics = (((source.geometry.harmonics as f32 + 0.5) / self.ratio) as usize)
-            .min(MAX_OUTPUT_HARMONICS - 1);
+        let (mut bands, mut wanted_energy) =
+            (source.geometry.harmonics, source.envelope.total_energy);
+        if share.high == 0.0 {
+            bands = bands.min((HIGH_BAND_HZ.end / source.geometry.hz) as usize);
+            wanted_energy = source.envelope.energy[1..=bands].iter().sum();
+        }
+        self.harmonics =
+            (((bands as f32 + 0.5) / self.ratio) as usize).min(MAX_OUTPUT_HARMONICS - 1);
         voice.advance(source, self.ratio, shift, timing);
         let energy = choose_bands(self, source, shift, voice.phase_offset);
 
         // Where the new harmonics miss a formant, the gain that restores the energy leaps. The low
         // harmonics carry the level and take it at once; in the high ones it would be a burst of hiss.
-        let gain = (source.envelope.total_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
+        let gain = (wanted_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
         voice.slow_gain =
             lerp(voice.slow_gain, gain, approach(timing.hop_s(), HIGH_GAIN_HALF_LIFE_S));
-        apply_gains(self, source.geometry.hz, gain, voice.slow_gain.min(gain));
+        apply_gains(
+            self,
+            source.geometry.hz,
+            share.low * gain,
+            share.high * voice.slow_gain.min(gain),
+        );
     }
 }
 

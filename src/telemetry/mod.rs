@@ -19,7 +19,7 @@ use crate::engine::input::history_samples;
 use crate::engine::processor::latency_samples;
 use crate::music::key_finder::{KeyEstimate, Tonality};
 use crate::music::scale::NoteSet;
-use crate::records::Shift;
+use crate::records::{Band, Shift};
 use crate::settings::{HARMONY_VOICES, Latency};
 
 /// The pitch track has a point this often, and keeps this many.
@@ -62,6 +62,7 @@ pub struct PitchHistory {
     pub held: NoteSet,
     pub estimate: Option<KeyEstimate>,
     pub followed: Option<Tonality>,
+    pub band: Band,
 }
 
 impl Default for PitchHistory {
@@ -72,6 +73,7 @@ impl Default for PitchHistory {
             held: NoteSet::default(),
             estimate: None,
             followed: None,
+            band: Band::default(),
         }
     }
 }
@@ -218,7 +220,9 @@ impl Telemetry {
         if self.quiet_points <= RUN_ON_POINTS {
             picture.ring[picture.count % TRACK_POINTS] = point;
             picture.count += 1;
-        } else if held == picture.held {
+        } else if (held, hop.decision.band.chord, hop.decision.band.is_sounding)
+            == (picture.held, picture.band.chord, picture.band.is_sounding)
+        {
             return false;
         }
         if let Some(hz) = hop.pitch.hz.filter(|_| picture.count.is_multiple_of(POINTS_PER_SPECTRUM))
@@ -230,6 +234,7 @@ impl Telemetry {
             frame.shift = hop.decision.lead.unwrap_or(Shift::NONE);
             self.frames.publish();
         }
+        picture.band = hop.decision.band;
         (picture.held, picture.estimate, picture.followed) =
             (held, hop.decider.auto_key.estimate, hop.decider.auto_key.followed);
 
@@ -240,6 +245,7 @@ impl Telemetry {
         }
         (free.count, free.held, free.estimate, free.followed) =
             (picture.count, held, picture.estimate, picture.followed);
+        free.band = picture.band;
         self.pictures.publish();
         true
     }
@@ -253,7 +259,7 @@ fn pitch_point(hop: &Hop) -> PitchPoint {
         lead,
         note,
         harmony: std::array::from_fn(|n| {
-            harmony[n].filter(|_| hop.sources.voices.harmony(n).is_some())
+            harmony[n].filter(|_| hop.sources.voices.harmony(n, 0).is_some())
         }),
     }
 }

@@ -71,3 +71,23 @@ def test_midi_notes_change_the_pitch_that_comes_out(midi_to):
     engine.load_graph([(voice, []), (plugin, ["voice"])])
     engine.render(1.0)
     assert pitch_of(engine.get_audio()[0], 0.4, 0.9) == pytest.approx(62, abs=0.01)
+
+
+@pytest.mark.parametrize("buses_on", [False, True])
+def test_the_sidechain_is_heard_and_each_voice_has_an_output(buses_on):
+    engine = dawdreamer.RenderEngine(RATE, 256)
+    f_minor = sum(buzz(key) for key in (41, 48, 53, 56, 60, 65)) / 4
+    sources = np.repeat([buzz(60), f_minor], 2, axis=0)
+    voice = engine.make_playback_processor("voice", sources if buses_on else sources[:2])
+    plugin = engine.make_plugin_processor("descant", BUNDLE)
+    if buses_on:
+        assert plugin.enable_all_buses()
+    index = {found["name"]: found["index"] for found in plugin.get_parameters_description()}
+    for name, value in [("Hear Chords", 1), ("Voice 1 On", 1), ("Lead", 0), ("Scale", 1 / 14)]:
+        plugin.set_parameter(index[name], value)
+    engine.load_graph([(voice, []), (plugin, ["voice"])])
+    engine.render(1.0)
+    output = engine.get_audio()
+    assert len(output) == (20 if buses_on else 2)
+    for channel in (0, 4) if buses_on else (0,):
+        assert pitch_of(output[channel], 0.6, 0.9) == pytest.approx(64 + buses_on, abs=0.02)

@@ -1,5 +1,6 @@
 //! The Notes view: a captured take on a piano roll, to be edited note by note.
 
+mod chord_lane;
 mod commands;
 pub mod files;
 mod inspector;
@@ -66,7 +67,10 @@ struct Scene<'a> {
 impl Scene<'_> {
     /// Of the lead, or of a voice if that sings.
     fn pitch(&self, note: &TakeNote, voice: Option<usize>) -> Option<f32> {
-        voice.map_or_else(|| Some(self.song.target(note)), |voice| self.song.harmony(note)[voice])
+        voice.map_or_else(
+            || Some(self.song.target(note)),
+            |voice| self.song.harmony(&self.take, note)[voice],
+        )
     }
 
     fn audition(&self, pitch: f32) {
@@ -90,7 +94,13 @@ impl NotesView {
         parameters.take.collect();
         self.files.poll(ui.ctx(), editor);
         if let Some(playhead) = monitor.playhead.take() {
-            self.viewport.follow(self.playhead.time_s, playhead);
+            // Past the last note there is nothing to see.
+            let end = parameters.take.get().notes.last().map(|note| note.span().end);
+            if editor.patch.settings.capture
+                || end.is_some_and(|end| playhead.time_s < seconds(end))
+            {
+                self.viewport.follow(self.playhead.time_s, playhead);
+            }
             // What is played again is judged again.
             self.stale.retain(|stretch| {
                 !(playhead.is_playing
@@ -153,7 +163,8 @@ impl NotesView {
         editor: &mut ParamEditor,
     ) {
         panel(ui, rect);
-        let (mut row, screen) = header_and_screen(rect);
+        let (mut row, mut screen) = header_and_screen(rect);
+        let lane = (!scene.take.chords.is_empty()).then(|| screen.cut_bottom(chord_lane::HEIGHT));
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
         self.viewport.place(screen, scene);
@@ -174,6 +185,7 @@ impl NotesView {
             )
         });
         self.paint(ui, screen, scene, &notice);
+        lane.into_iter().for_each(|lane| self.chord_lane(ui, lane, scene));
         self.inspector(ui, inspector, scene);
     }
 

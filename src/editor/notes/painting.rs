@@ -161,7 +161,7 @@ impl NotesView {
         };
         for note in notes.iter().filter(|_| notes.len() <= MOST_WITH_HARMONY) {
             for (voice, pitch) in (0..)
-                .zip(scene.song.harmony(note))
+                .zip(scene.song.harmony(&scene.take, note))
                 .filter_map(|(voice, pitch)| Some((voice, pitch?)))
             {
                 let colour = if is_selected(note, Some(voice)) { TEXT } else { VOICES[voice] };

@@ -94,8 +94,12 @@ impl Viewport {
         let (mut low, mut high) = (f32::MAX, f32::MIN);
         // A few hundred notes give the range of any take.
         for note in notes.iter().step_by(notes.len().div_ceil(400)) {
-            for pitch in
-                scene.song.harmony(note).into_iter().flatten().chain([scene.song.target(note)])
+            for pitch in scene
+                .song
+                .harmony(&scene.take, note)
+                .into_iter()
+                .flatten()
+                .chain([scene.song.target(note)])
             {
                 (low, high) = (low.min(pitch), high.max(pitch));
             }

@@ -12,9 +12,9 @@ use crate::editor::widgets::behaviour::{describe, interact, operate};
 use crate::editor::widgets::button::{Button, CLOSE, Face, switch};
 use crate::editor::widgets::selector::selector;
 use crate::music::scale::{Key, Scale};
-use crate::settings::NoteRule;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
+use crate::settings::{HARMONY_VOICES, NoteRule, VoiceSource};
 use crate::telemetry::PitchHistory;
 
 pub const HEIGHT: f32 = 2.0 * ROW + GAP + 2.0 * PADDING;
@@ -69,12 +69,25 @@ fn choose_scale(ui: &Ui, mut row: Rect, editor: &mut ParamEditor, library: &mut 
 
 fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamEditor) {
     switch(ui, row.cut_left(86.0), Control::named("auto_key"), "Auto key", LEAD, editor);
+    let settings = &editor.patch.settings;
+    let needs_key = settings.scale == Scale::Chromatic
+        && !settings.auto_key
+        && editor.patch.tuning.is_none()
+        && (0..HARMONY_VOICES).any(|n| {
+            settings.source_of(n) == Some(VoiceSource::Interval)
+                && !settings.voices[n].interval.is_octave()
+        });
+    let is_offered = needs_key && picture.estimate.is_some();
     let take = Button::new(
         Face::Words("Use"),
-        "Use detected key",
+        if is_offered { "Use detected key for the harmony" } else { "Use detected key" },
         "Set the key and the scale to what was heard",
     );
-    let taken = take.enabled(picture.estimate.is_some()).show(ui, row.cut_right(60.0)).clicked();
+    let taken = take
+        .enabled(picture.estimate.is_some())
+        .lit(is_offered, LEAD)
+        .show(ui, row.cut_right(60.0))
+        .clicked();
     let Some(estimate) = picture.estimate else {
         return text_within(
             ui.painter(),
@@ -89,9 +102,12 @@ fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamE
         ui.painter(),
         row,
         Align2::LEFT_CENTER,
-        &format!("Heard {}, {:.0} %", estimate.best, 100.0 * estimate.confidence),
+        &match is_offered {
+            true => format!("Harmonise in {}?", estimate.best),
+            false => format!("Heard {}, {:.0} %", estimate.best, 100.0 * estimate.confidence),
+        },
         NORMAL,
-        DIM,
+        if is_offered { LEAD } else { DIM },
     );
     if taken {
         for (id, value) in [

@@ -44,11 +44,13 @@ const VOICE_KNOBS: &[Item] = &[
 ];
 
 #[rustfmt::skip]
-const HARMONY_PAGES: [Page; 3] = [
-    Page { name: "Blend", rows: &[&[("just_intonation", "Just intonation")]],
+const HARMONY_PAGES: [Page; 4] = [
+    Page { name: "Blend", rows: &[&[("choir", "Choir"), ("just_intonation", "Just intonation")]],
         knobs: &[("pitch_drift", "Pitch drift"), ("time_drift", "Time drift"), ("consonants", "Consonants")] },
     Page { name: "Motion", rows: &[],
         knobs: &[("glide", "Glide"), ("attack", "Attack"), ("release", "Release")] },
+    Page { name: "Band", knobs: &[],
+        rows: &[&[("split_outputs", "Split outputs")], &[("input", "Input")], &[("hear_chords", "Hear chords")]] },
     Page { name: "MIDI", knobs: &[],
         rows: &[&[("chord", "Chord")], &[("chord_root", "Chord root")], &[("midi_channel", "Channel"), ("own_octave", "Own octave")], &[("midi_to", "Notes play")]] },
 ];

@@ -87,8 +87,9 @@ impl Presets {
 
     fn menu(&self, ui: &mut Ui, editor: &mut ParamEditor, library: &mut PresetLibrary) {
         ScrollArea::vertical().max_height(480.0).show(ui, |ui| {
-            for (n, (name, preset)) in self.list.iter().enumerate() {
-                if n == BUILT_IN.len() {
+            let (built_in, own) = self.list.split_at(BUILT_IN.len().min(self.list.len()));
+            for (n, (name, preset)) in own.iter().chain(built_in).enumerate() {
+                if n > 0 && n == own.len() {
                     ui.separator();
                 }
                 let mut entry = ui.selectable_label(*name == library.name, name);

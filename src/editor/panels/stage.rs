@@ -1,7 +1,8 @@
 //! The harmony voices: a chip for each, and a stage on which to place those that sing.
 
 use egui::{
-    Align2, Color32, CursorIcon, Id, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2, pos2,
+    Align2, Color32, CursorIcon, Id, Pos2, Rect, Role, Sense, Stroke, StrokeKind, Ui, Vec2,
+    WidgetInfo, pos2,
 };
 
 use crate::dsp::math::lerp;
@@ -9,14 +10,21 @@ use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, drag, interact, operate};
 use crate::editor::widgets::button::{plate, switch};
+use crate::records::Band;
 use crate::settings::controls::Control;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
-use crate::telemetry::PitchPoint;
+use crate::telemetry::PitchHistory;
 
 const CHIPS_IN_A_ROW: usize = 4;
 const DOT: f32 = 12.0;
 
-pub fn show(ui: &Ui, rect: Rect, now: &PitchPoint, selected: &mut usize, editor: &mut ParamEditor) {
+pub fn show(
+    ui: &Ui,
+    rect: Rect,
+    picture: &PitchHistory,
+    selected: &mut usize,
+    editor: &mut ParamEditor,
+) {
     let mut inside = panel(ui, rect);
     let title = inside.cut_top(ROW - GAP).translate(Vec2::Y * -2.0).expand2(Vec2::Y * 3.0);
     switch(
@@ -28,6 +36,7 @@ pub fn show(ui: &Ui, rect: Rect, now: &PitchPoint, selected: &mut usize, editor:
         editor,
     );
     heading(ui, title, "HARMONY");
+    band(ui, title.shrink2(Vec2::X * 0.24 * title.width()), picture.band, &editor.patch.settings);
     for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
         let row = inside.cut_top(ROW);
         inside.min.y -= GAP / 2.0;
@@ -51,8 +60,23 @@ pub fn show(ui: &Ui, rect: Rect, now: &PitchPoint, selected: &mut usize, editor:
         );
     }
     for voice in singing {
-        dot(ui, floor, voice, now.harmony[voice].is_some(), selected, editor);
+        dot(ui, floor, voice, picture.now().harmony[voice].is_some(), selected, editor);
     }
+}
+
+/// What is heard on the sidechain.
+fn band(ui: &Ui, rect: Rect, band: Band, settings: &Settings) {
+    let (words, colour) = match band.chord {
+        _ if !band.is_sounding && settings.hear_chords => ("The sidechain is silent".into(), ALERT),
+        Some(chord) if band.is_sounding => {
+            (format!("The band plays {chord}"), if settings.hear_chords { TEXT } else { FAINT })
+        }
+        None if band.is_sounding => ("No chord heard".into(), FAINT),
+        _ => return,
+    };
+    ui.interact(rect, Id::unique("band"), Sense::hover())
+        .widget_info(|| WidgetInfo::labeled(Role::Status, true, &words));
+    text_within(ui.painter(), rect, Align2::CENTER_CENTER, &words, NORMAL, colour);
 }
 
 fn role_of(settings: &Settings, voice: usize) -> String {

@@ -135,7 +135,7 @@ fn every_parameter_can_be_reached_has_a_role_and_can_be_changed() {
             false
         });
     };
-    for tab in ["Tune", "Feel", "Add Vibrato", "Tone", "Blend", "Motion", "MIDI"] {
+    for tab in ["Tune", "Feel", "Add Vibrato", "Tone", "Blend", "Motion", "Band", "MIDI"] {
         user.click(&format!("{tab} tab"));
         work_what_is_in_view(&mut user);
     }

@@ -100,3 +100,27 @@ fn a_rate_that_the_engine_cannot_use_is_explained() {
     user.0.run_steps(3);
     assert!(user.sees("384000 Hz is outside"));
 }
+
+#[test]
+fn the_band_is_shown_and_its_key_is_offered_for_the_harmony() {
+    let mut settings = Settings { hear_chords: true, ..Settings::default() };
+    settings.voices[0].on = true;
+    let mut user = User::with(settings);
+    user.0.run_steps(2);
+    user.harness().sing(&[0.0; 4800]);
+    user.0.run_steps(2);
+    assert!(user.sees("The sidechain is silent"));
+    for chord in [[50.0, 54.0, 57.0], [55.0, 59.0, 62.0], [57.0, 61.0, 64.0], [50.0, 54.0, 57.0]] {
+        let wave = |n: u16, pitch: f32| {
+            (std::f32::consts::TAU * crate::music::pitch_to_hz(pitch) * f32::from(n) / 48_000.0)
+                .sin()
+        };
+        let organ: Vec<f32> =
+            (0..48_000).map(|n| chord.iter().map(|&pitch| 0.1 * wave(n, pitch)).sum()).collect();
+        user.harness().sing_with(&[0.0; 48_000], &organ);
+        user.0.run_steps(2);
+    }
+    assert!(user.sees("The band plays D"));
+    user.click("Use detected key for the harmony");
+    assert_eq!(format!("{} {}", user.settings().key, user.settings().scale), "D Major");
+}

@@ -2,7 +2,9 @@ use egui::{Key, pos2};
 
 use super::*;
 use crate::editor::notes::files::Export;
-use crate::music::scale::Scale;
+use crate::music::chord::{Chord, ChordName};
+use crate::music::scale::{self, Scale};
+use crate::notes::take::chords::ChordSpan;
 use crate::notes::take::plan::SongSettings;
 use crate::notes::take::{CENTRING, GAIN, Take, seconds};
 use crate::offline::singer::{demo_phrase, sing};
@@ -214,4 +216,22 @@ fn notes_are_exported_and_a_melody_brings_them_back() {
             && user.target(2) == edited
     );
     assert_eq!(crate::files::melody::read(&folder.path().join("a.mid")).unwrap().len(), 2);
+}
+
+#[test]
+fn a_chord_is_corrected_and_outlasts_another_capture() {
+    let mut user = User::with_take();
+    let heard = ChordSpan {
+        points: 0..300,
+        chord: ChordName { root: scale::Key::C, kind: Chord::Major },
+        is_checked: false,
+    };
+    user.harness().parameters.take.change(None, |take| take.lay_chord(heard.clone()));
+    user.0.run_steps(3);
+    user.click("Chord C at 0.0 s");
+    user.click("Root F");
+    user.click("Minor 7");
+    let mut take = Take::clone(&user.take());
+    take.lay_chord(ChordSpan { points: 0..400, ..heard });
+    assert_eq!([100, 350].map(|point| take.chord_at(point).unwrap().to_string()), ["Fm7", "C"]);
 }

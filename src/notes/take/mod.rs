@@ -5,6 +5,7 @@
 
 pub mod align;
 pub mod capture;
+pub mod chords;
 pub mod curve;
 pub mod editing;
 pub mod follower;
@@ -14,6 +15,7 @@ pub mod plan;
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::chords::ChordSpan;
 use self::curve::Curve;
 use super::contour::STEP_S;
 use crate::music::key_finder::Tonality;
@@ -106,6 +108,8 @@ impl TakeNote {
 pub struct Take {
     /// In order. They do not overlap.
     pub notes: Vec<Arc<TakeNote>>,
+    /// The same.
+    pub chords: Vec<ChordSpan>,
     /// Where each key starts, if the keys were found with hindsight.
     pub keys: Vec<(i32, Tonality)>,
 }

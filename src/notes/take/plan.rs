@@ -12,8 +12,8 @@ use super::{CENTRING, DRIFT, FORMANT, GAIN, Take, TakeNote, VIBRATO, position};
 use crate::dsp::math::{lerp, smoothstep};
 use crate::music::chord::lead_voice;
 use crate::music::key_finder::Tonality;
-use crate::music::scale::NoteSet;
 use crate::music::tuning::Tuning;
+use crate::notes::harmony::takes_chord_tone;
 use crate::notes::lead::flex_strength;
 use crate::notes::targets::Targets;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
@@ -104,19 +104,24 @@ impl Song<'_> {
     }
 
     /// The note of each voice that sings, muted or not. MIDI voices have none unless they were given one.
-    pub fn harmony(&self, note: &TakeNote) -> [Option<f32>; HARMONY_VOICES] {
+    pub fn harmony(&self, take: &Take, note: &TakeNote) -> [Option<f32>; HARMONY_VOICES] {
         let (lead, settings, mut taken) =
             (self.target(note), self.settings, [None; HARMONY_VOICES]);
-        let chord: NoteSet = settings.chord.notes(settings.chord_root);
+        let heard =
+            settings.hear_chords.then(|| take.chord_at((note.span().start + note.span().end) / 2));
+        let chord = settings.chord_notes(heard.flatten());
         std::array::from_fn(|n| {
             let (source, voice) = (settings.source_of(n)?, &settings.voices[n]);
             note.edit.voices[n].pitch.or_else(|| {
                 let wanted = self.targets.step(lead, voice.interval);
                 match source {
-                    VoiceSource::Interval => Some(wanted),
                     VoiceSource::Semitones => Some(lead + voice.semitones),
-                    VoiceSource::Chord => {
-                        taken[n] = lead_voice(chord, lead, wanted, None, &taken);
+                    VoiceSource::Interval | VoiceSource::Chord => {
+                        let takes_tone =
+                            takes_chord_tone(source, voice.interval, wanted, chord, settings);
+                        taken[n] = takes_tone
+                            .then(|| lead_voice(chord, lead, wanted, None, &taken))
+                            .flatten();
                         Some(taken[n].map_or(wanted, |tone| self.targets.tune(tone)))
                     }
                     VoiceSource::Midi => None,

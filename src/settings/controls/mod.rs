@@ -81,13 +81,15 @@ impl Control {
                     | "midi_channel"
                     | "hold"
                     | "capture"
+                    | "split_outputs"
+                    | "input"
                     | "bypass"
             )
     }
 
     /// Whether it is about a host's timeline or buses. Such a control has no flag, and presets are saved without it.
     pub fn needs_host(self) -> bool {
-        matches!(self.spec.id, "capture")
+        matches!(self.spec.id, "capture" | "split_outputs")
     }
 
     /// The parameter's id, such as `retune` or `voice1_level`.

@@ -6,9 +6,9 @@ use super::{Kind, Spec, Unit};
 use crate::choices::AsNumber;
 use crate::music::chord::Chord;
 use crate::music::scale::{Key, Scale};
-use crate::settings::EnvelopeMethod;
 use crate::settings::{
-    GATE_OFF_DB, MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+    Choir, EnvelopeMethod, GATE_OFF_DB, InputChannels, MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule,
+    VoiceRange, VoiceSource,
 };
 
 macro_rules! control {
@@ -52,7 +52,7 @@ pub static MAIN: &[Spec] = &[
     control!("scale", "Scale", scale, Kind::Choice(Scale::VARIANTS),
         "The notes that the voice is tuned to."),
     control!("auto_key", "Auto Key", auto_key, Kind::Toggle,
-        "Follows the key that it hears. Until it is sure, it tunes to all twelve notes."),
+        "Follows the key that it hears, in the sidechain if that sounds. Until it is sure, it tunes to all twelve notes."),
     control!("reference", "Reference", reference_hz, number(400.0, 480.0, Unit::Hz),
         "The pitch of the A that the band tuned to."),
     control!("correction", "Correction", correction_percent, PERCENT,
@@ -136,9 +136,17 @@ pub static MAIN: &[Spec] = &[
     control!("own_octave", "Own Octave", own_octave, Kind::Toggle,
         "With MIDI to the lead, takes the played note in the octave nearest the singer."),
     control!("auto_reference", "Auto Reference", auto_reference, Kind::Toggle,
-        "Follows the singer's own reference pitch, starting from Reference. For singing with no band."),
+        "Follows the sidechain's reference pitch, or else the singer's own, starting from Reference."),
     control!("capture", "Capture", capture, Kind::Toggle,
         "Records the notes while the host plays, to be edited in the Notes view."),
+    control!("hear_chords", "Hear Chords", hear_chords, Kind::Toggle,
+        "Fits the harmony to the chords of the instrument on the sidechain."),
+    control!("input", "Input", input, Kind::Choice(InputChannels::VARIANTS),
+        "The side that the voice is on. With Voice left or right, the other side is the sidechain."),
+    control!("choir", "Choir", choir, Kind::Choice(Choir::VARIANTS),
+        "How many singers each harmony voice has."),
+    control!("split_outputs", "Split Outputs", split_outputs, Kind::Toggle,
+        "Takes the harmony out of the main output, for when each voice's own output is used."),
 ];
 
 #[rustfmt::skip]

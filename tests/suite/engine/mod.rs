@@ -1,5 +1,6 @@
 mod automation;
 mod backing;
+mod choir;
 mod correction;
 mod expression;
 mod following;

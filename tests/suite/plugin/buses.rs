@@ -43,3 +43,85 @@ fn each_voice_has_an_output_and_together_they_are_the_mix() {
         }
     });
 }
+
+#[test]
+fn split_outputs_leaves_the_lead_alone_on_the_main_pair() {
+    in_both_formats(|format| {
+        let mut host = trio(format, Buses::On);
+        host.set(&[("Split Outputs", "On")]);
+        host.render(&buzz(0.3, |_| 59.7));
+        let main = host.block(&buzz(0.05, |_| 59.7));
+        assert!(main == host.player().stems[0] && peak(&host.player().stems[1][1]) > 0.01);
+    });
+}
+
+#[test]
+fn the_sidechains_chord_leads_the_harmony_until_keys_are_held() {
+    in_both_formats(|format| {
+        for (buses, keys, wanted) in [
+            (Buses::On, &[][..], 65.0),
+            (Buses::On, &[48, 51, 55], 63.0),
+            (Buses::LeftOut, &[], 64.0),
+        ] {
+            let mut host = Host::new(format);
+            host.set(&[
+                ("Scale", "Major"),
+                ("Voice 1 On", "On"),
+                ("Lead", "Off"),
+                ("Hear Chords", "On"),
+                ("MIDI To", "Chords"),
+            ]);
+            host.buses = buses;
+            host.activate(RATE);
+            host.player().sidechain = strums(&[F_MINOR], 1.0, 0.0).into();
+            keys.iter().for_each(|&key| host.send(Event::NoteOn { key, id: None }));
+            assert_near(pitch_near(&host.render(&buzz(1.0, |_| 60.0))[0], 0.8), wanted, 0.05);
+        }
+    });
+}
+
+#[test]
+fn a_captured_take_keeps_its_chords_when_the_sidechain_is_gone() {
+    in_both_formats(|format| {
+        let (mut host, voice) = (Host::new(format), tune(&[60.0; 4]));
+        host.set(&[
+            ("Scale", "Major"),
+            ("Voice 1 On", "On"),
+            ("Lead", "Off"),
+            ("Hear Chords", "On"),
+            ("Capture", "On"),
+        ]);
+        host.activate(RATE);
+        (host.player().sidechain, host.player().position) =
+            (strums(&[C_MAJOR, F_MINOR], 1.0, 0.0).into(), Some(0));
+        host.render(&voice);
+        host.set(&[("Capture", "Off")]);
+        host.render(&silence(0.1));
+        let mut reopened = Host::new(format);
+        assert!(reopened.load(&host.save()));
+        reopened.activate(RATE);
+        reopened.player().position = Some(0);
+        let output = reopened.render(&voice).swap_remove(0);
+        assert_eq!([0.8, 1.25].map(|time_s| pitch_near(&output, time_s).round()), [64.0, 65.0]);
+    });
+}
+
+#[test]
+fn listening_and_a_choir_allocate_nothing() {
+    let mut host = Host::linked();
+    host.set(&[
+        ("MIDI To", "Harmony"),
+        ("Voice 1 On", "On"),
+        ("Hear Chords", "On"),
+        ("Auto Key", "On"),
+        ("Choir", "4"),
+    ]);
+    host.select_layout(2, 2);
+    host.activate(RATE);
+    host.player().sidechain = strums(&[C_MAJOR, F_MINOR], 0.5, 0.0).into();
+    host.send(Event::NoteOn { key: 64, id: None });
+    for block in phrase().chunks(256) {
+        host.block(block);
+        assert_eq!(host.player().allocations, 0);
+    }
+}

@@ -43,3 +43,14 @@ fn midi_plays_the_held_vowel_after_the_project_is_reopened_at_another_rate() {
         assert_near(formant_hz(span(&played, 0.2, 0.5), hz(50.0), 400.0, 950.0), AH[0], 60.0);
     });
 }
+
+#[test]
+fn a_held_vowel_has_breath_between_its_harmonics() {
+    let mut host = holding(Format::Clap, &[("Voice 1 On", "On"), ("Voice 1 Interval", "Unison")]);
+    let held = host.render(&silence(2.0)).swap_remove(0);
+    let level = |harmonic: f32| {
+        let parts = span(&held, 0.5, 2.0).chunks(4800);
+        rms(&parts.map(|part| amplitude(part, 220.0 * harmonic)).collect::<Vec<_>>())
+    };
+    assert_near(db(level(12.5) / level(12.0)), -32.0, 10.0);
+}

@@ -52,7 +52,6 @@ fn with_an_edit(format: Format) -> Host {
     capture(&mut host, START_S, &tune(&SUNG));
     let state = edited(&mut host, 65.0);
     assert!(host.load_json(&state));
-    std::fs::write("/tmp/w/v2.json", host.save_json().to_string()).unwrap(); // TEMP
     host
 }
 

@@ -1,5 +1,6 @@
 mod audio_in;
 mod audio_out;
+mod band;
 mod key;
 mod melody;
 mod midi;

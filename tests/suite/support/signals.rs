@@ -124,3 +124,30 @@ pub fn verses(tonic: f32, count: usize) -> Vec<f32> {
     let verse = [4, 7, 5, 4, 2, 0, -1, 2, 7, 9, 11, 12, 9, 5, 7, 4, 0, 2, 5, 4, 2, -1, 2, 0];
     verse.repeat(count).into_iter().map(|step| tonic + step as f32).collect()
 }
+
+/// Each chord is plucked once and rings for `length_s`. An empty one is a rest.
+pub fn strums(chords: &[&[u8]], length_s: f32, detune: f32) -> Vec<f32> {
+    let strum = |keys: &&[u8]| {
+        let mut sum = silence(length_s);
+        for &key in *keys {
+            let string = harmonics(
+                RATE,
+                length_s,
+                |_| f32::from(key) + detune,
+                |k, _| 0.05 / (k * k) as f32,
+            );
+            for (n, (sum, sample)) in sum.iter_mut().zip(string).enumerate() {
+                *sum += sample * (-(n as f32) / RATE).exp();
+            }
+        }
+        sum
+    };
+    chords.iter().flat_map(strum).collect()
+}
+
+/// As a guitar has them.
+pub const C_MAJOR: &[u8] = &[48, 52, 55, 60, 64];
+pub const F_MINOR: &[u8] = &[41, 48, 53, 56, 60, 65];
+pub const F_MAJOR: &[u8] = &[41, 48, 53, 57, 60, 65];
+pub const G_MAJOR: &[u8] = &[43, 47, 50, 55, 59, 67];
+pub const A_MINOR: &[u8] = &[45, 52, 57, 60, 64];

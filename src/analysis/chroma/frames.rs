@@ -1,0 +1,173 @@
+//! Chroma: how strongly each of the twelve notes sounds, from the peaks of the spectrum.
+
+use std::f32::consts::{PI, TAU};
+use std::ops::Range;
+
+use crate::dsp::decimator::Decimator;
+use crate::dsp::fft::{Complex32, Fft};
+use crate::dsp::history::History;
+use crate::dsp::interpolate::parabola_peak;
+use crate::dsp::math::{approach, mean_square};
+use crate::dsp::window::leaning_hann;
+use crate::music::hz_to_pitch;
+
+pub const FRAME_S: f32 = 0.0213;
+const RATE_HZ: f32 = 8000.0;
+/// Long enough to part a guitar's low notes. It leans to the present, to hear a change sooner.
+const WINDOW_S: f32 = 0.24;
+const WINDOW_PEAK: f32 = 0.78;
+const FFT_SIZE: usize = 4096;
+/// A peak counts by how far it rises above this share of the mean about it, which reaches this many bins either way.
+const FLOOR: f32 = 0.45;
+const FLOOR_BINS: usize = 30;
+/// Peaks are raised to this power, so that one loud note does not hide the rest of its chord.
+const COMPRESSION: f32 = 0.42;
+/// The pitches across which notes fade in, and fade out: the highest peaks are mostly harmonics. And the bass fades out across the last.
+const FADE_IN: Range<f32> = 35.0..47.0;
+const FADE_OUT: Range<f32> = 66.0..90.0;
+const BASS_FADE: Range<f32> = 43.0..57.0;
+const TUNING_HALF_LIFE_S: f32 = 10.0;
+/// The offset may pass a quarter tone by this much before the notes are named anew.
+const TUNING_HYSTERESIS: f32 = 0.1;
+/// Under this share of the recent peak of power, a chord is dying or muted, and counts for less.
+const DYING: f32 = 0.25;
+const PEAK_HALF_LIFE_S: f32 = 0.5;
+/// How near the peaks lie to notes, from a half in noise to 1. Across this, a frame comes to count.
+const PITCHED: Range<f32> = 0.58..0.72;
+
+/// From C up.
+pub struct Chroma {
+    pub notes: [f32; 12],
+    pub bass: [f32; 12],
+    /// From 0 to 1.
+    pub liveliness: f32,
+}
+
+pub struct ChromaFrames {
+    input: History,
+    decimator: Decimator,
+    decimated: History,
+    window: Vec<f32>,
+    fft: Fft,
+    magnitudes: Vec<f32>,
+    rate_hz: f32,
+    /// Decimated samples since the last frame.
+    waiting: f32,
+    /// Each peak's distance from its note as an angle, summed.
+    tuning: Complex32,
+    offset: f32,
+    peak_power: f32,
+}
+
+fn fade(value: f32, across: Range<f32>) -> f32 {
+    ((value - across.start) / (across.end - across.start)).clamp(0.0, 1.0)
+}
+
+impl ChromaFrames {
+    pub fn new(input_rate_hz: f32, longest_hop: usize) -> Self {
+        let factor = (input_rate_hz / RATE_HZ).round().max(1.0);
+        let rate_hz = input_rate_hz / factor;
+        let length = (WINDOW_S * rate_hz) as usize;
+        let top_bin = crate::music::pitch_to_hz(FADE_OUT.end) / rate_hz * FFT_SIZE as f32;
+        Self {
+            // With room for the decimator's filter.
+            input: History::new(longest_hop + 16 * factor as usize),
+            decimator: Decimator::new(factor as usize),
+            decimated: History::new(length),
+            window: leaning_hann(length, WINDOW_PEAK).collect(),
+            fft: Fft::new(FFT_SIZE),
+            magnitudes: vec![0.0; top_bin as usize + FLOOR_BINS],
+            rate_hz,
+            waiting: 0.0,
+            tuning: Complex32::ZERO,
+            offset: 0.0,
+            peak_power: 0.0,
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.input.reset();
+        self.decimator.reset();
+        self.decimated.reset();
+        (self.waiting, self.tuning, self.offset, self.peak_power) = Default::default();
+    }
+
+    /// Semitones by which the instruments are sharp.
+    pub fn offset(&self) -> f32 {
+        self.offset
+    }
+
+    /// Takes one hop, and gives a frame if one is due.
+    pub fn hear(&mut self, samples: &[f32]) -> Option<Chroma> {
+        self.input.push(samples);
+        self.waiting +=
+            self.decimator.run(self.input.all(), samples.len(), &mut self.decimated).len() as f32;
+        (self.waiting >= FRAME_S * self.rate_hz).then(|| {
+            self.waiting -= FRAME_S * self.rate_hz;
+            self.frame()
+        })
+    }
+
+    fn frame(&mut self) -> Chroma {
+        let (windowed, padding) = self.fft.samples().split_at_mut(self.window.len());
+        windowed
+            .iter_mut()
+            .zip(self.decimated.all().iter().zip(&self.window))
+            .for_each(|(out, (sample, weight))| *out = sample * weight);
+        padding.fill(0.0);
+        self.magnitudes
+            .iter_mut()
+            .zip(self.fft.forward())
+            .for_each(|(magnitude, bin)| *magnitude = bin.norm_sqr().sqrt() + 1e-9);
+
+        let power = mean_square(self.decimated.latest(self.window.len() / 3)) + 1e-20;
+        self.peak_power = power.max(self.peak_power * (1.0 - approach(FRAME_S, PEAK_HALF_LIFE_S)));
+        let mut chroma = Chroma {
+            notes: [0.0; 12],
+            bass: [0.0; 12],
+            liveliness: (power / self.peak_power / DYING).min(1.0),
+        };
+        self.tuning = self.tuning * (1.0 - approach(FRAME_S, TUNING_HALF_LIFE_S)) + 1e-20;
+        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
+            self.tuning += Complex32::from_polar(
+                strength * strength * fade(pitch, FADE_IN),
+                TAU * pitch.fract(),
+            );
+        }
+        let step = self.tuning.arg() / TAU - self.offset;
+        self.offset += step - step.round();
+        if self.offset.abs() > 0.5 + TUNING_HYSTERESIS {
+            self.offset -= self.offset.round();
+        }
+        let (mut on_notes, mut total) = (0.0, 1e-20);
+        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
+            let note = (pitch - self.offset).round();
+            let nearness = (PI * (pitch - self.offset - note)).cos().powi(2);
+            (on_notes, total) =
+                (on_notes + strength * strength * nearness, total + strength * strength);
+            let (class, strength) = (note as usize % 12, strength * nearness);
+            chroma.notes[class] += strength * fade(note, FADE_IN) * (1.0 - fade(note, FADE_OUT));
+            chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE));
+        }
+        chroma.liveliness *= fade(on_notes / total, PITCHED);
+        chroma
+    }
+}
+
+/// The pitch and the strength of each.
+fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = (f32, f32)> {
+    let tops = magnitudes
+        .array_windows()
+        .enumerate()
+        .filter(|(_, [below, at, above])| at > below && at >= above);
+    tops.filter_map(move |(n, &[below, at, above])| {
+        let about = &magnitudes
+            [(n + 1).saturating_sub(FLOOR_BINS)..magnitudes.len().min(n + 2 + FLOOR_BINS)];
+        let excess = Some(at - FLOOR * about.iter().sum::<f32>() / about.len() as f32)
+            .filter(|&excess| excess > 0.0)?;
+        let bin = (n + 1) as f32 + parabola_peak(below.ln(), at.ln(), above.ln()).0;
+        let pitch = Some(hz_to_pitch(bin * rate_hz / FFT_SIZE as f32))
+            .filter(|pitch| (FADE_IN.start + 0.5..FADE_OUT.end).contains(pitch))?;
+        Some((pitch, excess.powf(COMPRESSION)))
+    })
+}

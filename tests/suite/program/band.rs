@@ -1,0 +1,143 @@
+//! Chords, the sidechain, and two-channel input.
+
+use crate::support::measure::*;
+use crate::support::program::Folder;
+use crate::support::signals::*;
+use crate::support::*;
+
+/// Each chord's start and label, but for a first stretch of none.
+fn chords(folder: &Folder, flags: &str) -> Vec<(f32, String)> {
+    let text = folder.run(&format!("chords in.wav {flags}"));
+    let rows = text.lines().map(|line| line.split(' ').collect::<Vec<_>>());
+    rows.map(|row| (row[0].parse().unwrap(), row[2].to_owned()))
+        .skip_while(|(_, label)| label == "N")
+        .collect()
+}
+
+#[test]
+fn triads_sevenths_and_suspensions_are_named_also_off_440() {
+    let played: [(&[u8], _); 7] = [
+        (C_MAJOR, "C:maj"),
+        (F_MINOR, "F:min"),
+        (&[43, 50, 53, 59, 62, 65], "G:7"),
+        (&[45, 52, 57, 60, 64, 67], "A:min7"),
+        (&[50, 57, 62, 67], "D:sus4"),
+        (&[46, 53, 57, 62, 65, 69], "A#:maj7"),
+        (&[40, 47, 52, 56, 59, 64], "E:maj"),
+    ];
+    for detune in [0.0, -0.35, 0.4] {
+        let folder = Folder::with_input(&strums(&played.map(|(keys, _)| keys), 1.5, detune));
+        for (flags, late_s) in [("", 0.12), ("--real-time", 0.45)] {
+            let found = chords(&folder, flags);
+            let labels: Vec<_> = found.iter().map(|(_, label)| label).collect();
+            assert_eq!(labels, played.map(|(_, label)| label), "{detune} {flags}");
+            (0u8..)
+                .zip(found)
+                .for_each(|(n, (start_s, _))| assert_near(start_s, 1.5 * f32::from(n), late_s));
+        }
+    }
+}
+
+#[test]
+fn a_chord_holds_through_a_rest_and_a_muted_strum_and_noise_has_none() {
+    let played = strums(&[A_MINOR], 1.0, 0.0);
+    let folder = Folder::with_input(
+        &[&played[..], &silence(2.0), &noise(0.15, 0.2), &silence(0.3), &played].concat(),
+    );
+    for flags in ["", "--real-time"] {
+        assert_eq!(
+            chords(&folder, flags).into_iter().map(|(_, label)| label).collect::<Vec<_>>(),
+            ["A:min"]
+        );
+        assert_eq!(chords(&Folder::with_input(&noise(2.0, 0.1)), flags), []);
+    }
+}
+
+/// A held C, over C major and then F minor.
+fn voice_and_guitar() -> [Vec<f32>; 2] {
+    [vowel(2.0, AH, |_| 60.2), strums(&[C_MAJOR, F_MINOR], 1.0, 0.0)]
+}
+
+#[test]
+fn a_third_steps_off_a_clash_and_a_chord_voice_takes_the_chord() {
+    let [voice, guitar] = voice_and_guitar();
+    let folder = Folder::with_input(&voice);
+    let halved: Vec<f32> = guitar.iter().step_by(2).copied().collect();
+    folder.write_wav("band.wav", 24_000, &[&halved, &halved]);
+    for command in ["render", "render --mode live", "render --look-ahead", "tune"] {
+        for (flags, wanted) in [
+            ("--harmony=+3", [64.0, 64.0]),
+            ("--harmony=+3 --hear-chords", [64.0, 65.0]),
+            ("--harmony=+8 --hear-chords", [72.0, 72.0]),
+            ("--harmony=+5 --harmony-source chord --hear-chords", [67.0, 68.0]),
+        ] {
+            folder.run(&format!(
+                "{command} in.wav out.wav --sidechain band.wav --scale major --no-lead {flags}"
+            ));
+            let output = folder.samples("out.wav");
+            assert_eq!(
+                [0.8, 1.8].map(|time_s| pitch_near(&output, time_s).round()),
+                wanted,
+                "{command} {flags}"
+            );
+        }
+    }
+    folder.refuses("render in.wav x.wav --hear-chords --sidechain none.wav", "none.wav");
+}
+
+#[test]
+fn one_side_is_the_voice_and_the_other_the_instrument() {
+    let (folder, [voice, guitar]) = (Folder::new(), voice_and_guitar());
+    for (sides, side) in [([&voice[..], &guitar], "left"), ([&guitar[..], &voice], "right")] {
+        folder.write_wav("in.wav", 48_000, &sides);
+        for command in ["render", "tune"] {
+            for (input, wanted) in [(side.into(), 64.0), (format!("voice-{side}"), 65.0)] {
+                folder.run(&format!("{command} in.wav out.wav --input {input} --scale major --harmony=+3 --no-lead --hear-chords"));
+                assert_near(pitch_near(&folder.samples("out.wav"), 1.8), wanted, 0.1);
+            }
+            folder.run(&format!("{command} in.wav out.wav --input {side} --correction 0"));
+            assert!(
+                folder
+                    .read_wav("out.wav")
+                    .1
+                    .iter()
+                    .all(|output| difference_db(output, &voice) < -100.0)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_key_and_the_reference_are_the_bands_before_the_first_word() {
+    // In C major and 30 cents flat, the first note is nearest to an E. Chromatic at 440 Hz, it is a D sharp.
+    let folder = Folder::with_input(&[silence(6.0), vowel(0.5, AH, |_| 63.1)].concat());
+    folder.write_wav(
+        "band.wav",
+        48_000,
+        &[&strums(&[C_MAJOR, F_MAJOR, G_MAJOR, A_MINOR, F_MAJOR, G_MAJOR, C_MAJOR], 1.0, -0.3)],
+    );
+    for command in ["render", "tune"] {
+        folder.run(&format!(
+            "{command} in.wav out.wav --sidechain band.wav --key auto --reference auto"
+        ));
+        assert_near(pitch_near(&folder.samples("out.wav"), 6.3), 63.7, 0.05);
+    }
+}
+
+#[test]
+fn a_real_guitar_is_followed() {
+    let Some(path) = shared("voices/chords/spliced_guitar_room_a.flac") else { return };
+    let spans = |text: &str| -> Vec<(f32, f32, String)> {
+        let rows = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        rows.map(|row| (row[0].parse().unwrap(), row[1].parse().unwrap(), row[2].into())).collect()
+    };
+    let written = spans(&std::fs::read_to_string(path.with_extension("chords.lab")).unwrap());
+    let heard = spans(&Folder::new().run(&format!("chords --real-time \"{}\"", path.display())));
+    let right = written.iter().filter(|(start_s, end_s, label)| {
+        let late_s = start_s + 0.7 * (end_s - start_s);
+        heard.iter().any(|(from_s, to_s, name)| {
+            (from_s..to_s).contains(&&late_s) && name.starts_with(label)
+        })
+    });
+    assert!(right.count() * 10 >= written.len() * 8);
+}
