@@ -28,7 +28,7 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::files::output::abandon_and_exit;
@@ -46,19 +46,19 @@ struct Program {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Tune and harmonise a recording note by note, with all of it in view
+    /// Tune and harmonise a recording note by note, with hindsight
     Tune(Box<tune::Tune>),
     /// Print the notes that 'tune' finds as CSV, to edit and pass back
     Notes(Box<tune::ListNotes>),
     /// Tune and harmonise a recording as it goes by, exactly as the plugin would
     #[command(override_usage = batch::usage("render"))]
     Render(Box<render::Render>),
+    Presets(presets::Presets),
+    Demo(demo::Demo),
+    Key(key::FindKey),
     /// Print the chords of a guitar, a piano or a backing track: start, end, chord
     Chords(chords::ListChords),
-    Demo(demo::Demo),
     Pitch(pitch::FindPitch),
-    Key(key::FindKey),
-    Presets(presets::Presets),
     Stretch(stretch::Stretch),
     Restore(restore::Restore),
     Analyze(perform::Analyze),
@@ -69,6 +69,27 @@ enum Command {
     Completions {
         shell: Shell,
     },
+}
+
+/// Each heading of the help, and the command that it starts at.
+const HEADINGS: [(&str, &str); 3] =
+    [("Tuning and harmony", "tune"), ("Listening", "key"), ("Other commands", "stretch")];
+
+/// Clap lists all commands under one heading.
+fn with_grouped_help(program: clap::Command) -> clap::Command {
+    let (bold, heading) = (*program.get_styles().get_literal(), *program.get_styles().get_header());
+    let mut help = String::from("{about}\n\n{usage-heading} {usage}\n");
+    for command in program.get_subcommands() {
+        if let Some((title, _)) = HEADINGS.iter().find(|(_, first)| *first == command.get_name()) {
+            help += &format!("\n{heading}{title}:{heading:#}\n");
+        }
+        help += &format!(
+            "  {bold}{:13}{bold:#}{}\n",
+            command.get_name(),
+            command.get_about().unwrap_or_default()
+        );
+    }
+    program.help_template(help + &format!("\n{heading}Options:{heading:#}\n{{options}}\n\n'descant COMMAND --help' lists a command's flags."))
 }
 
 impl Command {
@@ -99,7 +120,8 @@ impl Command {
 
 /// The body of `main`. It is not part of the library's interface.
 pub fn run_program() -> ExitCode {
-    let program = match Program::try_parse_from(wild::args_os()) {
+    let matches = with_grouped_help(Program::command()).try_get_matches_from(wild::args_os());
+    let program = match matches.and_then(|matches| Program::from_arg_matches(&matches)) {
         Ok(program) => program,
         Err(error)
             if !error.use_stderr()

@@ -10,7 +10,6 @@ local function control(insert, name)
   error("no parameter " .. name)
 end
 
-
 local function set(insert, name, value)
   assert(ARDOUR.LuaAPI.set_processor_param(insert, control(insert, name), value))
 end
@@ -52,11 +51,11 @@ end
 AudioEngine:set_backend("None (Dummy)", "", "")
 
 assert(create_session(folder, "check", 48000), "cannot make a session")
-local names = { "mono", "stereo" }
+local names = { "mono", "stereo", "buses" }
 local function insert_on(name) return Session:route_by_name(name):nth_plugin(1):to_insert() end
 
-for channels, name in ipairs(names) do
-  local track = new_track(name, channels)
+for number, name in ipairs(names) do
+  local track = new_track(name, math.min(number, 2))
   track:monitoring_control():set_value(ARDOUR.MonitorChoice.MonitorInput, PBD.GroupControlDisposition.NoGroup)
   local plugin = ARDOUR.LuaAPI.new_plugin(Session, "Descant", ARDOUR.PluginType.VST3, "")
   assert(not plugin:isnil(), "Ardour did not find Descant")
@@ -65,7 +64,17 @@ for channels, name in ipairs(names) do
   assert(ARDOUR.LuaAPI.set_processor_param(sine, 0, 440))
   assert(track:add_processor_by_index(plugin, 1, nil, true) == 0)
   expect_latency(insert_on(name), 1024)
-  set(insert_on(name), "Transpose", -12)
+  if name == "buses" then
+    -- The last channel, which is recorded, is then the output of voice 8. It sings an octave down, alone.
+    track:set_strict_io(false)
+    assert(track:customize_plugin_insert(insert_on(name), 1, ARDOUR.ChanCount(ARDOUR.DataType("audio"), 20), ARDOUR.ChanCount(ARDOUR.DataType("audio"), 4)))
+    assert(track:output():n_ports():n_audio() == 20, "the outputs were not added")
+    set(insert_on(name), "Voice 8 On", 1)
+    set(insert_on(name), "Voice 8 Source", 1)
+    set(insert_on(name), "Voice 8 Semitones", -12)
+  else
+    set(insert_on(name), "Transpose", -12)
+  end
 end
 record("studio", names)
 

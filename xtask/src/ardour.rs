@@ -29,7 +29,7 @@ pub fn check() -> Result<()> {
     run(ardour("ardour7-lua").arg("xtask/src/ardour.lua").arg(&session))?;
     ensure!(session.join("finished").exists(), "the script stopped early");
     for stage in ["studio", "live", "reloaded"] {
-        for track in ["mono", "stereo"] {
+        for track in ["mono", "stereo", "buses"] {
             let takes = session.join("interchange/check/audiofiles").read_dir()?.flatten();
             let take = takes
                 .map(|entry| entry.path())

@@ -7,16 +7,26 @@ use anyhow::Result;
 
 use crate::project::{self, run};
 
-/// The built CLAP's editor in a real window, with the demo phrase going through it.
+/// The built plugin's editor in a real window, with the demo phrase going through it.
 pub fn screenshot() -> Result<()> {
-    let path = project::root().join("docs/editor.png");
-    run(Command::new("xvfb-run")
+    run(&mut photograph("the_demo_phrase_is_drawn", "docs/editor.png"))
+}
+
+/// The Notes view, on a mono 48 kHz WAV in a major key.
+pub fn notes_screenshot(take: &Path, key: &str) -> Result<()> {
+    run(photograph("a_take_is_captured_and_edited", "docs/notes.png")
+        .env("DESCANT_SCREENSHOT_TAKE", take)
+        .env("DESCANT_SCREENSHOT_KEY", key))
+}
+
+fn photograph(test: &str, path: &str) -> Command {
+    let mut command = Command::new("xvfb-run");
+    command
         .args(["--auto-servernum", "--server-args=-screen 0 2400x1500x24 -noreset"])
-        .args(["cargo", "test", "--test", "suite", "--", "--ignored", "the_demo_phrase_is_drawn"])
-        .env("DESCANT_SCREENSHOT_PATH", &path)
-        .env("DESCANT_SCREENSHOT_SCALE", "1.5"))?;
-    println!("Wrote docs/editor.png");
-    Ok(())
+        .args(["cargo", "test", "--test", "suite", "--", "--ignored", test])
+        .env("DESCANT_SCREENSHOT_PATH", project::root().join(path))
+        .env("DESCANT_SCREENSHOT_SCALE", "1.5");
+    command
 }
 
 /// The soak test, on the optimised plugin, with an hour of audio.

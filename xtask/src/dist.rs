@@ -1,11 +1,11 @@
 //! The archive that users download.
 
-use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::env::consts::{ARCH, OS};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::notices;
 use crate::project::{self, APPLE_TARGETS, BUNDLES, run};
@@ -23,33 +23,39 @@ pub fn pack() -> Result<()> {
         "macos" => (project::bundle_with("bundle-universal")?, universal_program()?, "universal"),
         _ => (project::bundle()?, project::program()?, ARCH),
     };
-    let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
-    let name = format!(
-        "descant-{}-{OS}-{arch}",
-        metadata.root_package().context("no root package")?.version
-    );
+    pack_for(OS, arch, &bundles, &program)
+}
+
+pub fn pack_for(system: &str, arch: &str, bundles: &Path, program: &Path) -> Result<()> {
+    let name = format!("descant-{}-{system}-{arch}", project::version()?);
     let dist = project::target()?.join("dist");
     fs::create_dir_all(&dist)?;
     let draft = tempfile::tempdir_in(&dist)?;
-    fill(&draft.path().join(&name), &bundles, &program)?;
+    let folder = draft.path().join(&name);
+    fill(&folder, bundles)?;
+    project::copy(
+        program,
+        &folder.join(if system == "windows" { "descant.exe" } else { "descant" }),
+    )?;
 
     // The tar of macOS and Windows writes zip files too.
-    let archive = format!("{name}.{}", if OS == "linux" { "tar.gz" } else { "zip" });
+    let archive = format!("{name}.{}", if system == "linux" { "tar.gz" } else { "zip" });
     let tar = std::env::var_os("SystemRoot")
         .map_or("tar".into(), |root| Path::new(&root).join("System32/tar.exe"));
-    run(Command::new(tar).args(["-a", "-cf", &archive, &name]).current_dir(draft.path()))?;
+    let (packer, flags) = if system == OS { (tar, "-acf") } else { ("zip".into(), "-qr") };
+    run(Command::new(packer).args([flags, &archive, &name]).current_dir(draft.path()))?;
     fs::rename(draft.path().join(&archive), dist.join(&archive))?;
     println!("Wrote {}", dist.join(archive).display());
     Ok(())
 }
 
-fn fill(folder: &Path, bundles: &Path, program: &Path) -> Result<()> {
+fn fill(folder: &Path, bundles: &Path) -> Result<()> {
     fs::create_dir_all(folder.join("completions"))?;
     BUNDLES.iter().try_for_each(|name| project::copy(&bundles.join(name), &folder.join(name)))?;
     MANUAL.iter().try_for_each(|name| project::copy(Path::new(name), &folder.join(name)))?;
-    project::copy(program, &folder.join(format!("descant{EXE_SUFFIX}")))?;
+    let program = project::program()?;
     for (shell, name) in COMPLETIONS {
-        let script = Command::new(program).args(["completions", shell]).output()?;
+        let script = Command::new(&program).args(["completions", shell]).output()?;
         ensure!(script.status.success(), "the program gave no completions for {shell}");
         fs::write(folder.join("completions").join(name), script.stdout)?;
     }

@@ -7,35 +7,65 @@ use anyhow::{Context, Result};
 
 use crate::project::{self, BUNDLES};
 
-/// The user's own folders, which need no administrator, in the order of [`BUNDLES`].
-fn folders(system: &str, variable: impl Fn(&str) -> Option<PathBuf>) -> Result<[PathBuf; 2]> {
-    let (base, folders) = match system {
-        "windows" => ("LOCALAPPDATA", ["Programs/Common/VST3", "Programs/Common/CLAP"]),
-        "macos" => ("HOME", ["Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"]),
-        _ => ("HOME", [".vst3", ".clap"]),
+/// Whose plugin folders.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope {
+    /// These need no administrator.
+    User,
+    /// Some hosts on Windows look nowhere else.
+    System,
+}
+
+/// In the order of [`BUNDLES`].
+fn folders(
+    system: &str,
+    scope: Scope,
+    variable: impl Fn(&str) -> Option<PathBuf>,
+) -> Result<[PathBuf; 2]> {
+    let (base, folders) = match (system, scope) {
+        ("windows", Scope::User) => {
+            (Some("LOCALAPPDATA"), ["Programs/Common/VST3", "Programs/Common/CLAP"])
+        }
+        ("windows", Scope::System) => (Some("COMMONPROGRAMFILES"), ["VST3", "CLAP"]),
+        ("macos", _) => (
+            (scope == Scope::User).then_some("HOME"),
+            ["Library/Audio/Plug-Ins/VST3", "Library/Audio/Plug-Ins/CLAP"],
+        ),
+        (_, Scope::User) => (Some("HOME"), [".vst3", ".clap"]),
+        (_, Scope::System) => (None, ["usr/lib/vst3", "usr/lib/clap"]),
     };
-    let base = variable(base)
-        .with_context(|| format!("cannot find your plugin folders: {base} is not set"))?;
+    let find = |name| {
+        variable(name)
+            .with_context(|| format!("cannot find your plugin folders: {name} is not set"))
+    };
+    let base = base.map_or(Ok("/".into()), find)?;
     Ok(folders.map(|folder| base.join(folder)))
 }
 
-fn user_folders() -> Result<[PathBuf; 2]> {
-    folders(std::env::consts::OS, |name| std::env::var_os(name).map(PathBuf::from))
+fn folders_here(scope: Scope) -> Result<[PathBuf; 2]> {
+    folders(std::env::consts::OS, scope, |name| std::env::var_os(name).map(PathBuf::from))
 }
 
-pub fn install() -> Result<()> {
-    let folders = user_folders()?;
+pub fn install(scope: Scope) -> Result<()> {
+    let folders = folders_here(scope)?;
     let built = project::bundle()?;
     for (name, folder) in BUNDLES.iter().zip(folders) {
-        replace(&built.join(name), &folder, name)?;
+        let advice = if scope == Scope::System { ", which needs an administrator" } else { "" };
+        replace(&built.join(name), &folder, name)
+            .with_context(|| format!("cannot install into {}{advice}", folder.display()))?;
         println!("Installed {}", folder.join(name).display());
     }
     println!("Rescan the plugins in your DAW to find Descant.");
+    if cfg!(windows) && scope == Scope::User {
+        println!(
+            "If it does not look there, run 'cargo xtask install --system' as an administrator."
+        );
+    }
     Ok(())
 }
 
-pub fn uninstall() -> Result<()> {
-    for (name, folder) in BUNDLES.iter().zip(user_folders()?) {
+pub fn uninstall(scope: Scope) -> Result<()> {
+    for (name, folder) in BUNDLES.iter().zip(folders_here(scope)?) {
         let verb = if project::remove(&folder.join(name))? { "Removed" } else { "There was no" };
         println!("{verb} {}", folder.join(name).display());
     }
@@ -58,11 +88,19 @@ mod tests {
 
     #[test]
     fn each_system_has_its_own_folders() {
-        let found = |system| folders(system, |name| Some(name.into())).unwrap();
+        let found = |system| folders(system, Scope::User, |name| Some(name.into())).unwrap();
         assert_eq!(found("linux"), ["HOME/.vst3", "HOME/.clap"].map(PathBuf::from));
         assert_eq!(found("macos")[0], Path::new("HOME/Library/Audio/Plug-Ins/VST3"));
         assert_eq!(found("windows")[1], Path::new("LOCALAPPDATA/Programs/Common/CLAP"));
-        assert!(folders("linux", |_| None).unwrap_err().to_string().contains("HOME is not set"));
+        let shared = |system| folders(system, Scope::System, |name| Some(name.into())).unwrap();
+        assert_eq!(shared("windows")[0], Path::new("COMMONPROGRAMFILES/VST3"));
+        assert_eq!(shared("macos")[1], Path::new("/Library/Audio/Plug-Ins/CLAP"));
+        assert!(
+            folders("linux", Scope::User, |_| None)
+                .unwrap_err()
+                .to_string()
+                .contains("HOME is not set")
+        );
     }
 
     #[test]

@@ -15,12 +15,11 @@ use crate::project::{self, run};
 /// build.rs and bundler.toml know it by this name.
 pub const PACKAGE: &str = "descant-plugin";
 
-/// `arguments` go to `cargo build`.
-pub fn build(mut cargo: Command, arguments: &[String]) -> Result<()> {
+/// `arguments` go to `cargo build`, and `target` is its folder.
+pub fn build(mut cargo: Command, target: &Path, arguments: &[String]) -> Result<()> {
     let is_debug =
         !arguments.iter().any(|word| word == "--release" || word.starts_with("--profile"));
-    let (target, root) = (project::target()?, project::root());
-    let folder = target.join("patched");
+    let (root, folder) = (project::root(), target.join("patched"));
     let mut manifest = manifest(&root, is_debug)?;
     manifest.insert("patch".into(), table([("crates-io", patch_crates(&root, &folder)?.into())]));
     write_if_changed(&folder.join("Cargo.toml"), manifest.to_string().as_bytes())?;
@@ -54,6 +53,10 @@ fn manifest(root: &Path, is_debug: bool) -> Result<Table> {
         [("package", package), ("lib", table(library)), ("workspace", table([]))]
             .map(|(key, value)| (key.into(), value)),
     );
+    if let Some(packages) = manifest["profile"]["release"]["package"].as_table_mut() {
+        let ours = packages.remove("descant");
+        packages.extend(ours.map(|profile| (PACKAGE.into(), profile)));
+    }
     move_test_dependencies(&mut manifest, is_debug);
     let targets = manifest.get_mut("target").and_then(Value::as_table_mut).into_iter().flatten();
     targets

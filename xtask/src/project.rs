@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::patched;
+use crate::{macos, patched};
 
 pub const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 pub const BUNDLES: [&str; 2] = ["Descant.vst3", "Descant.clap"];
@@ -44,15 +44,25 @@ pub fn bundle_with(command: &str) -> Result<PathBuf> {
 /// `command` is `bundle` or `bundle-universal`, and `arguments` are those of `cargo build`.
 pub fn run_bundler(command: &str, arguments: &[&str]) -> Result<()> {
     let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
-    let is_universal = command == "bundle-universal";
+    let (is_universal, target) = (command == "bundle-universal", target()?);
     if is_universal {
         for triple in APPLE_TARGETS {
-            patched::build(cargo(), &[&arguments[..], &[format!("--target={triple}")]].concat())?;
+            patched::build(
+                cargo(),
+                &target,
+                &[&arguments[..], &[format!("--target={triple}")]].concat(),
+            )?;
         }
     } else {
-        patched::build(cargo(), &arguments)?;
+        patched::build(cargo(), &target, &arguments)?;
     }
-    nice_plug_xtask::bundle(&target()?, patched::PACKAGE, &arguments, is_universal)
+    nice_plug_xtask::bundle(&target, patched::PACKAGE, &arguments, is_universal)?;
+    BUNDLES.iter().try_for_each(|name| macos::describe(&target.join("bundled").join(name)))
+}
+
+pub fn version() -> Result<String> {
+    let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
+    Ok(metadata.root_package().context("no root package")?.version.to_string())
 }
 
 /// Builds the program, and returns its path.

@@ -6,5 +6,5 @@ mod midi;
 mod soak;
 mod state;
 mod take;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 mod window;

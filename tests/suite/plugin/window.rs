@@ -17,7 +17,7 @@ const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
 
 /// Field fault 22.
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
     in_both_formats(|format| {
         for scale in [1.0, 1.5, 2.0] {
@@ -27,7 +27,7 @@ fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
                 screen.size(host) == USUAL.map(|side| (side * scale) as u32)
             });
             screen.until_filled(&mut host);
-            screen.click(&mut host, 1, FIRST_VOICE);
+            screen.click(&mut host, Button::Left, FIRST_VOICE);
             screen.until(&mut host, "the click", |_, host| host.shown("Voice 1 On") == "On");
             screen.close(&mut host);
         }
@@ -35,13 +35,13 @@ fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
 }
 
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn typed_keys_reach_the_editor_though_the_host_takes_the_focus() {
     in_both_formats(|format| {
         let mut host = Host::new(format);
         let screen = Screen::open(&mut host, 1.0);
         screen.until_filled(&mut host);
-        screen.click(&mut host, 3, RETUNE_KNOB);
+        screen.click(&mut host, Button::Right, RETUNE_KNOB);
         screen.take_focus();
         screen.idle(&mut host, 400);
         screen.type_keys("120\n");
@@ -51,13 +51,13 @@ fn typed_keys_reach_the_editor_though_the_host_takes_the_focus() {
 }
 
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn the_space_bar_reaches_the_host_and_undo_does_not() {
     in_both_formats(|format| {
         let mut host = Host::new(format);
         let screen = Screen::open(&mut host, 1.0);
         screen.until_filled(&mut host);
-        screen.click(&mut host, 1, FIRST_VOICE);
+        screen.click(&mut host, Button::Left, FIRST_VOICE);
         screen.until(&mut host, "the click", |_, host| host.shown("Voice 1 On") == "On");
         screen.press(&[CONTROL, Z]);
         screen.until(&mut host, "the undo", |_, host| host.shown("Voice 1 On") == "Off");
@@ -69,7 +69,7 @@ fn the_space_bar_reaches_the_host_and_undo_does_not() {
 }
 
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn closing_the_editor_in_the_middle_of_a_drag_ends_the_gesture() {
     in_both_formats(|format| {
         let mut host = Host::new(format);
@@ -84,7 +84,7 @@ fn closing_the_editor_in_the_middle_of_a_drag_ends_the_gesture() {
 }
 
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn the_size_is_saved_with_the_project() {
     in_both_formats(|format| {
         let (mut first, mut second) = (Host::new(format), Host::new(format));
@@ -102,7 +102,7 @@ fn the_size_is_saved_with_the_project() {
 
 /// Field fault 21.
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn several_editors_open_and_close_fifty_times_while_audio_runs() {
     in_both_formats(|format| {
         let (voice, stop) = (buzz(0.5, |_| 56.7), AtomicBool::new(false));
@@ -150,7 +150,7 @@ fn several_editors_open_and_close_fifty_times_while_audio_runs() {
 
 /// Run by `cargo xtask screenshot`, which says where to save it, and at what size.
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn the_demo_phrase_is_drawn() {
     let (folder, mut host) = (Folder::new(), Host::new(Format::Clap));
     let setting = |name: &str| std::env::var(format!("DESCANT_SCREENSHOT_{name}")).ok();
@@ -196,7 +196,7 @@ fn the_demo_phrase_is_drawn() {
 
 /// Run by `cargo xtask screenshot` too. `DESCANT_SCREENSHOT_TAKE` names a mono 48 kHz WAV in place of the demo phrase.
 #[test]
-#[ignore = "needs an X server of its own"]
+#[ignore = "needs a screen of its own"]
 fn a_take_is_captured_and_edited_in_the_window() {
     in_both_formats(|format| {
         let (folder, mut host) = (Folder::new(), Host::new(format));
@@ -223,8 +223,8 @@ fn a_take_is_captured_and_edited_in_the_window() {
             Screen::open(&mut host, setting("SCALE").map_or(1.0, |text| text.parse().unwrap()));
         screen.until_filled(&mut host);
         let (before, state) = (play(&mut host), host.save_json());
-        screen.click(&mut host, 1, NOTES_VIEW);
-        screen.click(&mut host, 1, ROLL_CORNER);
+        screen.click(&mut host, Button::Left, NOTES_VIEW);
+        screen.click(&mut host, Button::Left, ROLL_CORNER);
         for keys in [&[RIGHT][..], &[RIGHT], &[UP]] {
             screen.press(keys);
             screen.idle(&mut host, 200);
@@ -236,13 +236,11 @@ fn a_take_is_captured_and_edited_in_the_window() {
             screen.keys_received().is_empty() && difference_db(&play(&mut host), &before) > -30.0
         );
         screen.press(&[CONTROL, Z]);
-        for zoom in setting("PATH")
-            .iter()
-            .flat_map(|path| (0..4).map(move |n| path.replace(".png", &format!("-{n}.png"))))
-        {
-            screen.idle(&mut host, 500);
-            screen.picture().save(zoom.as_ref());
-            (0..2).for_each(|_| screen.press(&[I]));
+        if let Some(path) = setting("PATH") {
+            let zooms = setting("ZOOMS").map_or(2, |text| text.parse().unwrap());
+            (0..zooms).for_each(|_| screen.press(&[I]));
+            screen.idle(&mut host, 800);
+            screen.picture().save(path.as_ref());
         }
         screen.close(&mut host);
     });

@@ -2,7 +2,7 @@ pub mod allocator;
 pub mod host;
 pub mod measure;
 pub mod program;
-#[cfg(target_os = "linux")]
+#[cfg(any(target_os = "linux", windows))]
 pub mod screen;
 pub mod signals;
 

@@ -1,4 +1,4 @@
-//! Runs the `descant` program in a folder of its own.
+//! Runs the `descant` program in a folder of its own. `DESCANT_PROGRAM` names another build of it.
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -101,7 +101,8 @@ impl Folder {
         let words = line.split('"').enumerate().flat_map(|(n, part)| {
             if n % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
         });
-        let mut command = Command::new(env!("CARGO_BIN_EXE_descant"));
+        let program = std::env::var_os("DESCANT_PROGRAM");
+        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_descant").into()));
         command.args(words).current_dir(self.0.path());
         command
     }
