@@ -74,6 +74,7 @@ impl AnalysedFrame {
         );
         self.measure_envelope(fft);
         self.pulse.follow(&self.spectrum, &self.geometry, step, timing);
+        self.envelope.keep_lasting_noise(timing.hop_s(), self.pulse.advance.is_none());
     }
 
     pub fn vowel(&self) -> Vowel {

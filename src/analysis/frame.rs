@@ -1,12 +1,11 @@
 //! The spectrum of a few periods of a voice, with its phases measured at the frame's centre.
 
-use multiversion::multiversion;
-
 use super::{LOWEST_HZ, Timing};
 use crate::dsp::fft::{Complex32, Fft};
-use crate::dsp::interpolate::add_cubic_run;
-use crate::dsp::math::{LANES, greater, lerp, lesser};
-use crate::dsp::window::hann;
+use crate::dsp::interpolate::{add_cubic_run, linear_each};
+use crate::dsp::math::lerp;
+use crate::dsp::simd::*;
+use crate::dsp::window::{HalfWindow, hann};
 
 /// Zero bins before DC, so that a band can be read and written past the end without a branch.
 pub const MARGIN: usize = 64;
@@ -87,25 +86,34 @@ impl Spectrum {
             [below, below + 1].map(|n| Complex32::new(self.re[MARGIN + n], self.im[MARGIN + n]));
         a + (b - a) * (bin - below as f32)
     }
+
+    /// The real and the imaginary parts at several.
+    #[inline(always)]
+    pub fn at_each<S: Simd>(&self, simd: S, bins: Floats<S>) -> (Floats<S>, Floats<S>) {
+        (linear_each(simd, &self.re[MARGIN..], bins), linear_each(simd, &self.im[MARGIN..], bins))
+    }
 }
 
-/// How much of each of [`LANES`] bins from `first` lies within `reach - ½` bins of `centre`.
+/// How much of each of [`LANES`] bins lies within `reach - ½` bins of `centre`, which is counted from the first.
 #[inline(always)]
-pub fn band_weights(first: f32, centre: f32, reach: f32) -> [f32; LANES] {
-    std::array::from_fn(|lane| {
-        lesser(greater(reach - (first - centre + lane as f32).abs(), 0.0), 1.0)
-    })
+pub fn band_weights<S: Simd>(simd: S, centre: f32, reach: f32) -> Floats<S> {
+    (splat(simd, reach) - (count_from(simd, 0) - centre).abs()).max(0.0).min(1.0)
 }
 
 /// Cuts frames from a stream.
 pub struct Framer {
     span: Vec<f32>,
     combed: Vec<f32>,
+    window: HalfWindow,
 }
 
 impl Framer {
     pub fn new(largest_fft: usize) -> Self {
-        Self { span: vec![0.0; 2 * largest_fft + 16], combed: vec![0.0; largest_fft + 2] }
+        Self {
+            span: vec![0.0; 2 * largest_fft + 16],
+            combed: vec![0.0; largest_fft + 2],
+            window: HalfWindow::new(largest_fft / 2 + 1),
+        }
     }
 
     /// The frame centred `timing.ahead` samples before the end of `input`. `fft` is as [`FrameGeometry::fit`] left it.
@@ -119,6 +127,15 @@ impl Framer {
         out: &mut Spectrum,
     ) {
         let half = geometry.half_window.ceil() as usize - 1;
+        let window = self.window.hann(geometry.half_window, half + 1);
+        if clean == 0.0 && half < timing.ahead {
+            return transform(
+                &input[input.len() - timing.ahead - half..][..=2 * half],
+                window,
+                fft,
+                out,
+            );
+        }
         // The comb reads whole periods before the frame, and one after it if any can be seen.
         let periods_after = f32::from(timing.has_lookahead());
         let margins = [COMB.len() as f32 - 1.0 - periods_after, periods_after];
@@ -129,7 +146,7 @@ impl Framer {
         span[..real].copy_from_slice(&input[input.len() - timing.ahead - half - before..][..real]);
         continue_by_period(span, real, geometry.period, (JOIN_S * timing.rate_hz) as usize);
         if clean == 0.0 {
-            return transform(span, geometry, fft, out);
+            return transform(span, window, fft, out);
         }
         let combed = &mut self.combed[..=2 * half];
         comb(
@@ -140,65 +157,63 @@ impl Framer {
             clean,
             combed,
         );
-        transform(combed, geometry, fft, out);
+        transform(combed, window, fft, out);
     }
 }
 
 /// Blends `span`, from `start`, with a mean of whole periods back from `newest`. Only harmonics survive that mean.
-#[multiversion(targets("x86_64+avx2"))]
 fn comb(span: &[f32], start: usize, newest: f32, period: f32, amount: f32, out: &mut [f32]) {
-    out.iter_mut().zip(&span[start..]).for_each(|(out, sample)| *out = sample * (1.0 - amount));
-    for (periods, weight) in COMB.into_iter().enumerate() {
-        let place = newest - periods as f32 * period;
-        add_cubic_run(&span[place as usize - 1..], place.fract(), amount * weight, out);
-    }
+    vectorised!(|_| {
+        out.iter_mut().zip(&span[start..]).for_each(|(out, sample)| *out = sample * (1.0 - amount));
+        for (periods, weight) in COMB.into_iter().enumerate() {
+            let place = newest - periods as f32 * period;
+            add_cubic_run(&span[place as usize - 1..], place.fract(), amount * weight, out);
+        }
+    })
 }
 
 /// Fills `span` from `real` onwards by repeating its last period. This is what frees the
 /// latency from the window's length.
-#[multiversion(targets("x86_64+avx2"))]
 fn continue_by_period(span: &mut [f32], real: usize, period: f32, join: usize) {
-    if real == span.len() {
-        return;
-    }
-    let back = period as usize + 2;
-    let t = 1.0 - period.fract();
-    let run = back - 3;
-    // A hard join buzzes, so the last real samples fade into their own repeat.
-    let mut repeat = [0.0; LONGEST_JOIN];
-    let join = join.min(real - back).min(LONGEST_JOIN);
-    add_cubic_run(&span[real - join - back..], t, 1.0, &mut repeat[..join]);
-    let step = 1.0 / join as f32;
-    for (n, (sample, repeat)) in span[real - join..real].iter_mut().zip(&repeat).enumerate() {
-        *sample = lerp(*repeat, *sample, hann((n as i32 + 1) as f32 * step));
-    }
-    span[real..].fill(0.0);
-    for start in (real..span.len()).step_by(run) {
-        let (known, rest) = span.split_at_mut(start);
-        let count = run.min(rest.len());
-        add_cubic_run(&known[start - back..], t, 1.0, &mut rest[..count]);
-    }
+    vectorised!(|_| {
+        if real == span.len() {
+            return;
+        }
+        let back = period as usize + 2;
+        let t = 1.0 - period.fract();
+        let run = back - 3;
+        // A hard join buzzes, so the last real samples fade into their own repeat.
+        let mut repeat = [0.0; LONGEST_JOIN];
+        let join = join.min(real - back).min(LONGEST_JOIN);
+        add_cubic_run(&span[real - join - back..], t, 1.0, &mut repeat[..join]);
+        let step = 1.0 / join as f32;
+        for (n, (sample, repeat)) in span[real - join..real].iter_mut().zip(&repeat).enumerate() {
+            *sample = lerp(*repeat, *sample, hann((n as i32 + 1) as f32 * step));
+        }
+        span[real..].fill(0.0);
+        for start in (real..span.len()).step_by(run) {
+            let (known, rest) = span.split_at_mut(start);
+            let count = run.min(rest.len());
+            add_cubic_run(&known[start - back..], t, 1.0, &mut rest[..count]);
+        }
+    })
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn transform(span: &[f32], geometry: &FrameGeometry, fft: &mut Fft, out: &mut Spectrum) {
-    let half = span.len() / 2;
-    let step = 1.0 / geometry.half_window;
-    let (after, rest) = fft.samples().split_at_mut(half + 1);
-    let (padding, before) = rest.split_at_mut(rest.len() - half);
-    padding.fill(0.0);
-    for (out, samples, first) in
-        [(after, &span[half..], 0), (before, &span[..half], -(half as i32))]
-    {
-        for (n, (out, sample)) in out.iter_mut().zip(samples).enumerate() {
-            *out = sample * hann((first + n as i32) as f32 * step);
+fn transform(span: &[f32], window: &[f32], fft: &mut Fft, out: &mut Spectrum) {
+    vectorised!(|_| {
+        let (half, bins) = (span.len() / 2, fft.size() / 2 + 1);
+        let (after, rest) = fft.samples().split_at_mut(half + 1);
+        let (padding, before) = rest.split_at_mut(rest.len() - half);
+        padding.fill(0.0);
+        for ((out, sample), weight) in after.iter_mut().zip(&span[half..]).zip(window) {
+            *out = sample * weight;
         }
-    }
-    for ((re, im), bin) in out.re[MARGIN..].iter_mut().zip(&mut out.im[MARGIN..]).zip(fft.forward())
-    {
-        (*re, *im) = (bin.re, bin.im);
-    }
-    for part in [&mut out.re, &mut out.im] {
-        part[MARGIN + geometry.bins()..][..MARGIN].fill(0.0);
-    }
+        for ((out, sample), weight) in before.iter_mut().zip(span).zip(window.iter().rev()) {
+            *out = sample * weight;
+        }
+        fft.forward_split(&mut out.re[MARGIN..][..bins], &mut out.im[MARGIN..][..bins]);
+        for part in [&mut out.re, &mut out.im] {
+            part[MARGIN + bins..][..MARGIN].fill(0.0);
+        }
+    })
 }

@@ -5,7 +5,8 @@ use super::frame::TOP_HZ;
 use crate::dsp::cepstrum;
 use crate::dsp::fft::Fft;
 use crate::dsp::interpolate::linear;
-use crate::dsp::math::{LANES, lerp, power_to_db};
+use crate::dsp::math::{lerp, power_to_db};
+use crate::dsp::simd::LANES;
 use crate::records::SAME_NOTE_RATIO;
 
 pub const FRAME_S: f64 = 0.01;

@@ -7,7 +7,8 @@ use std::f32::consts::TAU;
 use super::Timing;
 use super::frame::{FrameGeometry, Spectrum};
 use crate::dsp::fft::Complex32;
-use crate::dsp::math::{approach, wrap_phase};
+use crate::dsp::math::{approach, sin_cos_each, wrap_phase};
+use crate::dsp::simd::*;
 use crate::records::SAME_NOTE_RATIO;
 
 const MAX_HARMONICS: usize = 40;
@@ -36,8 +37,9 @@ pub struct Pulse {
     /// Whether frames are read at the pace that they are sung.
     pub keeps_time: bool,
     last_hz: Option<f32>,
-    /// The last frame's harmonics, with the pulse's phase taken out.
-    harmonics: [Complex32; MAX_HARMONICS],
+    /// The last frame's harmonics, from the fundamental up.
+    re: [f32; MAX_HARMONICS],
+    im: [f32; MAX_HARMONICS],
 }
 
 impl Default for Pulse {
@@ -47,7 +49,8 @@ impl Default for Pulse {
             advance: None,
             keeps_time: true,
             last_hz: None,
-            harmonics: [Complex32::ZERO; MAX_HARMONICS],
+            re: [0.0; MAX_HARMONICS],
+            im: [0.0; MAX_HARMONICS],
         }
     }
 }
@@ -82,21 +85,9 @@ impl Pulse {
 
         let count =
             ((TOP_HZ / geometry.hz) as usize).clamp(2, MAX_HARMONICS).min(geometry.harmonics);
-        let step = Complex32::cis(-self.phase);
-        let (mut turn, mut below, mut between) = (step, Complex32::ZERO, Complex32::ZERO);
-        let (mut delay_sum, mut weight_sum) = (0.0, 1e-20);
-        for (last, k) in self.harmonics[..count].iter_mut().zip(1..) {
-            let harmonic = spectrum.at(k as f32 * geometry.spacing) * turn;
-            // A least-squares fit of one delay to the turns of all the harmonics.
-            let change = harmonic * last.conj();
-            delay_sum += k as f32 * change.im;
-            weight_sum += (k * k) as f32 * 0.5 * (harmonic.norm_sqr() + last.norm_sqr());
-            // The phase from each harmonic to the next says where the pulse is. The root evens out their votes.
-            let compressed = harmonic / (harmonic.norm_sqr() + 1e-20).sqrt().sqrt();
-            between += compressed * below.conj();
-            (*last, below, turn) = (harmonic, compressed, turn * step);
-        }
-        let surplus = if same_note { delay_sum / weight_sum } else { 0.0 };
+        let (delay, between) =
+            vectorised!(|simd| compare(simd, self, spectrum, geometry.spacing, count, expected));
+        let surplus = if same_note { delay } else { 0.0 };
         let pulse_error = wrap_phase(between.arg() - surplus);
         let realigned = if same_note {
             pulse_error.sin() * approach(step_s, REALIGN_HALF_LIFE_S)
@@ -104,12 +95,6 @@ impl Pulse {
             pulse_error
         };
 
-        let step = Complex32::cis(-(surplus + realigned));
-        let mut turn = step;
-        for harmonic in &mut self.harmonics[..count] {
-            (*harmonic, turn) = (*harmonic * turn, turn * step);
-        }
-        self.harmonics[count..].fill(Complex32::ZERO);
         self.phase = wrap_phase(self.phase + surplus + realigned);
         self.advance = last_hz.map(|_| Advance {
             expected,
@@ -118,4 +103,49 @@ impl Pulse {
             skipped: slowing * (expected + surplus),
         });
     }
+}
+
+/// Takes the first `count` harmonics of a frame. Returns how far they have turned since the last beyond `expected`,
+/// and a number whose angle is the pulse's distance from `pulse.phase`. Both are in radians of the fundamental.
+#[inline(always)]
+fn compare<S: Simd>(
+    simd: S,
+    pulse: &mut Pulse,
+    spectrum: &Spectrum,
+    spacing: f32,
+    count: usize,
+    expected: f32,
+) -> (f32, Complex32) {
+    let (zero, turns) = (splat(simd, 0.0), wrap_phase(expected) / TAU);
+    let [mut delay, mut weight, mut between_re, mut between_im, mut lower_re, mut lower_im] =
+        [zero; 6];
+    for first in (0..MAX_HARMONICS).step_by(LANES) {
+        let (last_re, last_im) = (load(simd, &pulse.re, first), load(simd, &pulse.im, first));
+        let (mut re, mut im, numbers) = (zero, zero, count_from(simd, first + 1));
+        if first < count {
+            let (counts, at) =
+                (numbers.simd_le(count as f32), spectrum.at_each(simd, numbers * spacing));
+            (re, im) = (counts.select(at.0, zero), counts.select(at.1, zero));
+            // A least-squares fit of one delay to the turns of all the harmonics.
+            let ((sin, cos), power) = (sin_cos_each(numbers * turns), re * re + im * im);
+            delay += numbers
+                * ((im * last_re - re * last_im) * cos - (re * last_re + im * last_im) * sin);
+            weight += counts.select(
+                numbers * numbers * (power + last_re * last_re + last_im * last_im) * 0.5,
+                zero,
+            );
+            // The phase from each harmonic to the next says where the pulse is. The root evens out their votes.
+            let scale = (power + 1e-20).sqrt().sqrt().recip();
+            let (re, im) = (re * scale, im * scale);
+            let (below_re, below_im) =
+                (lower_re.slide::<{ LANES - 1 }>(re), lower_im.slide::<{ LANES - 1 }>(im));
+            between_re += re * below_re + im * below_im;
+            between_im += im * below_re - re * below_im;
+            (lower_re, lower_im) = (re, im);
+        }
+        store(re, &mut pulse.re, first);
+        store(im, &mut pulse.im, first);
+    }
+    let between = Complex32::new(between_re.reduce_sum(), between_im.reduce_sum());
+    (delay.reduce_sum() / (weight.reduce_sum() + 1e-20), between * Complex32::cis(-pulse.phase))
 }

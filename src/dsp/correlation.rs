@@ -1,9 +1,10 @@
 //! How closely a stretch of signal repeats at a lag.
 
-use multiversion::multiversion;
+use fearless_simd::f32x4;
 
-use super::interpolate::add_cubic_run;
-use super::math::{LANES, add_products, dot_inline, sum_lanes};
+use super::interpolate::cubic_weights;
+use super::math::fast_atan2;
+use super::simd::*;
 
 const LONGEST_POLISH: usize = 512;
 
@@ -80,19 +81,39 @@ impl Correlator<'_> {
 }
 
 /// How much further back `newer` fits best, by least squares. It is compared with `older` from `2 + t` on.
-#[multiversion(targets("x86_64+avx2"))]
 fn newton_step(newer: &[f32], older: &[f32], t: f32) -> f32 {
-    let length = newer.len();
-    let (mut delayed, mut slope) = ([0.0; LONGEST_POLISH + 2], [0.0; LONGEST_POLISH]);
-    add_cubic_run(older, t, 1.0, &mut delayed[..length + 2]);
-    for ((slope, before), after) in slope[..length].iter_mut().zip(&delayed).zip(&delayed[2..]) {
-        *slope = 0.5 * (before - after);
-    }
-    let (delayed, slope) = (&delayed[1..=length], &slope[..length]);
-    let energy = dot_inline(delayed, delayed) + 1e-20;
-    let (gain, shared) = (dot_inline(newer, delayed) / energy, dot_inline(slope, delayed));
-    let curvature = gain * (dot_inline(slope, slope) - shared * shared / energy);
-    let step = (dot_inline(newer, slope) - gain * shared) / curvature;
+    let [a, b, c, d] = cubic_weights(t);
+    // The cubic's weights for the delayed signal, and for its slope.
+    let (delaying, sloping) = ([0.0, a, b, c, d, 0.0], [a, b, c - a, d - b, -c, -d]);
+    let [energy, along, shared, steepness, across, ..] = vectorised!(|simd| {
+        let zero = splat(simd, 0.0);
+        let mut sums = [zero; LANES];
+        for (newer, older) in newer
+            .as_chunks::<LANES>()
+            .0
+            .iter()
+            .zip(older.array_windows::<{ LANES + 5 }>().step_by(LANES))
+        {
+            let (newer, mut delayed, mut slope) = (load(simd, newer, 0), zero, zero);
+            for tap in 0..sloping.len() {
+                delayed = load(simd, older, tap).mul_add(delaying[tap], delayed);
+                slope = load(simd, older, tap).mul_add(0.5 * sloping[tap], slope);
+            }
+            for (sum, (a, b)) in sums.iter_mut().zip([
+                (delayed, delayed),
+                (newer, delayed),
+                (slope, delayed),
+                (slope, slope),
+                (newer, slope),
+            ]) {
+                *sum = a.mul_add(b, *sum);
+            }
+        }
+        sum_rows(sums).to_array()
+    });
+    let gain = along / (energy + 1e-20);
+    let curvature = gain * (steepness - shared * shared / (energy + 1e-20));
+    let step = (across - gain * shared) / curvature;
     if curvature > 0.0 && step.abs() < 0.5 { step } else { 0.0 }
 }
 
@@ -107,32 +128,38 @@ fn cosine_peak(before: f32, at: f32, after: f32) -> (f32, f32) {
     if at <= 0.0 || cos.abs() >= 1.0 {
         return (0.0, at);
     }
-    let quadrature = (after - before) / (2.0 * (1.0 - cos * cos).sqrt());
-    ((quadrature / at).atan() / cos.acos(), (at * at + quadrature * quadrature).sqrt())
+    let sin = (1.0 - cos * cos).sqrt();
+    let quadrature = (after - before) / (2.0 * sin);
+    let per_sample = 2.0 * fast_atan2(sin, 1.0 + cos);
+    (fast_atan2(quadrature, at) / per_sample, (at * at + quadrature * quadrature).sqrt())
 }
 
 /// Normalised correlations of `newer` with `older` from its third, second and first sample.
-#[multiversion(targets("x86_64+avx2"))]
 fn correlate(newer: &[f32], older: &[f32]) -> [f32; 3] {
     let length = newer.len();
-    let lanes = |from: usize| older[from..from + length].as_chunks::<LANES>().0;
-    let [mut a, mut b, mut c, mut newer_energy, mut energy] = [[0.0; LANES]; 5];
-    for (((x, third), second), first) in
-        newer.as_chunks::<LANES>().0.iter().zip(lanes(2)).zip(lanes(1)).zip(lanes(0))
-    {
-        add_products(&mut a, x, third);
-        add_products(&mut b, x, second);
-        add_products(&mut c, x, first);
-        add_products(&mut newer_energy, x, x);
-        add_products(&mut energy, second, second);
-    }
-    let [a, b, c, newer_energy, energy] = [a, b, c, newer_energy, energy].map(sum_lanes);
-    let moved = |gained: usize, lost: usize| {
-        (energy + older[gained].powi(2) - older[lost].powi(2)).max(0.0)
-    };
-    let norm = |energy: f32| newer_energy.sqrt() * energy.sqrt() + 1e-20;
-    [a / norm(moved(length + 1, 1)), b / norm(energy), c / norm(moved(0, length))]
-        .map(|r| r.clamp(-1.0, 1.0))
+    vectorised!(|simd| {
+        let lanes = |from: usize| older[from..from + length].as_chunks::<LANES>().0;
+        let [mut a, mut b, mut c, mut newer_energy, mut energy] = [splat(simd, 0.0); 5];
+        for (((x, third), second), first) in
+            newer.as_chunks::<LANES>().0.iter().zip(lanes(2)).zip(lanes(1)).zip(lanes(0))
+        {
+            let (x, second) = (load(simd, x, 0), load(simd, second, 0));
+            (a, b, c) = (
+                x.mul_add(load(simd, third, 0), a),
+                x.mul_add(second, b),
+                x.mul_add(load(simd, first, 0), c),
+            );
+            (newer_energy, energy) = (x.mul_add(x, newer_energy), second.mul_add(second, energy));
+        }
+        let (sums, energies) = sum_rows([a, b, c, c, energy, energy, energy, newer_energy]).split();
+        let moved = |gained: usize, lost: usize| older[gained].powi(2) - older[lost].powi(2);
+        let sizes = (energies
+            + f32x4::load_array(simd, [moved(length + 1, 1), 0.0, moved(0, length), 0.0]))
+        .max(0.0)
+        .sqrt();
+        let [a, b, c, _] = (sums / (sizes * sizes[3] + 1e-20)).clamp(-1.0, 1.0).to_array();
+        [a, b, c]
+    })
 }
 
 #[cfg(test)]

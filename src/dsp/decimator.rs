@@ -2,10 +2,8 @@
 
 use std::f32::consts::PI;
 
-use multiversion::multiversion;
-
 use super::history::History;
-use super::math::{LANES, dot_inline};
+use super::simd::*;
 use super::window::hann;
 
 /// The filter's length in output samples. What aliases through it is too weak to move a pitch.
@@ -62,9 +60,22 @@ impl Decimator {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn filter(input: &[f32], taps: &[f32], factor: usize, output: &mut [f32]) {
-    for (n, sample) in output.iter_mut().enumerate() {
-        *sample = dot_inline(&input[n * factor..], taps);
-    }
+    let last = output.len().saturating_sub(1);
+    vectorised!(|simd| {
+        for (output, first) in output.chunks_mut(LANES).zip((0..).step_by(LANES)) {
+            let mut rows = [splat(simd, 0.0); LANES];
+            for (taps, start) in taps.as_chunks::<LANES>().0.iter().zip((0..).step_by(LANES)) {
+                for (n, row) in rows.iter_mut().enumerate() {
+                    *row = load(simd, input, start + (first + n).min(last) * factor)
+                        .mul_add(load(simd, taps, 0), *row);
+                }
+            }
+            let sums = sum_rows(rows);
+            match output.len() {
+                LANES => store(sums, output, 0),
+                count => output.copy_from_slice(&sums.as_slice()[..count]),
+            }
+        }
+    });
 }

@@ -1,8 +1,9 @@
 //! A delay whose length can change smoothly.
 
 use super::history::History;
-use super::interpolate::{cubic_weights, linear};
-use super::math::slew;
+use super::interpolate::cubic_weights;
+use super::math::{lerp, slew};
+use super::simd::*;
 
 /// The delay changes by at most this much per sample, which bends the pitch by 35 cents.
 const MAX_SLOPE: f32 = 0.02;
@@ -37,23 +38,39 @@ impl Delay {
         if from == 0.0 && to == 0.0 {
             return;
         }
-        let past = self.history.all();
-        let (first, step) = (past.len() - block.len(), (to - from) / block.len() as f32);
-        for (n, sample) in block.iter_mut().enumerate() {
-            let delay = from + step * n as f32;
-            let whole = delay as usize;
-            let before = (first + n).saturating_sub(whole + 2);
-            *sample = match past[before..=first + n].first_chunk::<4>() {
-                Some(near) => near
-                    .iter()
-                    .zip(cubic_weights(1.0 - (delay - whole as f32)))
-                    .map(|(sample, weight)| sample * weight)
-                    .sum(),
-                // Under one sample of delay, the fourth point has not come yet.
-                None => linear(&past[before..=first + n], 2.0 - delay),
-            };
-        }
+        read_delayed(self.history.all(), from, to, block);
     }
+}
+
+/// Fills `block` from the end of `past`, with a delay that goes from `from` to `to`.
+fn read_delayed(past: &[f32], from: f32, to: f32, block: &mut [f32]) {
+    vectorised!(|_| {
+        let (first, step) = (past.len() - block.len(), (to - from) / block.len() as f32);
+        let mut start = 0;
+        // In runs over which the whole samples of delay stay the same.
+        while start < block.len() {
+            let delay = from + step * start as f32;
+            let (whole, part) = (delay as usize, delay.fract());
+            let room = if step >= 0.0 { 1.0 - part } else { part } / (step.abs() + 1e-20);
+            let count = (room.min((block.len() - start - 1) as f32) as usize) + 1;
+            let (run, near) = (
+                &mut block[start..start + count],
+                &past[(first + start).saturating_sub(whole + 2)..],
+            );
+            let [a, b, c] = [0, 1, 2].map(|tap| &near[tap..tap + count]);
+            if whole == 0 {
+                // Under one sample of delay, the fourth point has not come yet.
+                (0..count).for_each(|n| run[n] = lerp(c[n], b[n], part + step * n as i32 as f32));
+            } else {
+                let d = &near[3..3 + count];
+                for n in 0..count {
+                    let taps = cubic_weights(1.0 - (part + step * n as i32 as f32));
+                    run[n] = a[n] * taps[0] + b[n] * taps[1] + c[n] * taps[2] + d[n] * taps[3];
+                }
+            }
+            start += count;
+        }
+    })
 }
 
 #[cfg(test)]

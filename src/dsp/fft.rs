@@ -5,12 +5,15 @@ use std::sync::Arc;
 pub use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
+use super::split_fft::SplitFft;
+
 /// Transforms of several sizes, with the buffers that they work in. Neither direction is scaled.
 pub struct Fft {
     plans: Vec<Plan>,
     chosen: usize,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
+    work: Vec<f32>,
     scratch: Vec<Complex32>,
 }
 
@@ -18,6 +21,7 @@ struct Plan {
     size: usize,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
+    split: SplitFft,
 }
 
 impl Fft {
@@ -36,24 +40,29 @@ impl Fft {
     }
 
     fn with_sizes(sizes: &[usize]) -> Self {
-        let mut planner = RealFftPlanner::new();
+        let (mut planner, mut complex) = (RealFftPlanner::new(), rustfft::FftPlanner::new());
         let plans: Vec<Plan> = sizes
             .iter()
             .map(|&size| Plan {
                 size,
                 forward: planner.plan_fft_forward(size),
                 inverse: planner.plan_fft_inverse(size),
+                split: SplitFft::new(size, &mut complex),
             })
             .collect();
-        let scratch = plans
-            .iter()
-            .map(|plan| plan.forward.get_scratch_len().max(plan.inverse.get_scratch_len()));
+        let scratch = plans.iter().map(|plan| {
+            plan.forward
+                .get_scratch_len()
+                .max(plan.inverse.get_scratch_len())
+                .max(plan.split.scratch_length())
+        });
         let largest = sizes[sizes.len() - 1];
         Self {
             scratch: vec![Complex32::ZERO; scratch.max().unwrap_or(0)],
             plans,
             chosen: 0,
             samples: vec![0.0; largest],
+            work: vec![0.0; largest + 2],
             bins: vec![Complex32::ZERO; largest / 2 + 1],
         }
     }
@@ -99,6 +108,20 @@ impl Fft {
         (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
         let done = inverse.process_with_scratch(bins, samples, &mut self.scratch);
         debug_assert!(done.is_ok());
+        samples
+    }
+
+    /// [`Self::forward`], but quicker, into as many bins as `re` and `im` hold.
+    pub fn forward_split(&mut self, re: &mut [f32], im: &mut [f32]) {
+        let Plan { size, split, .. } = &self.plans[self.chosen];
+        split.forward(&mut self.samples[..*size], &mut self.work, &mut self.scratch, re, im);
+    }
+
+    /// [`Self::inverse`], but quicker, from `re` and `im`.
+    pub fn inverse_split(&mut self, re: &[f32], im: &[f32]) -> &mut [f32] {
+        let Plan { size, split, .. } = &self.plans[self.chosen];
+        let samples = &mut self.samples[..*size];
+        split.inverse(re, im, &mut self.work, &mut self.scratch, samples);
         samples
     }
 }

@@ -1,6 +1,7 @@
 //! Reading between samples.
 
 use super::math::{greater, lesser};
+use super::simd::*;
 
 /// Lagrange weights of the samples at -1, 0, 1 and 2, to read at `t` between 0 and 1.
 #[inline(always)]
@@ -24,8 +25,8 @@ pub fn add_cubic_run(source: &[f32], t: f32, gain: f32, target: &mut [f32]) {
 
 /// The cubic spline through `points` (Catmull-Rom) at `t` between the middle two.
 #[inline(always)]
-pub fn spline([a, b, c, d]: [f32; 4], t: f32) -> f32 {
-    b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
+pub fn spline<S: Simd>([a, b, c, d]: [Floats<S>; 4], t: Floats<S>) -> Floats<S> {
+    b + t * 0.5 * (c - a + t * (a * 2.0 - b * 5.0 + c * 4.0 - d + t * ((b - c) * 3.0 + d - a)))
 }
 
 /// `values` at a fractional index, on straight lines, and level past either end.
@@ -36,14 +37,20 @@ pub fn linear(values: &[f32], index: f32) -> f32 {
     values[below] + (values[below + 1] - values[below]) * (index - below as f32)
 }
 
+/// [`linear`] at several places.
+#[inline(always)]
+pub fn linear_each<S: Simd>(simd: S, values: &[f32], places: Floats<S>) -> Floats<S> {
+    let places = places.clamp(0.0, values.len() as f32 - 1.001);
+    let (below, above) = gather_pairs(simd, values, places.to_int());
+    (above - below).mul_add(places - places.floor(), below)
+}
+
 /// Offset from the middle point, and height, of the top of the parabola through three points.
 #[inline(always)]
 pub fn parabola_peak(before: f32, at: f32, after: f32) -> (f32, f32) {
     let curve = 2.0 * at - before - after;
-    if curve <= 0.0 {
-        return (0.0, at);
-    }
-    let offset = (0.5 * (after - before) / curve).clamp(-1.0, 1.0);
+    let offset = lesser(greater(0.5 * (after - before) / curve, -1.0), 1.0);
+    let offset = if curve > 0.0 { offset } else { 0.0 };
     (offset, at + 0.25 * (after - before) * offset)
 }
 
@@ -64,7 +71,11 @@ mod tests {
 
     #[test]
     fn spline_passes_through_its_points() {
-        let points = [3.0, -1.0, 7.0, 2.0];
-        assert_eq!((spline(points, 0.0), spline(points, 1.0)), (-1.0, 7.0));
+        let ends = vectorised!(|simd| spline(
+            [3.0, -1.0, 7.0, 2.0].map(|point| splat(simd, point)),
+            count_from(simd, 0)
+        )
+        .to_array());
+        assert_eq!(ends[..2], [-1.0, 7.0]);
     }
 }

@@ -3,7 +3,10 @@
 //! A sequence is taken to stay level past its ends. The smoothers are idempotent,
 //! and ordered L ≤ UL ≤ median ≤ LU ≤ U.
 
+use fearless_simd::f32x16;
+
 use super::math::{greater, lesser};
+use super::simd::*;
 
 /// Working space for the smoothers, which change a sequence in place.
 pub struct Lulu {
@@ -73,21 +76,17 @@ impl Lulu {
     }
 }
 
-/// U of a short sequence at a low order, with no working space. It vectorises when `order` is a constant.
+/// U of sixteen values at order 1 or 2.
 #[inline(always)]
-pub fn u_of_array<const N: usize>(values: [f32; N], order: usize) -> [f32; N] {
+pub fn u_of_vector<S: Simd>(values: f32x16<S>, order: usize) -> f32x16<S> {
     let mut result = values;
     for _ in 0..order {
-        result = std::array::from_fn(|n| greater(result[n], result[(n + 1).min(N - 1)]));
+        result = result.max(result.shift_elements_left::<1>(f32::MIN));
     }
-    for _ in 0..order {
-        result = std::array::from_fn(|n| lesser(result[n], result[n.saturating_sub(1)]));
-    }
-    // The windows that begin before the sequence does.
-    let mut highest = f32::MIN;
-    for (smoothed, &value) in result.iter_mut().zip(&values).take(order) {
-        highest = greater(highest, value);
-        *smoothed = lesser(*smoothed, highest);
+    // What is shifted in stands for the windows that begin before the sequence does.
+    let edges = [values[0], values[0].max(values[1])];
+    for edge in edges[..order].iter().rev() {
+        result = result.min(result.shift_elements_right::<1>(*edge));
     }
     result
 }
@@ -156,8 +155,9 @@ mod tests {
         }
 
         #[test]
-        fn u_of_an_array_is_u(values in prop::array::uniform16(-9.0..9.0f32), order in 0..4usize) {
-            prop_assert_eq!(u_of_array(values, order).to_vec(), apply(Lulu::u, &values, order));
+        fn u_of_a_vector_is_u(values in prop::array::uniform16(-9.0..9.0f32), order in 0..3usize) {
+            let found = vectorised!(|simd| u_of_vector(f32x16::load_array(simd, values), order).to_array());
+            prop_assert_eq!(found.to_vec(), apply(Lulu::u, &values, order));
         }
 
         #[test]

@@ -2,10 +2,7 @@
 
 use std::f32::consts::{LN_2, PI, TAU};
 
-use multiversion::multiversion;
-
-/// Floats handled together by the hot loops: one AVX register, or two of SSE or NEON.
-pub const LANES: usize = 8;
+use super::simd::*;
 
 /// From log₂ of an amplitude to dB.
 pub const DB_PER_DOUBLING: f32 = 6.02;
@@ -89,66 +86,89 @@ pub fn fast_exp2(x: f32) -> f32 {
 
 /// The sum of products over the shorter of the two slices.
 #[inline(always)]
-pub fn dot_inline(a: &[f32], b: &[f32]) -> f32 {
+pub fn dot_with<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     let length = a.len().min(b.len());
-    let (a_lanes, a_rest) = a[..length].as_chunks::<LANES>();
-    let (b_lanes, b_rest) = b[..length].as_chunks::<LANES>();
-    let mut sums = [0.0; LANES];
-    for (a, b) in a_lanes.iter().zip(b_lanes) {
-        add_products(&mut sums, a, b);
+    let ((a_wide, a), (b_wide, b)) =
+        (a[..length].as_chunks::<{ 2 * LANES }>(), b[..length].as_chunks::<{ 2 * LANES }>());
+    let [mut first, mut second] = [splat(simd, 0.0); 2];
+    for (a, b) in a_wide.iter().zip(b_wide) {
+        first = load(simd, a, 0).mul_add(load(simd, b, 0), first);
+        second = load(simd, a, LANES).mul_add(load(simd, b, LANES), second);
     }
-    sum_lanes(sums) + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
-}
-
-#[inline(always)]
-pub fn add_products(sums: &mut [f32; LANES], a: &[f32; LANES], b: &[f32; LANES]) {
-    for lane in 0..LANES {
-        sums[lane] += a[lane] * b[lane];
+    let ((a_lanes, a), (b_lanes, b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    if let Some((a, b)) = a_lanes.first().zip(b_lanes.first()) {
+        first = load(simd, a, 0).mul_add(load(simd, b, 0), first);
     }
+    (first + second).reduce_sum() + a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>()
 }
 
-#[inline(always)]
-pub fn sum_lanes(lanes: [f32; LANES]) -> f32 {
-    // Seeing these additions, the optimiser would narrow the loop before them to suit.
-    let lanes = std::hint::black_box(lanes);
-    let half: [f32; 4] = std::array::from_fn(|i| lanes[i] + lanes[i + 4]);
-    (half[0] + half[2]) + (half[1] + half[3])
-}
-
-/// [`dot_inline`], for callers that are not compiled for each processor themselves.
-#[multiversion(targets("x86_64+avx2"))]
+/// [`dot_with`], for callers that are not compiled for each processor themselves.
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    dot_inline(a, b)
+    vectorised!(|simd| dot_with(simd, a, b))
 }
 
 /// The largest magnitude.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn peak(samples: &[f32]) -> f32 {
-    // Non-negative floats sort as their bits do, and an integer maximum vectorises.
-    f32::from_bits(samples.iter().fold(0, |top, sample| sample.abs().to_bits().max(top)))
+    vectorised!(|_| {
+        // Non-negative floats sort as their bits do, and an integer maximum vectorises.
+        f32::from_bits(samples.iter().fold(0, |top, sample| sample.abs().to_bits().max(top)))
+    })
 }
 
 pub fn mean_square(samples: &[f32]) -> f32 {
     dot(samples, samples) / samples.len().max(1) as f32
 }
 
-/// Fills `re` and `im` with e^(j k `step`) for k from 0, by recurrence. Lengths are multiples of [`LANES`].
+/// The sines and the cosines of angles in whole turns, within 1e-5. At 0 they are exact.
 #[inline(always)]
-pub fn fill_phasors(step: f32, re: &mut [f32], im: &mut [f32]) {
-    let (sin, cos) = step.sin_cos();
-    let (mut lane_re, mut lane_im) = ([0.0; LANES], [0.0; LANES]);
-    let mut stride = (1.0, 0.0);
-    for lane in 0..LANES {
-        (lane_re[lane], lane_im[lane]) = stride;
-        stride = (stride.0 * cos - stride.1 * sin, stride.0 * sin + stride.1 * cos);
+pub fn sin_cos_each<S: Simd>(turns: Floats<S>) -> (Floats<S>, Floats<S>) {
+    // Of half the angle, where short series are enough.
+    let x = (turns - turns.round_ties_even()) * PI;
+    let sin = x * polynomial(x * x, [1.0, -0.166_666_57, 8.333_017e-3, -1.980_662e-4, 2.600_05e-6]);
+    let cos = polynomial(x * x, [1.0, -0.499_999_3, 4.166_398e-2, -1.385_592_8e-3, 2.319_438e-5]);
+    (sin * cos * 2.0, (sin * sin).mul_add(-2.0, 1.0))
+}
+
+/// [`fast_exp2`] of each.
+#[inline(always)]
+pub fn exp2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
+    let x = x.max(-100.0).min(100.0);
+    let whole = x.round_ties_even();
+    let series =
+        polynomial((x - whole) * LN_2, [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0]);
+    series * ((whole.to_int::<Ints<S>>() + 127) << 23).bitcast::<Floats<S>>()
+}
+
+/// [`fast_log2`] of each.
+#[inline(always)]
+pub fn log2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
+    let exponent = (x.bitcast::<Ints<S>>() - 0x3f35_04f3) >> 23;
+    let mantissa = (x.bitcast::<Ints<S>>() - (exponent << 23)).bitcast::<Floats<S>>();
+    let s = (mantissa - 1.0) / (mantissa + 1.0);
+    (s * (2.0 / LN_2))
+        .mul_add(polynomial(s * s, [1.0, 1.0 / 3.0, 0.2]), exponent.to_float::<Floats<S>>())
+}
+
+/// The constant term comes first.
+#[inline(always)]
+fn polynomial<S: Simd, const N: usize>(x: Floats<S>, coefficients: [f32; N]) -> Floats<S> {
+    let mut sum = splat(x.simd, coefficients[N - 1]);
+    for &coefficient in coefficients[..N - 1].iter().rev() {
+        sum = sum.mul_add(x, coefficient);
     }
-    for (re, im) in re.as_chunks_mut::<LANES>().0.iter_mut().zip(im.as_chunks_mut::<LANES>().0) {
-        (*re, *im) = (lane_re, lane_im);
-        for lane in 0..LANES {
-            lane_re[lane] = re[lane] * stride.0 - im[lane] * stride.1;
-            lane_im[lane] = re[lane] * stride.1 + im[lane] * stride.0;
-        }
-    }
+    sum
+}
+
+/// The angle of the point (`x`, `y`), within 3e-6, for `x` of at least 0.
+#[inline(always)]
+pub fn fast_atan2(y: f32, x: f32) -> f32 {
+    // The tangent of half the angle, which lies within ±1.
+    let t = y / (x + (x * x + y * y).sqrt() + 1e-30);
+    let t2 = t * t;
+    let high = 7.962_367e-2 + t2 * (-3.360_422e-2 + t2 * 6.811_793e-3);
+    2.0 * t
+        * (0.999_996_1
+            + t2 * (-0.333_173_7 + t2 * (0.198_078_16 + t2 * (-0.132_333_42 + t2 * high))))
 }
 
 #[cfg(test)]
@@ -165,12 +185,20 @@ mod tests {
     }
 
     #[test]
-    fn phasor_recurrence_matches_sine_and_cosine() {
-        let (mut re, mut im) = ([0.0; 640], [0.0; 640]);
-        fill_phasors(2.3, &mut re, &mut im);
-        for k in 0..640 {
-            let (sin, cos) = (f64::from(2.3f32) * k as f64).sin_cos();
-            assert!((f64::from(re[k]) - cos).hypot(f64::from(im[k]) - sin) < 1e-4, "{k}");
+    fn fast_trigonometry_matches_the_library() {
+        for turns in (-3000..3000).map(|step| step as f32 * 0.001_01) {
+            let (sin, cos, power) = vectorised!(|simd| {
+                let (sin, cos) = sin_cos_each(splat(simd, turns));
+                (sin[0], cos[0], exp2_each(splat(simd, 9.0 * turns))[0])
+            });
+            assert!(
+                (vectorised!(|simd| log2_each(splat(simd, power))[0]) - 9.0 * turns).abs() < 3e-5,
+                "{turns}"
+            );
+            let exact = (TAU * turns).sin_cos();
+            assert!((power / (9.0 * turns).exp2() - 1.0).abs() < 1e-5, "{turns}");
+            assert!((sin - exact.0).hypot(cos - exact.1) < 1e-5, "{turns}");
+            assert!((fast_atan2(sin, cos.abs()) - sin.atan2(cos.abs())).abs() < 3e-6, "{turns}");
         }
     }
 

@@ -12,5 +12,7 @@ pub mod lulu;
 pub mod math;
 pub mod network;
 pub mod random;
+pub mod simd;
 pub mod smooth;
+mod split_fft;
 pub mod window;

@@ -1,6 +1,10 @@
-//! The layers of small neural networks. They never allocate, and give the same bits on every processor.
+//! The layers of small neural networks. They never allocate.
 
-use super::math::fast_exp2;
+use super::math::{fast_exp2, greater};
+use super::simd::*;
+
+/// Their sums then fit in the registers.
+const MOST_OUTPUTS: usize = 120;
 
 /// The first `N` little-endian floats of a file in `assets/weights`. What the file lacks is zero,
 /// so that the fitting program still builds after a model has grown.
@@ -20,17 +24,34 @@ pub const fn dense_size(inputs: usize, outputs: usize) -> usize {
 
 /// A bias plus a matrix times `input`. `weights` holds the bias, then a row of `OUTPUTS` for each input.
 #[inline(always)]
-pub fn dense<const OUTPUTS: usize>(weights: &[f32], input: &[f32]) -> [f32; OUTPUTS] {
+pub fn dense<S: Simd, const OUTPUTS: usize>(
+    simd: S,
+    weights: &[f32],
+    input: &[f32],
+) -> [f32; OUTPUTS] {
+    const { assert!(OUTPUTS.is_multiple_of(LANES) && OUTPUTS <= MOST_OUTPUTS) };
     let Some((bias, rows)) = weights.as_chunks::<OUTPUTS>().0.split_first() else {
         return [0.0; OUTPUTS];
     };
-    let mut sums = *bias;
-    for (row, input) in rows.iter().zip(input) {
-        for (sum, weight) in sums.iter_mut().zip(row) {
-            *sum += input * weight;
+    let (mut outputs, mut sums) = (*bias, [splat(simd, 0.0); MOST_OUTPUTS / LANES]);
+    let sums = &mut sums[..OUTPUTS / LANES];
+    for (row, &input) in rows.iter().zip(input) {
+        for (group, sum) in sums.iter_mut().enumerate() {
+            *sum = load(simd, row, group * LANES).mul_add(input, *sum);
         }
     }
-    sums
+    for (group, sum) in sums.iter().enumerate() {
+        store(*sum + load(simd, bias, group * LANES), &mut outputs, group * LANES);
+    }
+    outputs
+}
+
+#[inline(always)]
+pub fn relu<const N: usize>(mut values: [f32; N]) -> [f32; N] {
+    for value in &mut values {
+        *value = greater(*value, 0.0);
+    }
+    values
 }
 
 #[inline(always)]

@@ -1,7 +1,6 @@
 //! Values that follow a setting without a step.
 
-use multiversion::multiversion;
-
+use super::simd::*;
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::dsp::random::Random;
 
@@ -120,10 +119,11 @@ impl Ramp {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn add_under(ramp: Ramp, source: &[f32], target: &mut [f32]) {
-    let step = (ramp.to - ramp.from) / target.len() as f32;
-    for (n, (target, source)) in target.iter_mut().zip(source).enumerate() {
-        *target += source * (ramp.from + step * n as i32 as f32);
-    }
+    vectorised!(|_| {
+        let step = (ramp.to - ramp.from) / target.len() as f32;
+        for (n, (target, source)) in target.iter_mut().zip(source).enumerate() {
+            *target += source * (ramp.from + step * n as i32 as f32);
+        }
+    })
 }

@@ -3,6 +3,7 @@
 use std::f32::consts::FRAC_PI_2;
 
 use super::math::lesser;
+use super::simd::*;
 
 /// The Hann window at `x`: 1 at 0, and 0 from ±1 outwards. A polynomial, so that it vectorises.
 #[inline(always)]
@@ -14,6 +15,36 @@ pub fn hann(x: f32) -> f32 {
         * (1.0
             + a2 * (-0.166_666_57 + a2 * (8.333_017e-3 + a2 * (-1.980_662e-4 + a2 * 2.600_05e-6))));
     sine * sine
+}
+
+/// The falling half of a Hann window. It is worked out again only when its width changes.
+pub struct HalfWindow {
+    weights: Vec<f32>,
+    half_width: f32,
+}
+
+impl HalfWindow {
+    pub fn new(longest: usize) -> Self {
+        Self { weights: Vec::with_capacity(longest), half_width: 0.0 }
+    }
+
+    /// The first `length` weights of the window that falls to nothing over `half_width` samples.
+    pub fn hann(&mut self, half_width: f32, length: usize) -> &[f32] {
+        if (half_width, length) != (self.half_width, self.weights.len()) {
+            self.half_width = half_width;
+            self.weights.resize(length, 0.0);
+            fill_hann(&mut self.weights, 1.0 / half_width);
+        }
+        &self.weights
+    }
+}
+
+fn fill_hann(weights: &mut [f32], step: f32) {
+    vectorised!(|_| {
+        for (n, weight) in weights.iter_mut().enumerate() {
+            *weight = hann(n as i32 as f32 * step);
+        }
+    })
 }
 
 /// Two Hann halves that meet `peak` of the way along `length` samples.

@@ -106,6 +106,7 @@ impl Engine {
         if !RATES_HZ.contains(&sample_rate_hz) {
             return Err(BuildError::SampleRate(sample_rate_hz));
         }
+        crate::dsp::simd::detect_processor();
         let longest = Timing::of(Mode::Studio, sample_rate_hz);
         let settings = settings.in_range();
         let mut engine = Self {

@@ -230,9 +230,6 @@ impl Singer {
             tools.segment.copy_from_slice(request.input.delayed(None, timing));
             gain * consonant_gain
         };
-        if gain != 1.0 {
-            tools.segment.iter_mut().for_each(|sample| *sample *= gain);
-        }
-        self.overlap.add(tools.segment, tools.rise, self.sung.extend(timing.hop));
+        self.overlap.add(tools.segment, gain, tools.rise, self.sung.extend(timing.hop));
     }
 }

@@ -165,7 +165,7 @@ impl Voices {
             } else {
                 self.segment.copy_from_slice(input.delayed(Some(side), timing));
             }
-            channel.overlap.add(&self.segment, &self.rise, &mut channel.samples);
+            channel.overlap.add(&self.segment, 1.0, &self.rise, &mut channel.samples);
         }
     }
 }

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::scale::{Key, Scale};
 use super::steady_notes::SteadyNote;
+use crate::dsp::math::{fast_exp2, fast_log2};
 
 const PLACES_PER_SEMITONE: usize = 10;
 const PLACES: usize = 12 * PLACES_PER_SEMITONE;
@@ -176,20 +177,23 @@ impl KeyFinder {
     /// Returns the logarithm of the note's likelihood. `at_end` is for the first or the last note of a tune.
     pub fn hear(&mut self, note: SteadyNote, at_end: bool) -> f32 {
         for (by_mode, singer) in self.chances.iter_mut().zip(&SINGERS) {
-            let nearness = nearness(note.pitch, singer.scatter);
+            let nearness = [nearness(note.pitch, singer.scatter); 2];
             for (chances, mode) in by_mode.iter_mut().zip(&MODES) {
                 drift(chances, singer.drift);
                 let profile = if at_end { &mode.ends } else { &mode.profile };
                 let total: f32 = profile.iter().sum();
-                for (place, chance) in chances.iter_mut().enumerate() {
-                    let of_degree = |(degree, share): (usize, &f32)| {
-                        share
-                            * nearness
-                                [(place + (mode.tonic + degree) * PLACES_PER_SEMITONE) % PLACES]
-                    };
-                    let meant = profile.iter().enumerate().map(of_degree).sum::<f32>() / total;
-                    let likelihood = (1.0 - SLIPS) * meant + SLIPS / 12.0;
-                    *chance *= likelihood.powf(INDEPENDENCE * note.weight);
+                let mut likelihoods = [SLIPS / 12.0; PLACES];
+                for (degree, share) in profile.iter().enumerate() {
+                    let nearness = &nearness.as_flattened()
+                        [(mode.tonic + degree) % 12 * PLACES_PER_SEMITONE..];
+                    let weight = (1.0 - SLIPS) * share / total;
+                    likelihoods
+                        .iter_mut()
+                        .zip(nearness)
+                        .for_each(|(sum, near)| *sum += weight * near);
+                }
+                for (chance, likelihood) in chances.iter_mut().zip(likelihoods) {
+                    *chance *= fast_exp2(fast_log2(likelihood) * INDEPENDENCE * note.weight);
                 }
             }
         }

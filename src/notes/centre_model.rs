@@ -10,10 +10,9 @@
 //!
 //! It gives weights for the contour's spans, and not pitches. So a steady note is its own centre, exactly.
 
-use multiversion::multiversion;
-
 use super::contour::{Features, INPUTS_PER_SPAN, SPANS};
-use crate::dsp::network::{dense, dense_size, read_weights, sigmoid, tanh};
+use crate::dsp::network::{dense, dense_size, read_weights, relu, sigmoid, tanh};
+use crate::dsp::simd::*;
 
 pub const UNITS: usize = 40;
 /// Where each result lies among the outputs. The first two have a weight for each span.
@@ -90,29 +89,31 @@ pub struct Activations {
     pub outputs: [f32; OUTPUTS],
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 pub fn forward(
     weights: &[f32],
     looks_ahead: bool,
     features: &Features,
     before: &[f32; UNITS],
 ) -> Activations {
-    let starts = layer_starts(looks_ahead);
-    let inputs = &features.inputs.as_flattened()[..input_count(looks_ahead)];
-    let hidden = dense::<UNITS>(weights, inputs).map(|sum| if sum > 0.0 { sum } else { 0.0 });
-    let new = dense::<{ 3 * UNITS }>(&weights[starts[1]..], &hidden);
-    let old = dense::<{ 3 * UNITS }>(&weights[starts[2]..], before);
-    let [mut reset, mut update, mut recalled, mut candidate, mut state] = [[0.0; UNITS]; 5];
-    for n in 0..UNITS {
-        reset[n] = sigmoid(new[n] + old[n]);
-        update[n] = sigmoid(new[UNITS + n] + old[UNITS + n]);
-        recalled[n] = old[2 * UNITS + n];
-        candidate[n] = tanh(new[2 * UNITS + n] + reset[n] * recalled[n]);
-        // The offset keeps a state that decays from becoming denormal.
-        state[n] = candidate[n] + update[n] * (before[n] - candidate[n]) + 1e-12;
-    }
-    let outputs = dense::<OUTPUTS>(&weights[starts[3]..], [state, hidden].as_flattened());
-    Activations { hidden, reset, update, recalled, candidate, state, outputs }
+    vectorised!(|simd| {
+        let starts = layer_starts(looks_ahead);
+        let inputs = &features.inputs.as_flattened()[..input_count(looks_ahead)];
+        let hidden = relu(dense::<_, UNITS>(simd, weights, inputs));
+        let new = dense::<_, { 3 * UNITS }>(simd, &weights[starts[1]..], &hidden);
+        let old = dense::<_, { 3 * UNITS }>(simd, &weights[starts[2]..], before);
+        let [mut reset, mut update, mut recalled, mut candidate, mut state] = [[0.0; UNITS]; 5];
+        for n in 0..UNITS {
+            reset[n] = sigmoid(new[n] + old[n]);
+            update[n] = sigmoid(new[UNITS + n] + old[UNITS + n]);
+            recalled[n] = old[2 * UNITS + n];
+            candidate[n] = tanh(new[2 * UNITS + n] + reset[n] * recalled[n]);
+            // The offset keeps a state that decays from becoming denormal.
+            state[n] = candidate[n] + update[n] * (before[n] - candidate[n]) + 1e-12;
+        }
+        let outputs =
+            dense::<_, OUTPUTS>(simd, &weights[starts[3]..], [state, hidden].as_flattened());
+        Activations { hidden, reset, update, recalled, candidate, state, outputs }
+    })
 }
 
 /// Its state outlasts pauses, so it remembers how this singer sings.

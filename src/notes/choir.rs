@@ -96,7 +96,7 @@ impl Choristers {
         for (n, singer) in self.0[voice].iter_mut().enumerate() {
             if choir != Choir::One && part.change.is_some() {
                 variations[n] = singer.sing(n, part, hop_s);
-            } else {
+            } else if singer.note.is_some() {
                 (singer.note, singer.centre, singer.vibrato_depth) = Default::default();
             }
         }

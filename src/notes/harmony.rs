@@ -143,6 +143,9 @@ impl Harmony {
         let mut taken = [None; HARMONY_VOICES];
         std::array::from_fn(|n| {
             let state = &mut self.voices[n];
+            if sources[n].is_none() && state.presence == Some(0.0) {
+                return HarmonyPitch::default();
+            }
             let target = match (sources[n], slots[n], input.line) {
                 (Some(VoiceSource::Midi), Some(held), _) => {
                     input.targets.key_pitch(held.key).map(|note| VoiceTarget {

@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use super::follower::Sung;
-use crate::dsp::math::{approach, lerp, smoothstep};
+use crate::dsp::math::{approach, fast_exp2, lerp, smoothstep};
 use crate::dsp::smooth::{Glide, HopTime, Smooth};
 use crate::settings::{Latency, Settings};
 
@@ -146,7 +146,7 @@ impl Lead {
 
 /// 1 near a note, and 0 too far from it for this much Flex.
 pub fn flex_strength(miss: f32, flex: f32) -> f32 {
-    let reach = WIDEST_REACH * (NARROWEST_REACH / WIDEST_REACH).powf(flex);
+    let reach = WIDEST_REACH * fast_exp2(flex * (NARROWEST_REACH / WIDEST_REACH).log2());
     // The edge is soft, and the first tenth of the knob fades it in, so that Flex at 0 corrects everything.
     1.0 - smoothstep(0.6 * reach, 1.2 * reach, miss.abs()) * (10.0 * flex).min(1.0)
 }

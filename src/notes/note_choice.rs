@@ -15,6 +15,9 @@ const COMMIT_S: f32 = 0.4;
 /// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
 const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
+/// Whatever the hysteresis, a voice that stays this near another note for this long is on that one.
+const PLAINLY_ON: f32 = 0.25;
+const LONGEST_ELSEWHERE_S: f32 = 0.12;
 /// The model's probability across which the voice counts as arriving.
 const ARRIVING: Range<f32> = 0.15..0.7;
 /// A change made with an expected error under this is final: the note will not flip straight back.
@@ -36,13 +39,22 @@ pub struct NoteChoice {
     commitment: f32,
     /// For how long the guess has not been the note.
     doubted_s: f32,
+    /// For how long the voice has been plainly on another note.
+    elsewhere_s: f32,
     last_sung: Option<f32>,
 }
 
 impl NoteChoice {
     pub fn new(pitch: f32, grid: Grid) -> Self {
         let note = grid.snap(pitch);
-        Self { guess: note, note, commitment: 0.0, doubted_s: 0.0, last_sung: None }
+        Self {
+            guess: note,
+            note,
+            commitment: 0.0,
+            doubted_s: 0.0,
+            elsewhere_s: 0.0,
+            last_sung: None,
+        }
     }
 
     /// `pitch` is what the note is chosen by.
@@ -54,7 +66,12 @@ impl NoteChoice {
 
         let nearest = grid.snap(pitch);
         let past_halfway = 0.5 * ((pitch - self.guess).abs() - (pitch - nearest).abs());
-        if past_halfway > self.hysteresis(settled, grid) * (nearest - self.guess).abs().min(1.0) {
+        let gap = (nearest - self.guess).abs();
+        let is_on_another = gap > 0.0 && (pitch - nearest).abs() < PLAINLY_ON * gap.min(1.0);
+        self.elsewhere_s = if is_on_another { self.elsewhere_s + step_s } else { 0.0 };
+        if past_halfway > self.hysteresis(settled, grid) * gap.min(1.0)
+            || self.elsewhere_s > LONGEST_ELSEWHERE_S
+        {
             let sure = 1.0 - smoothstep(SURE_ERROR.start, SURE_ERROR.end, estimate.error);
             (self.guess, self.commitment) = (nearest, self.commitment.max(settled * sure));
         }

@@ -82,7 +82,7 @@ pub fn stretch(
                 segment.iter_mut().zip(&makeup).for_each(|(sample, makeup)| *sample *= makeup);
             }
             out.resize(hop, 0.0);
-            overlap.add(&segment, &rise, out);
+            overlap.add(&segment, 1.0, &rise, out);
             // A hop ends at its frame's centre.
             out.truncate(if sung_at == 0 { 0 } else { length + hop - sung_at });
         }

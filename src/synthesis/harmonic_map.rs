@@ -5,7 +5,7 @@
 //! ```text
 //! place  = warp.source(m · ratio)              where it reads the envelope
 //! k      = round(place)                        the source band that it copies
-//! gain   = 2^min(E(place) − E(k), MAX_BOOST)
+//! gain   = 2^min(E(place) − E(k), MAX_BOOST)   up high, E(place) is at most the mean of the bands that m replaces
 //! makeup = 1 + NOISE_MAKEUP · band_mismatch · noise[k]
 //! level  = √(Σ energy / Σ gain² · energy[k])   which restores the frame's energy
 //! turn   = m · (pulse.phase + phase_offset) − k · pulse.phase
@@ -24,22 +24,18 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use multiversion::multiversion;
-
 use super::warp::Warp;
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysedFrame;
-use crate::analysis::envelope::MAX_HARMONICS;
 use crate::analysis::frame::TOP_HZ;
-use crate::dsp::math::{
-    LANES, approach, fast_exp2, fill_phasors, greater, lerp, lesser, round_split, slew, sum_lanes,
-    wrap_phase,
-};
+use crate::dsp::math::{approach, exp2_each, lerp, sin_cos_each, slew, wrap_phase};
+use crate::dsp::simd::*;
+use crate::dsp::window::hann;
 use crate::records::Shift;
 
 /// The lowest note of a piano. Lower voices have too many harmonics, and no pitch to speak of.
 const LOWEST_OUTPUT_HZ: f32 = 27.0;
-const MAX_OUTPUT_HARMONICS: usize =
+pub const MAX_OUTPUT_HARMONICS: usize =
     ((TOP_HZ / LOWEST_OUTPUT_HZ) as usize + 2).next_multiple_of(LANES);
 /// How fast a voice that is no longer shifted drifts back into phase with its source: within 0.7 s.
 const REJOIN_HZ: f32 = 0.75;
@@ -56,7 +52,7 @@ const LIVE_JITTER_TRUST: f32 = 0.68;
 const MAX_RESTORING_GAIN: f32 = 10.0;
 /// Across this band, the gain that restores the energy gives way to its recent mean.
 const HIGH_BAND_HZ: Range<f32> = 3000.0..5000.0;
-const HIGH_GAIN_HALF_LIFE_S: f32 = 0.15;
+const HIGH_GAIN_HALF_LIFE_S: f32 = 0.5;
 
 /// What a shifted voice carries from frame to frame.
 #[derive(Default)]
@@ -101,11 +97,9 @@ impl VoicePhase {
 pub struct HarmonicMap {
     pub ratio: f32,
     pub harmonics: usize,
-    pub source: [i32; MAX_OUTPUT_HARMONICS],
+    pub source: [f32; MAX_OUTPUT_HARMONICS],
     pub re: [f32; MAX_OUTPUT_HARMONICS],
     pub im: [f32; MAX_OUTPUT_HARMONICS],
-    undo_re: [f32; MAX_HARMONICS],
-    undo_im: [f32; MAX_HARMONICS],
 }
 
 impl Default for HarmonicMap {
@@ -113,11 +107,9 @@ impl Default for HarmonicMap {
         Self {
             ratio: 1.0,
             harmonics: 0,
-            source: [0; MAX_OUTPUT_HARMONICS],
+            source: [0.0; MAX_OUTPUT_HARMONICS],
             re: [0.0; MAX_OUTPUT_HARMONICS],
             im: [0.0; MAX_OUTPUT_HARMONICS],
-            undo_re: [0.0; MAX_HARMONICS],
-            undo_im: [0.0; MAX_HARMONICS],
         }
     }
 }
@@ -162,99 +154,96 @@ impl HarmonicMap {
             (source.geometry.harmonics, source.envelope.total_energy);
         if share.high == 0.0 {
             bands = bands.min((HIGH_BAND_HZ.end / source.geometry.hz) as usize);
-            wanted_energy = source.envelope.energy[1..=bands].iter().sum();
+            wanted_energy = source.envelope.energy_up_to(bands);
         }
         self.harmonics =
             (((bands as f32 + 0.5) / self.ratio) as usize).min(MAX_OUTPUT_HARMONICS - 1);
         voice.advance(source, self.ratio, shift, timing);
-        let energy = choose_bands(self, source, shift, voice.phase_offset);
+        let energy =
+            vectorised!(|simd| choose_bands(simd, self, source, shift, voice.phase_offset));
 
         // Where the new harmonics miss a formant, the gain that restores the energy leaps. The low
         // harmonics carry the level and take it at once; in the high ones it would be a burst of hiss.
         let gain = (wanted_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
         voice.slow_gain =
             lerp(voice.slow_gain, gain, approach(timing.hop_s(), HIGH_GAIN_HALF_LIFE_S));
-        apply_gains(
-            self,
-            source.geometry.hz,
-            share.low * gain,
-            share.high * voice.slow_gain.min(gain),
-        );
+        let (low, high) = (share.low * gain, share.high * voice.slow_gain.min(gain));
+        vectorised!(|simd| apply_gains(simd, self, source.geometry.hz, low, high));
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn apply_gains(map: &mut HarmonicMap, source_hz: f32, low_gain: f32, high_gain: f32) {
-    let width_hz = HIGH_BAND_HZ.end - HIGH_BAND_HZ.start;
-    let (step, start) = (map.ratio * source_hz / width_hz, HIGH_BAND_HZ.start / width_hz);
-    for (m, (re, im)) in map.re[..=map.harmonics].iter_mut().zip(&mut map.im).enumerate() {
-        let gain =
-            lerp(low_gain, high_gain, lesser(greater(m as i32 as f32 * step - start, 0.0), 1.0));
-        (*re, *im) = (*re * gain, *im * gain);
-    }
-}
-
-/// How far harmonic `m` keeps the level that it had before the shift (Röbel and Rodet, equation 9).
+/// From 0 to 1 across [`HIGH_BAND_HZ`], for these harmonics of `hz`.
 #[inline(always)]
-fn spared_share(m: f32) -> f32 {
-    1.0 / (1.0 + fast_exp2((m - 1.5) * 6.0))
+fn highness<S: Simd>(numbers: Floats<S>, hz: f32) -> Floats<S> {
+    let per_hz = 1.0 / (HIGH_BAND_HZ.end - HIGH_BAND_HZ.start);
+    (numbers * (hz * per_hz) - HIGH_BAND_HZ.start * per_hz).max(0.0).min(1.0)
+}
+
+#[inline(always)]
+fn apply_gains<S: Simd>(
+    simd: S,
+    map: &mut HarmonicMap,
+    source_hz: f32,
+    low_gain: f32,
+    high_gain: f32,
+) {
+    for first in (0..=map.harmonics).step_by(LANES) {
+        let gains = highness(count_from(simd, first), map.ratio * source_hz)
+            * (high_gain - low_gain)
+            + low_gain;
+        store(load(simd, &map.re, first) * gains, &mut map.re, first);
+        store(load(simd, &map.im, first) * gains, &mut map.im, first);
+    }
 }
 
 /// Fills the map, and returns the energy that it would give.
-#[multiversion(targets("x86_64+avx2"))]
-fn choose_bands(
+#[inline(always)]
+fn choose_bands<S: Simd>(
+    simd: S,
     map: &mut HarmonicMap,
     source: &AnalysedFrame,
     shift: &Shift,
     phase_offset: f32,
 ) -> f32 {
-    let inputs = (source.geometry.harmonics + 1).next_multiple_of(LANES);
-    let outputs = (map.harmonics + 1).next_multiple_of(LANES);
-    fill_phasors(-source.pulse.phase, &mut map.undo_re[..inputs], &mut map.undo_im[..inputs]);
-    fill_phasors(source.pulse.phase + phase_offset, &mut map.re[..outputs], &mut map.im[..outputs]);
+    let (pulse_turns, offset_turns) = (source.pulse.phase / TAU, phase_offset / TAU);
     let warp = Warp::new(shift.formant, shift.gender, source.geometry.hz);
-    let (ratio, last_input, last_output) =
-        (map.ratio, source.geometry.harmonics as f32, map.harmonics as f32);
-    let envelope = &source.envelope;
-    let mut energies = [0.0; LANES];
-    let groups = map.source[..outputs].as_chunks_mut::<LANES>().0.iter_mut();
-    let turns = map.re.as_chunks_mut::<LANES>().0.iter_mut().zip(map.im.as_chunks_mut::<LANES>().0);
+    let (envelope, zero) = (&source.envelope, splat(simd, 0.0));
     // From 0, where neighbouring bands are in phase, to 1 where they are opposed. Unrelated bands count ½.
     let band_mismatch = lerp(
-        (0.5 * phase_offset).sin().powi(2),
+        1.0 - hann(2.0 * offset_turns),
         0.5,
-        ((warp.source(ratio) - 1.0).abs() / UNRELATED_SHIFT).min(1.0),
+        ((warp.source(map.ratio) - 1.0).abs() / UNRELATED_SHIFT).min(1.0),
     );
-    for (group, (bands, (re, im))) in groups.zip(turns).enumerate() {
-        let numbers: [f32; LANES] =
-            std::array::from_fn(|lane| (group * LANES + lane) as i32 as f32);
-        let spared = if group == 0 && envelope.spares_fundamental {
-            numbers.map(spared_share)
-        } else {
-            [0.0; LANES]
-        };
-        let places = std::array::from_fn(|n| warp.source(numbers[n] * lerp(ratio, 1.0, spared[n])));
-        *bands = places.map(|place| round_split(lesser(greater(place, 1.0), last_input)).0);
-        let mut wanted = envelope.at(places);
-        // A voice that is nearly a sine would vanish in the gap above its fundamental.
-        if group == 0 && wanted[1] < envelope.level(1) - MAX_FUNDAMENTAL_DROP {
-            (bands[1], wanted[1]) = (1, envelope.level(1) - MAX_FUNDAMENTAL_DROP);
+    let (mut energies, reach) = (zero, 0.5 * warp.source(map.ratio).max(1.0));
+    for first in (0..=map.harmonics).step_by(LANES) {
+        let (numbers, mut ratios) = (count_from(simd, first), splat(simd, map.ratio));
+        if first == 0 && envelope.spares_fundamental {
+            // The lowest harmonics keep the levels that they had before the shift (Röbel and Rodet, equation 9).
+            ratios += (exp2_each((numbers - 1.5) * 6.0) + 1.0).recip() * (1.0 - map.ratio);
         }
-        let index = bands.map(|k| (k as usize).min(MAX_HARMONICS - 1));
-        let (level, energy) = (index.map(|k| envelope.level(k)), index.map(|k| envelope.energy[k]));
-        let noise = index.map(|k| envelope.noise[k]);
-        let (undo_re, undo_im) = (index.map(|k| map.undo_re[k]), index.map(|k| map.undo_im[k]));
-        for n in 0..LANES {
-            let sounds = (numbers[n] >= 1.0) & (numbers[n] <= last_output);
-            let gain =
-                if sounds { fast_exp2(lesser(wanted[n] - level[n], MAX_BOOST)) } else { 0.0 };
-            energies[n] += gain * gain * energy[n];
-            let gain = gain * (1.0 + NOISE_MAKEUP * band_mismatch * noise[n]);
-            (re[n], im[n]) = (
-                gain * (re[n] * undo_re[n] - im[n] * undo_im[n]),
-                gain * (re[n] * undo_im[n] + im[n] * undo_re[n]),
-            );
+        let places = warp.source_of_each(numbers * ratios);
+        let mut bands = places.max(1.0).min(source.geometry.harmonics as f32).round_ties_even();
+        let mut wanted = envelope.at_each(simd, places);
+        let highness = highness(numbers, map.ratio * source.geometry.hz);
+        if highness[LANES - 1] > 0.0 {
+            // A harmonic that stands for more than one band must not take a narrow resonance for all of them.
+            wanted += highness * (envelope.mean_level(simd, places, reach) - wanted).min(0.0);
         }
+        if first == 0 {
+            // A voice that is nearly a sine would vanish in the gap above its fundamental.
+            let least = splat(simd, envelope.level(1) - MAX_FUNDAMENTAL_DROP);
+            let vanishes = numbers.simd_eq(1.0) & wanted.simd_lt(least);
+            (bands, wanted) = (vanishes.select(numbers, bands), vanishes.select(least, wanted));
+        }
+        let [level, energy, noise] = envelope.bands(simd, bands.to_int());
+        let sounds = numbers.simd_ge(1.0) & numbers.simd_le(map.harmonics as f32);
+        let gains = sounds.select(exp2_each((wanted - level).min(MAX_BOOST)), zero);
+        energies += gains * gains * energy;
+        let gains = gains * noise.mul_add(NOISE_MAKEUP * band_mismatch, 1.0);
+        let (sin, cos) = sin_cos_each(numbers * offset_turns + (numbers - bands) * pulse_turns);
+        store(bands, &mut map.source, first);
+        store(gains * cos, &mut map.re, first);
+        store(gains * sin, &mut map.im, first);
     }
-    sum_lanes(energies)
+    energies.reduce_sum()
 }

@@ -1,5 +1,6 @@
 //! Overlap-add of segments two hops long, under a Hann window.
 
+use crate::dsp::simd::*;
 use crate::dsp::window::hann;
 
 pub struct OverlapAdd {
@@ -16,13 +17,21 @@ impl OverlapAdd {
     }
 
     /// Writes the next hop to `out`. As a crossfade, it gives an untouched signal back exactly.
-    pub fn add(&mut self, segment: &[f32], rise: &[f32], out: &mut [f32]) {
-        let (head, tail) = segment.split_at(out.len());
-        for (((out, old), new), rise) in out.iter_mut().zip(&self.tail).zip(head).zip(rise) {
-            *out = old + (new - old) * rise;
-        }
-        self.tail[..tail.len()].copy_from_slice(tail);
+    pub fn add(&mut self, segment: &[f32], gain: f32, rise: &[f32], out: &mut [f32]) {
+        crossfade(&mut self.tail, segment, gain, rise, out);
     }
+}
+
+fn crossfade(tail: &mut [f32], segment: &[f32], gain: f32, rise: &[f32], out: &mut [f32]) {
+    vectorised!(|_| {
+        let hop = out.len();
+        let (tail, head, next, rise) =
+            (&mut tail[..hop], &segment[..hop], &segment[hop..][..hop], &rise[..hop]);
+        for n in 0..hop {
+            out[n] = tail[n] + (gain * head[n] - tail[n]) * rise[n];
+            tail[n] = gain * next[n];
+        }
+    })
 }
 
 /// The rising half of the window.

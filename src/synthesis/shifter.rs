@@ -9,22 +9,39 @@
 //!
 //! The spectrum is read between bins by a cubic. After the inverse FFT, the analysis window is divided out.
 
-use multiversion::multiversion;
-
-use super::harmonic_map::HarmonicMap;
+use super::harmonic_map::{HarmonicMap, MAX_OUTPUT_HARMONICS};
 use crate::analysis::frame::{FrameGeometry, MARGIN, Spectrum, band_weights};
-use crate::dsp::fft::{Complex32, Fft};
+use crate::dsp::fft::Fft;
 use crate::dsp::interpolate::cubic_weights;
-use crate::dsp::math::{LANES, greater, lesser, round_split};
-use crate::dsp::window::hann;
+use crate::dsp::math::round_split;
+use crate::dsp::simd::*;
+use crate::dsp::window::HalfWindow;
+
+/// Neighbours overlap, and a load stalls on a store that it half covers. So bands are moved in this many interleaved passes.
+const PASSES: usize = 4;
 
 pub struct Shifter {
     shifted: Spectrum,
+    moves: Box<Moves>,
+    window: HalfWindow,
+}
+
+/// For each output harmonic: the bins at which its band is written and read, its centre from the first, and the cubic's weights.
+struct Moves {
+    to: [u32; MAX_OUTPUT_HARMONICS],
+    from: [u32; MAX_OUTPUT_HARMONICS],
+    centre: [f32; MAX_OUTPUT_HARMONICS],
+    taps: [[f32; MAX_OUTPUT_HARMONICS]; 4],
 }
 
 impl Shifter {
     pub fn new(fft: &Fft) -> Self {
-        Self { shifted: Spectrum::new(fft.largest_size()) }
+        let moves = Moves { to: [0; _], from: [0; _], centre: [0.0; _], taps: [[0.0; _]; _] };
+        Self {
+            shifted: Spectrum::new(fft.largest_size()),
+            moves: moves.into(),
+            window: HalfWindow::new(fft.largest_size() / 2),
+        }
     }
 
     /// Writes the samples either side of the frame's centre to `segment`.
@@ -40,121 +57,123 @@ impl Shifter {
         segment: &mut [f32],
     ) {
         fft.fit(geometry.fft_size);
-        keep_outside(spectrum, geometry, outside_gain, &mut self.shifted);
-        move_bands(map, spectrum, geometry, &mut self.shifted);
-        to_samples(&self.shifted, geometry, fft, segment);
+        vectorised!(|simd| {
+            keep_outside(simd, spectrum, geometry, outside_gain, &mut self.shifted);
+            move_bands(simd, map, spectrum, geometry, &mut self.moves, &mut self.shifted);
+        });
+        let samples = fft.inverse_split(&self.shifted.re[MARGIN..], &self.shifted.im[MARGIN..]);
+        undo_window(
+            samples,
+            self.window.hann(geometry.half_window, segment.len() / 2 + 1),
+            segment,
+        );
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn keep_outside(spectrum: &Spectrum, geometry: &FrameGeometry, gain: f32, out: &mut Spectrum) {
+#[inline(always)]
+fn keep_outside<S: Simd>(
+    simd: S,
+    spectrum: &Spectrum,
+    geometry: &FrameGeometry,
+    gain: f32,
+    out: &mut Spectrum,
+) {
     let low_edge = 0.5 * geometry.spacing;
     let high_edge = (geometry.harmonics as f32 + 0.5) * geometry.spacing;
-    for (from, to) in [(&spectrum.re, &mut out.re), (&spectrum.im, &mut out.im)] {
-        to[..geometry.bins() + 3 * MARGIN].fill(0.0);
-        for bins in [0..low_edge as usize + 2, high_edge as usize..geometry.bins()] {
-            let first = bins.start as i32;
-            for (n, (to, from)) in
-                to[MARGIN..][bins.clone()].iter_mut().zip(&from[MARGIN..][bins]).enumerate()
-            {
-                let bin = (first + n as i32) as f32;
-                *to = from
-                    * gain
-                    * lesser(greater(greater(low_edge - bin, bin - high_edge) + 0.5, 0.0), 1.0);
-            }
+    out.re[..geometry.bins() + 2 * MARGIN].fill(0.0);
+    out.im[..geometry.bins() + 2 * MARGIN].fill(0.0);
+    if gain == 0.0 {
+        return;
+    }
+    for bins in [0..low_edge as usize + 2, high_edge as usize..geometry.bins()] {
+        for first in bins.step_by(LANES) {
+            let bins = count_from(simd, first);
+            let gains = ((-bins + low_edge).max(bins - high_edge) + 0.5).max(0.0).min(1.0) * gain;
+            store(load(simd, &spectrum.re, MARGIN + first) * gains, &mut out.re, MARGIN + first);
+            store(load(simd, &spectrum.im, MARGIN + first) * gains, &mut out.im, MARGIN + first);
         }
     }
 }
 
-/// Where [`LANES`] bands are read and written, worked out together.
-struct Moves {
-    centre: [f32; LANES],
-    first: [i32; LANES],
-    read_from: [i32; LANES],
-    taps: [[f32; LANES]; 4],
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn move_bands(
+#[inline(always)]
+fn move_bands<S: Simd>(
+    simd: S,
     map: &HarmonicMap,
     spectrum: &Spectrum,
     geometry: &FrameGeometry,
+    moves: &mut Moves,
     out: &mut Spectrum,
 ) {
-    let reach = 0.5 * geometry.spacing + 0.5;
-    let width = (geometry.spacing as usize + 2).next_multiple_of(LANES);
-    for (group, sources) in
-        map.source.as_chunks::<LANES>().0.iter().enumerate().take(map.harmonics / LANES + 1)
-    {
-        let mut moves = Moves {
-            centre: [0.0; LANES],
-            first: [0; LANES],
-            read_from: [0; LANES],
-            taps: [[0.0; LANES]; 4],
-        };
-        for (lane, &source) in sources.iter().enumerate() {
-            let place = (group * LANES + lane) as i32 as f32 * map.ratio;
-            moves.centre[lane] = place * geometry.spacing;
-            moves.first[lane] = round_split(moves.centre[lane] - reach + 0.5).0;
-            let (whole, rest) = round_split((source as f32 - place) * geometry.spacing - 0.5);
-            moves.read_from[lane] = moves.first[lane] + whole - 1;
-            for (tap, weight) in moves.taps.iter_mut().zip(cubic_weights(rest + 0.5)) {
-                tap[lane] = weight;
-            }
-        }
-        // Neighbours overlap, and a load stalls on a store that it half covers: so skip about.
-        for lane in [0, 3, 6, 1, 4, 7, 2, 5] {
-            let m = group * LANES + lane;
-            if m == 0 || m > map.harmonics {
-                continue;
-            }
-            let taps = moves.taps.each_ref().map(|tap| tap[lane]);
-            let (turn_re, turn_im) = (map.re[m], map.im[m]);
-            for offset in (0..width as i32).step_by(LANES) {
-                let from = (MARGIN as i32 + moves.read_from[lane] + offset) as usize;
-                let to = (MARGIN as i32 + moves.first[lane] + offset) as usize;
-                let (Some(re), Some(im), Some(out_re), Some(out_im)) = (
-                    spectrum.re.get(from..).and_then(<[f32]>::first_chunk),
-                    spectrum.im.get(from..).and_then(<[f32]>::first_chunk),
-                    out.re.get_mut(to..).and_then(<[f32]>::first_chunk_mut::<LANES>),
-                    out.im.get_mut(to..).and_then(<[f32]>::first_chunk_mut::<LANES>),
-                ) else {
-                    continue;
-                };
-                let (re, im) = (read_between(re, taps), read_between(im, taps));
-                let weights =
-                    band_weights((moves.first[lane] + offset) as f32, moves.centre[lane], reach);
-                *out_re = std::array::from_fn(|n| {
-                    out_re[n] + weights[n] * (re[n] * turn_re - im[n] * turn_im)
-                });
-                *out_im = std::array::from_fn(|n| {
-                    out_im[n] + weights[n] * (re[n] * turn_im + im[n] * turn_re)
-                });
+    let (spacing, reach) = (geometry.spacing, 0.5 * geometry.spacing + 0.5);
+    let count = (map.harmonics + 1).min(MAX_OUTPUT_HARMONICS);
+    for m in 0..count.next_multiple_of(LANES).min(MAX_OUTPUT_HARMONICS) {
+        let place = m as i32 as f32 * map.ratio;
+        let first = round_split(place * spacing - reach + 0.5).0;
+        let (whole, rest) = round_split((map.source[m] - place) * spacing - 0.5);
+        moves.centre[m] = place * spacing - first as f32;
+        (moves.to[m], moves.from[m]) =
+            ((MARGIN as i32 + first) as u32, (MARGIN as i32 + first + whole - 1) as u32);
+        let taps = cubic_weights(rest + 0.5);
+        (moves.taps[0][m], moves.taps[1][m], moves.taps[2][m], moves.taps[3][m]) =
+            (taps[0], taps[1], taps[2], taps[3]);
+    }
+    let room = spectrum.re.len().min(out.re.len());
+    let (re, im, out_re, out_im) =
+        (&spectrum.re[..room], &spectrum.im[..room], &mut out.re[..room], &mut out.im[..room]);
+    for offset in (0..spacing as u32 + 2).step_by(LANES) {
+        for first in 1..PASSES + 1 {
+            for m in (first..count).step_by(PASSES) {
+                let (from, to) = (
+                    moves.from[m].wrapping_add(offset) as usize,
+                    moves.to[m].wrapping_add(offset) as usize,
+                );
+                if from + LANES + 3 <= room && to + LANES <= room {
+                    let taps =
+                        [moves.taps[0][m], moves.taps[1][m], moves.taps[2][m], moves.taps[3][m]];
+                    let (re, im) = (
+                        read_between(simd, &re[from..], taps),
+                        read_between(simd, &im[from..], taps),
+                    );
+                    let weights = band_weights(simd, moves.centre[m] - offset as f32, reach);
+                    store(
+                        weights
+                            .mul_add(re.mul_sub(map.re[m], im * map.im[m]), load(simd, out_re, to)),
+                        out_re,
+                        to,
+                    );
+                    store(
+                        weights
+                            .mul_add(re.mul_add(map.im[m], im * map.re[m]), load(simd, out_im, to)),
+                        out_im,
+                        to,
+                    );
+                }
             }
         }
     }
 }
 
 #[inline(always)]
-fn read_between(bins: &[f32; LANES + 3], [a, b, c, d]: [f32; 4]) -> [f32; LANES] {
-    std::array::from_fn(|n| (a * bins[n] + b * bins[n + 1]) + (c * bins[n + 2] + d * bins[n + 3]))
+fn read_between<S: Simd>(simd: S, bins: &[f32], [a, b, c, d]: [f32; 4]) -> Floats<S> {
+    let bins = &bins[..LANES + 3];
+    let far = load(simd, bins, 2).mul_add(c, load(simd, bins, 3) * d);
+    load(simd, bins, 0).mul_add(a, load(simd, bins, 1).mul_add(b, far))
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn to_samples(spectrum: &Spectrum, geometry: &FrameGeometry, fft: &mut Fft, segment: &mut [f32]) {
-    let bins = fft.bins();
-    for ((bin, &re), &im) in bins.iter_mut().zip(&spectrum.re[MARGIN..]).zip(&spectrum.im[MARGIN..])
-    {
-        *bin = Complex32::new(re, im);
-    }
-    let samples = fft.inverse();
-    let hop = segment.len() / 2;
-    segment[..hop].copy_from_slice(&samples[geometry.fft_size - hop..]);
-    segment[hop..].copy_from_slice(&samples[..hop]);
-    let (step, size) = (1.0 / geometry.half_window, geometry.fft_size as f32);
-    for (n, sample) in segment.iter_mut().enumerate() {
-        *sample /= size * hann((n as i32 - hop as i32) as f32 * step);
-    }
+/// `samples` start at the frame's centre, and wrap round to it.
+fn undo_window(samples: &[f32], window: &[f32], segment: &mut [f32]) {
+    vectorised!(|_| {
+        let (size, (before, after)) =
+            (samples.len() as f32, segment.split_at_mut(segment.len() / 2));
+        for ((out, sample), weight) in
+            before.iter_mut().zip(&samples[samples.len() - after.len()..]).zip(window.iter().rev())
+        {
+            *out = sample / (size * weight);
+        }
+        for ((out, sample), weight) in after.iter_mut().zip(samples).zip(window) {
+            *out = sample / (size * weight);
+        }
+    })
 }
 
 #[cfg(all(test, feature = "cli"))]
@@ -162,6 +181,7 @@ mod tests {
     use super::*;
     use crate::analysis::Timing;
     use crate::analysis::analysed_frame::AnalysedFrame;
+    use crate::dsp::fft::Complex32;
     use crate::offline::singer::{demo_phrase, sing};
     use crate::records::Shift;
     use crate::settings::Mode;
@@ -180,8 +200,7 @@ mod tests {
                 let weight = (0.5 * geometry.spacing + 0.5 - (bin as f32 - centre).abs()).min(1.0);
                 if weight > 0.0 {
                     let place =
-                        MARGIN as f32 + map.source[m] as f32 * geometry.spacing + bin as f32
-                            - centre;
+                        MARGIN as f32 + map.source[m] * geometry.spacing + bin as f32 - centre;
                     let taps = (place as usize - 1..).zip(cubic_weights(place.fract()));
                     let read: Complex32 = taps
                         .map(|(n, tap)| tap * Complex32::new(spectrum.re[n], spectrum.im[n]))
@@ -208,7 +227,15 @@ mod tests {
                 timing,
             );
             let mut fast = Spectrum::new(fft.largest_size());
-            move_bands(&map, &source.spectrum, &source.geometry, &mut fast);
+            let moves = &mut Shifter::new(&fft).moves;
+            vectorised!(|simd| move_bands(
+                simd,
+                &map,
+                &source.spectrum,
+                &source.geometry,
+                moves,
+                &mut fast
+            ));
             let plain = move_bands_plainly(&map, &source.spectrum, &source.geometry);
             let error: f32 = plain
                 .iter()

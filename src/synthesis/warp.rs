@@ -1,6 +1,7 @@
 //! Where on the source's envelope each output frequency is read.
 
 use crate::dsp::math::greater;
+use crate::dsp::simd::*;
 
 /// The first three formants, averaged over the ten sung vowels of Calitz's table 2.2.
 const MALE_HZ: [f32; 3] = [478.0, 1266.0, 2542.0];
@@ -31,6 +32,14 @@ impl Warp {
     }
 
     #[inline(always)]
+    pub fn source_of_each<S: Simd>(&self, outputs: Floats<S>) -> Floats<S> {
+        let mut sources = outputs * self.slope;
+        for (at, bend) in self.corners {
+            sources = (outputs - at).max(0.0).mul_add(bend, sources);
+        }
+        sources
+    }
+
     pub fn source(&self, output: f32) -> f32 {
         self.corners.iter().fold(self.slope * output, |source, (at, bend)| {
             source + bend * greater(output - at, 0.0)

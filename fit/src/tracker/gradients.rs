@@ -1,6 +1,6 @@
 //! Back-propagation through the tracker's networks.
 
-use descant::internals::tracking::dot_inline;
+use descant::internals::tracking::dot;
 use descant::internals::tracking::model::*;
 use multiversion::multiversion;
 
@@ -88,7 +88,7 @@ pub fn of_voicing(
         }
         add_dense(&mut gradient[MEMORY_LAYER], &pass.before, &at_sums);
         for (sum, row) in slopes.iter_mut().zip(rows) {
-            *sum += dot_inline(row, &at_sums);
+            *sum += dot(row, &at_sums);
         }
         let mut at_heard = [0.0; HEARD];
         for n in 0..HEARD {
@@ -112,7 +112,7 @@ pub fn of_correction(model: &Model, example: &Correction, gradient: &mut [f32; W
     let (units, mut at_units) = (model.correction_units(&example.inputs), [0.0; CORRECTION_UNITS]);
     add_dense(&mut gradient[HINT_LAYER], &units, &at_trust);
     for (n, row) in model.weights[HINT_LAYER].as_chunks::<HINTS>().0[1..].iter().enumerate() {
-        at_units[n] = f32::from(units[n] > 0.0) * dot_inline(row, &at_trust);
+        at_units[n] = f32::from(units[n] > 0.0) * dot(row, &at_trust);
     }
     add_dense(&mut gradient[CORRECTION_LAYER], &example.inputs, &at_units);
     (error * error).ln_1p()

@@ -26,6 +26,8 @@ const SEVENTH: f32 = 0.8;
 /// What a root in the bass adds to a fit, and the bass's share of the notes at which it counts for half.
 const ROOT_IN_THE_BASS: f32 = 0.08;
 const FAINT_BASS: f32 = 0.15;
+/// A bass note that the chord lacks takes away this share of that. It tells a seventh from the triad within it.
+const FOREIGN_BASS: f32 = 0.8;
 /// Across these cosines with the best template, a frame goes from noise, or a single note, to a chord.
 const CLEAR_FIT: Range<f32> = 0.68..0.88;
 const CLEAR: f32 = 0.3;
@@ -95,11 +97,15 @@ impl Templates {
                 / notes
         });
         let bass = ROOT_IN_THE_BASS / (length(&chroma.bass) + FAINT_BASS * notes);
+        let lowest =
+            (1..12).fold(0, |best, n| if chroma.bass[n] > chroma.bass[best] { n } else { best });
         let clarity =
             (cosines[best_of(&cosines)] - CLEAR_FIT.start) / (CLEAR_FIT.end - CLEAR_FIT.start);
         Fits {
             chords: std::array::from_fn(|n| {
-                cosines[n] - KINDS[n / 12].1 + bass * chroma.bass[n % 12]
+                let is_foreign = !name_of(n).notes().contains(lowest as i32);
+                let against = FOREIGN_BASS * f32::from(is_foreign) * chroma.bass[lowest];
+                cosines[n] - KINDS[n / 12].1 + bass * (chroma.bass[n % 12] - against)
             }),
             weight: chroma.liveliness * clarity.clamp(0.0, 1.0),
         }

@@ -7,7 +7,7 @@ use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::{Complex32, Fft};
 use crate::dsp::history::History;
 use crate::dsp::interpolate::parabola_peak;
-use crate::dsp::math::{approach, mean_square};
+use crate::dsp::math::{approach, lerp, mean_square};
 use crate::dsp::window::leaning_hann;
 use crate::music::hz_to_pitch;
 
@@ -32,8 +32,9 @@ const TUNING_HYSTERESIS: f32 = 0.1;
 /// Under this share of the recent peak of power, a chord is dying or muted, and counts for less.
 const DYING: f32 = 0.25;
 const PEAK_HALF_LIFE_S: f32 = 0.5;
-/// How near the peaks lie to notes, from a half in noise to 1. Across this, a frame comes to count.
-const PITCHED: Range<f32> = 0.58..0.72;
+/// How near the peaks lie to notes, from 0 in noise to 1. Across this, a frame comes to count.
+const PITCHED: Range<f32> = 0.15..0.26;
+const PITCHED_HALF_LIFE_S: f32 = 0.08;
 
 /// From C up.
 pub struct Chroma {
@@ -57,6 +58,7 @@ pub struct ChromaFrames {
     tuning: Complex32,
     offset: f32,
     peak_power: f32,
+    pitchedness: f32,
 }
 
 fn fade(value: f32, across: Range<f32>) -> f32 {
@@ -82,6 +84,7 @@ impl ChromaFrames {
             tuning: Complex32::ZERO,
             offset: 0.0,
             peak_power: 0.0,
+            pitchedness: 0.0,
         }
     }
 
@@ -89,7 +92,8 @@ impl ChromaFrames {
         self.input.reset();
         self.decimator.reset();
         self.decimated.reset();
-        (self.waiting, self.tuning, self.offset, self.peak_power) = Default::default();
+        (self.waiting, self.tuning, self.offset, self.peak_power, self.pitchedness) =
+            Default::default();
     }
 
     /// Semitones by which the instruments are sharp.
@@ -149,7 +153,12 @@ impl ChromaFrames {
             chroma.notes[class] += strength * fade(note, FADE_IN) * (1.0 - fade(note, FADE_OUT));
             chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE));
         }
-        chroma.liveliness *= fade(on_notes / total, PITCHED);
+        self.pitchedness = lerp(
+            self.pitchedness,
+            2.0 * on_notes / total - 1.0,
+            approach(FRAME_S, PITCHED_HALF_LIFE_S),
+        );
+        chroma.liveliness *= fade(self.pitchedness, PITCHED);
         chroma
     }
 }

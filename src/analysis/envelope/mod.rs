@@ -3,24 +3,29 @@
 pub mod models;
 pub mod true_envelope;
 
-use multiversion::multiversion;
-
 use crate::analysis::LOWEST_HZ;
 use crate::analysis::frame::{FrameGeometry, MARGIN, Spectrum, TOP_HZ, band_weights};
-use crate::dsp::interpolate::spline;
-use crate::dsp::math::{LANES, fast_log2, greater, lesser, round_split, sum_lanes};
+use crate::dsp::interpolate::{linear_each, spline};
+use crate::dsp::math::{approach, fast_log2, lerp, lesser, log2_each};
+use crate::dsp::simd::*;
 
 pub const MAX_HARMONICS: usize = ((TOP_HZ / LOWEST_HZ) as usize + 4).next_multiple_of(LANES);
 
 /// Room for the finest curve, over the largest transform that fits it.
 pub const CURVE_POINTS: usize = 5 * MAX_HARMONICS;
 
+const LASTING_NOISE_HALF_LIFE_S: f32 = 0.05;
+
 /// The tables are indexed by harmonic number.
 pub struct Envelope {
     /// The energy in each harmonic's band.
     pub energy: [f32; MAX_HARMONICS],
+    /// The energy of each band and all that are higher.
+    onwards: [f32; MAX_HARMONICS],
     /// The share of each band that is noise, judged at its edges.
     pub noise: [f32; MAX_HARMONICS],
+    /// The recent mean of that.
+    lasting_noise: [f32; MAX_HARMONICS],
     pub total_energy: f32,
     harmonics: usize,
     /// log₂ of the amplitude, with `resolution` points to a harmonic.
@@ -38,6 +43,8 @@ impl Default for Envelope {
             resolution: 1,
             spares_fundamental: false,
             noise: [0.0; MAX_HARMONICS],
+            onwards: [0.0; MAX_HARMONICS],
+            lasting_noise: [0.0; MAX_HARMONICS],
             total_energy: 0.0,
             harmonics: 1,
         }
@@ -46,7 +53,21 @@ impl Default for Envelope {
 
 impl Envelope {
     pub fn measure(&mut self, spectrum: &Spectrum, geometry: &FrameGeometry) {
-        measure(self, spectrum, geometry);
+        vectorised!(|simd| measure(simd, self, spectrum, geometry));
+    }
+
+    /// Leaves out of `noise` what has not lasted. Making up for the noise of a click would make the click louder.
+    pub fn keep_lasting_noise(&mut self, step_s: f32, starts_note: bool) {
+        if starts_note {
+            self.lasting_noise.fill(0.0);
+        }
+        let share = approach(step_s, LASTING_NOISE_HALF_LIFE_S);
+        for (noise, lasting) in
+            self.noise[..=self.harmonics].iter_mut().zip(&mut self.lasting_noise)
+        {
+            *lasting = lerp(*lasting, *noise + 1e-9, share);
+            *noise = lesser(*noise, *lasting);
+        }
     }
 
     /// Hands the curve to another model to draw.
@@ -55,66 +76,117 @@ impl Envelope {
         &mut self.curve
     }
 
+    /// Of the bands from the fundamental's to that of `harmonic`.
+    pub fn energy_up_to(&self, harmonic: usize) -> f32 {
+        self.total_energy - self.onwards[harmonic + 1]
+    }
+
+    /// log₂ of the RMS amplitude of the bands within `reach` of each of `places`.
+    #[inline(always)]
+    pub fn mean_level<S: Simd>(&self, simd: S, places: Floats<S>, reach: f32) -> Floats<S> {
+        let (onwards, ends) = (
+            &self.onwards[..self.harmonics + 3],
+            (places + (reach + 0.5)).min(self.harmonics as f32 + 1.0),
+        );
+        let energy =
+            linear_each(simd, onwards, ends - 2.0 * reach) - linear_each(simd, onwards, ends);
+        log2_each(energy.max(0.0).mul_add(0.5 / reach, self.floor())) * 0.5
+    }
+
+    /// It keeps an empty band, as in a pure tone, from bending the spline.
+    #[inline(always)]
+    fn floor(&self) -> f32 {
+        self.total_energy * 1e-10 + 1e-20
+    }
+
     /// log₂ of the amplitude at a harmonic.
     #[inline(always)]
     pub fn level(&self, harmonic: usize) -> f32 {
         self.curve[(harmonic * self.resolution).min(CURVE_POINTS - 1)]
     }
 
-    /// The same at `places`, which are fractional harmonic numbers. It stays level past the first and the last.
+    /// The level, the energy and the share of noise of these harmonics' bands.
     #[inline(always)]
-    pub fn at(&self, places: [f32; LANES]) -> [f32; LANES] {
-        let places = places.map(|place| {
-            round_split(
-                lesser(greater(place, 1.0), self.harmonics as f32) * self.resolution as f32
-                    - 0.499_99,
-            )
-        });
-        let mut points = [[0.0; LANES]; 4];
-        for (lane, (below, _)) in places.iter().enumerate() {
-            let near = &self.curve[(*below as usize - 1).min(CURVE_POINTS - 4)..][..4];
-            for (point, &level) in points.iter_mut().zip(near) {
-                point[lane] = level;
-            }
+    pub fn bands<S: Simd>(&self, simd: S, harmonics: Ints<S>) -> [Floats<S>; 3] {
+        let [mut level, mut energy, mut noise] = [[0.0; LANES]; 3];
+        for (n, &k) in harmonics.as_array().iter().enumerate() {
+            let k = (k as u32 as usize).min(MAX_HARMONICS - 1);
+            (level[n], energy[n], noise[n]) = (self.level(k), self.energy[k], self.noise[k]);
         }
-        std::array::from_fn(|lane| {
-            spline(points.each_ref().map(|point| point[lane]), places[lane].1 + 0.5)
-        })
+        [load(simd, &level, 0), load(simd, &energy, 0), load(simd, &noise, 0)]
+    }
+
+    /// The level at `places`, which are fractional harmonic numbers. It stays level past the first and the last.
+    #[inline(always)]
+    pub fn at_each<S: Simd>(&self, simd: S, places: Floats<S>) -> Floats<S> {
+        let places = places.max(1.0).min(self.harmonics as f32) * self.resolution as f32;
+        let below: Ints<S> = places.to_int();
+        let ((a, b), (c, d)) = (
+            gather_pairs(simd, &self.curve, below - 1),
+            gather_pairs(simd, &self.curve, below + 1),
+        );
+        spline([a, b, c, d], places - places.floor())
+    }
+
+    pub fn at(&self, places: [f32; LANES]) -> [f32; LANES] {
+        vectorised!(|simd| self.at_each(simd, load(simd, &places, 0)).to_array())
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn measure(envelope: &mut Envelope, spectrum: &Spectrum, geometry: &FrameGeometry) {
-    let count = geometry.harmonics;
-    let reach = 0.5 * geometry.spacing + 0.5;
-    let width = (geometry.spacing as usize + 2).next_multiple_of(LANES);
+#[inline(always)]
+fn measure<S: Simd>(
+    simd: S,
+    envelope: &mut Envelope,
+    spectrum: &Spectrum,
+    geometry: &FrameGeometry,
+) {
+    let (count, spacing, reach) =
+        (geometry.harmonics, geometry.spacing, 0.5 * geometry.spacing + 0.5);
     (envelope.harmonics, envelope.resolution, envelope.spares_fundamental) = (count, 1, false);
-    envelope.total_energy = 0.0;
-    let mut edge_below = spectrum.at(0.5 * geometry.spacing).norm_sqr();
-    for (k, (energy, noise)) in
-        envelope.energy[..=count].iter_mut().zip(&mut envelope.noise).enumerate().skip(1)
-    {
-        let centre = k as i32 as f32 * geometry.spacing;
-        let first = round_split(centre - reach + 0.5).0;
-        let band = (MARGIN as i32 + first) as usize;
-        let re = spectrum.re[band..band + width].as_chunks::<LANES>().0;
-        let im = spectrum.im[band..band + width].as_chunks::<LANES>().0;
-        let (mut sums, mut bin) = ([0.0; LANES], first as f32);
-        for (re, im) in re.iter().zip(im) {
-            let weights = band_weights(bin, centre, reach);
-            sums = std::array::from_fn(|n| sums[n] + weights[n] * (re[n] * re[n] + im[n] * im[n]));
-            bin += LANES as f32;
+    let (re, im) = (&spectrum.re[..], &spectrum.im[..spectrum.re.len()]);
+    let mut edges = splat(simd, 0.0);
+    for first in (0..=count).step_by(LANES) {
+        let centres = count_from(simd, first).min(count as f32) * spacing + MARGIN as f32;
+        let mut rows = [splat(simd, 0.0); LANES];
+        let mut starts = (centres - reach + 1.0).floor();
+        for _ in 0..(spacing as usize + 2).div_ceil(LANES) {
+            let (bins, within) =
+                (starts.to_int::<Ints<S>>().to_array(), (centres - starts).to_array());
+            for (n, row) in rows.iter_mut().enumerate() {
+                let (re, im) = (
+                    load(simd, re, bins[n] as u32 as usize),
+                    load(simd, im, bins[n] as u32 as usize),
+                );
+                *row = band_weights(simd, within[n], reach).mul_add(re.mul_add(re, im * im), *row);
+            }
+            starts += LANES as f32;
         }
-        *energy = sum_lanes(sums);
-        envelope.total_energy += *energy;
-        let edge_above = spectrum.at(centre + 0.5 * geometry.spacing).norm_sqr();
-        *noise =
-            lesser(0.5 * (edge_below + edge_above) * geometry.spacing / (*energy + 1e-20), 1.0);
-        edge_below = edge_above;
+        let (energies, (re, im)) =
+            (sum_rows(rows), spectrum.at_each(simd, centres + (0.5 * spacing - MARGIN as f32)));
+        let above = re.mul_add(re, im * im);
+        let below = std::mem::replace(&mut edges, above).slide::<{ LANES - 1 }>(above);
+        store(energies, &mut envelope.energy, first);
+        store(
+            ((below + above) * (0.5 * spacing) / (energies + 1e-20)).min(1.0),
+            &mut envelope.noise,
+            first,
+        );
     }
-    // The floor keeps an empty band, as in a pure tone, from bending the spline.
-    let floor = envelope.total_energy * 1e-10 + 1e-20;
-    for (level, energy) in envelope.curve[..=count].iter_mut().zip(&envelope.energy) {
+    envelope.energy[0] = 0.0;
+    // Summed downwards, so that the weak high bands are not lost in rounding.
+    let mut total = 0.0;
+    for (onwards, energy) in
+        envelope.onwards[..=count].iter_mut().zip(&envelope.energy[..=count]).rev()
+    {
+        total += energy;
+        *onwards = total;
+    }
+    envelope.onwards[count + 1..count + 3].fill(0.0);
+    envelope.total_energy = total;
+    let floor = envelope.floor();
+    for (level, energy) in
+        envelope.curve[..(count + 1).next_multiple_of(LANES)].iter_mut().zip(&envelope.energy)
+    {
         *level = 0.5 * fast_log2(energy + floor);
     }
     envelope.curve[0] = envelope.curve[1];

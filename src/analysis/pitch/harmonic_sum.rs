@@ -1,17 +1,20 @@
 //! Pitch candidates from a LULU-smoothed spectrum (Calitz 5.2 and 5.3).
 
-use multiversion::multiversion;
+use fearless_simd::f32x16;
 
 use crate::analysis::LOWEST_HZ;
-use crate::dsp::fft::{Complex32, Fft, fast_size};
-use crate::dsp::interpolate::{linear, parabola_peak};
-use crate::dsp::lulu::{Lulu, u_of_array};
-use crate::dsp::math::{dot_inline, fast_exp2, fast_log2, greater, lesser, peak, round_split};
+use crate::dsp::fft::{Fft, fast_size};
+use crate::dsp::interpolate::{linear, linear_each, parabola_peak};
+use crate::dsp::lulu::{Lulu, u_of_vector};
+use crate::dsp::math::{dot_with, fast_exp2, fast_log2, greater, lesser, peak, round_split};
+use crate::dsp::simd::*;
 use crate::dsp::window::leaning_hann;
 
 /// Zero-padding is slight, so side lobes are about one bin wide.
 const LULU_ORDER: usize = 1;
 const MAX_PEAKS: usize = 24;
+/// Peaks are sought in this many bins at once.
+const BITS: usize = u32::BITS as usize;
 /// Peaks under this share of the highest (in the square root of magnitude, so -36 dB) do not vote.
 const PEAK_FLOOR: f32 = 0.125;
 /// The most harmonics that are summed.
@@ -41,12 +44,6 @@ pub struct CombFit {
     pub dips: [f32; 2],
 }
 
-#[derive(Clone, Copy, Default)]
-struct Peak {
-    hz: f32,
-    height: f32,
-}
-
 /// What one spectrum looks at.
 pub struct SpectrumSpec {
     pub window_s: f32,
@@ -71,6 +68,7 @@ pub struct HarmonicSum {
     /// Low harmonics count for more, or a pitch would tie with the octave below it.
     weights: [f32; HARMONICS],
     harmonics: usize,
+    comb: Vec<(usize, f32)>,
     votes: [f32; VOTE_STEPS],
 }
 
@@ -89,12 +87,13 @@ impl HarmonicSum {
             window: leaning_hann(length, peak).collect(),
             bin_hz,
             roots: vec![0.0; bins],
-            smooth: vec![0.0; bins],
+            smooth: vec![0.0; bins.next_multiple_of(BITS) + 1],
             lulu: uses_lulu.then(|| Lulu::new(bins, LULU_ORDER)),
             highest: 0.0,
             norm: 0.0,
             weights: std::array::from_fn(|n| 1.0 / (n as f32 + 1.0).sqrt()),
             harmonics,
+            comb: comb(),
             votes: [0.0; VOTE_STEPS],
         }
     }
@@ -105,13 +104,8 @@ impl HarmonicSum {
 
     /// Removes and returns the pitch with the most votes between two limits.
     pub fn take_best(&mut self, low_hz: f32, high_hz: f32) -> Option<f32> {
-        let step = |hz: f32| (vote_step(hz).round() as usize).clamp(1, VOTE_STEPS - 2);
-        let (mut best, mut most) = (0, 0.0);
-        for n in step(low_hz)..=step(high_hz) {
-            if self.votes[n] > most {
-                (best, most) = (n, self.votes[n]);
-            }
-        }
+        let step = |hz: f32| round_split(vote_step(hz)).0.clamp(1, VOTE_STEPS as i32 - 2);
+        let best = most_voted(&self.votes, step(low_hz), step(high_hz));
         let near = self.votes.get_mut(best.checked_sub(1)?..best + 2)?;
         let mean = best as f32 + (near[2] - near[0]) / (near[0] + near[1] + near[2]);
         near.fill(0.0);
@@ -147,30 +141,52 @@ impl HarmonicSum {
         fit(self, hz)
     }
 
-    /// The peak under each plateau that stands above both its neighbours.
+    /// The bin of the peak under each plateau that stands above both its neighbours.
     #[inline(always)]
-    fn plateau_peaks(&self, peaks: &mut [Peak; MAX_PEAKS]) -> usize {
-        let (mut count, mut start, mut rising) = (0, 0, false);
-        for (n, pair) in self.smooth.windows(2).enumerate() {
-            if pair[1] > pair[0] {
-                (start, rising) = (n + 1, true);
-            } else if pair[1] < pair[0]
-                && std::mem::take(&mut rising)
-                && pair[0] > PEAK_FLOOR * self.highest
-            {
-                let top = (start..=n)
-                    .fold(start, |top, n| if self.roots[n] > self.roots[top] { n } else { top });
-                let (offset, height) =
-                    parabola_peak(self.roots[top - 1], self.roots[top], self.roots[top + 1]);
-                peaks[count] = Peak { hz: (top as f32 + offset) * self.bin_hz, height };
-                count += 1;
-                if count == MAX_PEAKS {
-                    break;
-                }
+    fn plateau_peaks<S: Simd>(&self, simd: S, tops: &mut [i32; MAX_PEAKS]) -> usize {
+        let (mut count, mut last_rise, mut is_rising) = (0, 0, 0);
+        for (word, near) in self.smooth.array_windows::<{ BITS + 1 }>().step_by(BITS).enumerate() {
+            // A bit for each step from one bin to the next.
+            let [mut rises, mut falls, mut high] = [0u32; 3];
+            for first in (0..BITS).step_by(LANES) {
+                let (at, next) = (load(simd, near, first), load(simd, near, first + 1));
+                rises |= (next.simd_gt(at).to_bitmask() as u32) << first;
+                falls |= (next.simd_lt(at).to_bitmask() as u32) << first;
+                high |= (at.simd_gt(PEAK_FLOOR * self.highest).to_bitmask() as u32) << first;
             }
+            // The addition carries each rise across the level steps that follow it.
+            let carried = (u64::from(rises) << 1 | is_rising) + u64::from(!(rises | falls));
+            let mut ends = carried as u32 & falls & high;
+            let rise_in =
+                |rises: u32| rises.checked_ilog2().map_or(last_rise, |n| word * BITS + n as usize);
+            while ends != 0 && count < MAX_PEAKS {
+                let (start, end) = (
+                    rise_in(rises & (ends ^ (ends - 1))) + 1,
+                    word * BITS + ends.trailing_zeros() as usize,
+                );
+                tops[count] = (start..=end)
+                    .fold(start, |top, n| if self.roots[n] > self.roots[top] { n } else { top })
+                    as i32;
+                (count, ends) = (count + 1, ends & (ends - 1));
+            }
+            (last_rise, is_rising) = (rise_in(rises), carried >> BITS);
         }
         count
     }
+}
+
+fn most_voted(votes: &[f32; VOTE_STEPS], low: i32, high: i32) -> usize {
+    vectorised!(|_| {
+        // Floats of one sign sort as their bits do, and the lowest byte has room for the step.
+        let key = |(n, votes): (i32, &f32)| {
+            if (low..=high).contains(&n) & (*votes > 0.0) {
+                votes.to_bits() as i32 & !0xff | (0xff - n)
+            } else {
+                0xff
+            }
+        };
+        0xff - ((0..VOTE_STEPS as i32).zip(votes).map(key).fold(0xff, i32::max) & 0xff) as usize
+    })
 }
 
 #[inline(always)]
@@ -178,93 +194,154 @@ fn vote_step(hz: f32) -> f32 {
     2.0 + STEPS_PER_OCTAVE * fast_log2(hz / LOWEST_HZ)
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn analyse(sum: &mut HarmonicSum, signal: &[f32]) {
-    let (frame, padding) = sum.fft.samples().split_at_mut(sum.window.len());
-    for ((out, x), w) in
-        frame.iter_mut().zip(&signal[signal.len() - sum.window.len()..]).zip(&sum.window)
-    {
-        *out = x * w;
-    }
-    padding.fill(0.0);
-    for (root, bin) in sum.roots.iter_mut().zip(sum.fft.forward().iter().map(Complex32::norm_sqr)) {
-        *root = bin.sqrt().sqrt();
-    }
-    sum.highest = greater(peak(&sum.roots), 1e-9);
-    sum.norm = (dot_inline(&sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
-    sum.smooth.copy_from_slice(&sum.roots);
-    if let Some(lulu) = &mut sum.lulu {
-        lulu.cascade(&mut sum.smooth, LULU_ORDER);
-    }
+    vectorised!(|simd| {
+        let (frame, padding) = sum.fft.samples().split_at_mut(sum.window.len());
+        for ((out, x), w) in
+            frame.iter_mut().zip(&signal[signal.len() - sum.window.len()..]).zip(&sum.window)
+        {
+            *out = x * w;
+        }
+        padding.fill(0.0);
+        let bins = sum.roots.len();
+        sum.fft.forward_split(&mut sum.roots, &mut sum.smooth[..bins]);
+        for (root, other) in sum.roots.iter_mut().zip(&mut sum.smooth) {
+            *root = (*root * *root + *other * *other).sqrt().sqrt();
+            *other = *root;
+        }
+        sum.highest = greater(peak(&sum.roots), 1e-9);
+        sum.norm = (dot_with(simd, &sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
+        let (smooth, padding) = sum.smooth.split_at_mut(bins);
+        if let Some(lulu) = &mut sum.lulu {
+            lulu.cascade(smooth, LULU_ORDER);
+        }
+        padding.fill(smooth[bins - 1]);
 
-    // Each peak votes for every pitch of which it could be a harmonic, so the fundamental may be missing.
-    let mut peaks = [Peak::default(); MAX_PEAKS];
-    let count = sum.plateau_peaks(&mut peaks);
-    let steps_down: [f32; VOTING_HARMONICS] =
-        std::array::from_fn(|n| STEPS_PER_OCTAVE * fast_log2(n as f32 + 1.0));
-    sum.votes.fill(0.0);
-    let mut below = Peak::default();
-    for peak in &peaks[..count] {
-        let own_step = vote_step(greater(peak.hz, 1.0));
-        for (down, weight) in steps_down.into_iter().zip(sum.weights) {
-            vote(&mut sum.votes, own_step - down, peak.height * weight);
+        let mut tops = [1; MAX_PEAKS];
+        let count = sum.plateau_peaks(simd, &mut tops);
+        let [mut hz, mut heights, mut steps] = [[0.0; MAX_PEAKS]; 3];
+        for first in (0..count).step_by(LANES) {
+            let tops = Ints::from_slice(simd, &tops[first..first + LANES]);
+            let ((below, at), (above, _)) = (
+                gather_pairs(simd, &sum.roots, tops - 1),
+                gather_pairs(simd, &sum.roots, tops + 1),
+            );
+            // The top of a parabola.
+            let offsets =
+                ((above - below) * 0.5 / (at * 2.0 - below - above).max(1e-20)).max(-1.0).min(1.0);
+            store((tops.to_float::<Floats<_>>() + offsets) * sum.bin_hz, &mut hz, first);
+            store(at + (above - below) * offsets * 0.25, &mut heights, first);
+        }
+        steps.iter_mut().zip(&hz).for_each(|(step, &hz)| *step = vote_step(greater(hz, 1.0)));
+
+        // Each peak votes for every pitch of which it could be a harmonic, so the fundamental may be missing.
+        let mut own = [0.0; VOTE_STEPS + 3 * STEPS_PER_OCTAVE as usize];
+        (0..count).for_each(|peak| vote(&mut own, steps[peak], heights[peak]));
+        let mut votes = [splat(simd, 0.0); VOTE_STEPS / LANES];
+        for &(down, weight) in &sum.comb {
+            let own = &own[down..][..VOTE_STEPS];
+            for (group, votes) in votes.iter_mut().enumerate() {
+                *votes = load(simd, own, group * LANES).mul_add(weight, *votes);
+            }
+        }
+        for (group, votes) in votes.iter().enumerate() {
+            store(*votes, &mut sum.votes, group * LANES);
         }
         // A low voice is loudest in harmonics beyond those, and there the gap between two peaks tells its pitch.
-        let number = round_split(peak.hz / greater(peak.hz - below.hz, 1.0)).0;
-        if number > VOTING_HARMONICS as i32 {
-            vote(
-                &mut sum.votes,
-                vote_step(peak.hz / number as f32),
-                lesser(peak.height, below.height),
-            );
+        for peak in 1..count {
+            let number = round_split(hz[peak] / greater(hz[peak] - hz[peak - 1], 1.0)).0;
+            if number > VOTING_HARMONICS as i32 {
+                vote(
+                    &mut sum.votes,
+                    vote_step(hz[peak] / number as f32),
+                    lesser(heights[peak], heights[peak - 1]),
+                );
+            }
         }
-        below = *peak;
-    }
+    })
+}
+
+/// The steps from a pitch up to each of its harmonics, with their weights. One that lies between two steps has both.
+fn comb() -> Vec<(usize, f32)> {
+    let teeth = (1..=VOTING_HARMONICS).flat_map(|number| {
+        let (steps, weight) =
+            (STEPS_PER_OCTAVE * (number as f32).log2(), (number as f32).sqrt().recip());
+        [
+            (steps as usize, weight * (1.0 - steps.fract())),
+            (steps as usize + 1, weight * steps.fract()),
+        ]
+    });
+    teeth.filter(|&(_, weight)| weight > 0.001).collect()
 }
 
 /// Spreads a vote over the steps near `step`.
 #[inline(always)]
-fn vote(votes: &mut [f32; VOTE_STEPS], step: f32, weight: f32) {
+fn vote(votes: &mut [f32], step: f32, weight: f32) {
     let (below, over) = round_split(step - 0.5);
     if let Some(near) =
         votes.get_mut((below - 1) as usize..).and_then(<[f32]>::first_chunk_mut::<4>)
     {
         let shares = [0.25 - 0.5 * over, 0.75 - 0.5 * over, 0.75 + 0.5 * over, 0.25 + 0.5 * over];
-        *near = std::array::from_fn(|n| near[n] + weight * shares[n]);
+        near.iter_mut().zip(shares).for_each(|(votes, share)| *votes += weight * share);
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn fit(sum: &HarmonicSum, hz: f32) -> CombFit {
-    let spacing = hz / sum.bin_hz;
-    let count = ((sum.roots.len() as f32 / spacing) as usize).min(sum.harmonics);
-    if count == 0 {
-        return CombFit { dips: UNKNOWN_DIPS, ..CombFit::default() };
-    }
-    // Zeros past the last harmonic leave U as it would be without them.
-    let mut levels = [0.0; HARMONICS];
-    let (mut on, mut off, mut odd, mut squares) = (0.0, 0.0, 0.0, 0.0);
-    let mut below = linear(&sum.roots, 0.5 * spacing);
-    for (n, weight) in sum.weights.into_iter().enumerate().take(count) {
-        let above = linear(&sum.roots, (n as f32 + 1.5) * spacing);
-        levels[n] = linear(&sum.roots, (n as f32 + 1.0) * spacing);
-        let (peak, valley) = (weight * levels[n], weight * 0.5 * (below + above));
-        (on, off) = (on + peak, off + valley);
-        odd += if n % 2 == 0 { peak - valley } else { 0.0 };
-        squares += weight * weight;
-        below = above;
-    }
-    let total = |levels: [f32; HARMONICS]| dot_inline(&levels, &[1.0; HARMONICS]) + 1e-9;
-    let dips = |filled| 1.0 - total(levels) / total(filled);
-    CombFit {
-        salience: (on - off) * (sum.bin_hz * 4.0 / squares).sqrt() / sum.norm,
-        contrast: (on - off) / (on + off + 1e-9),
-        odd: odd / (on + off + 1e-9),
-        fundamental: levels[0] / sum.highest,
-        dips: if sum.lulu.is_some() && count > 2 {
-            [dips(u_of_array(levels, 1)), dips(u_of_array(levels, 2))]
-        } else {
-            UNKNOWN_DIPS
-        },
-    }
+    vectorised!(|simd| {
+        let spacing = hz / sum.bin_hz;
+        let count = ((sum.roots.len() as f32 / spacing) as usize).min(sum.harmonics);
+        if count == 0 {
+            return CombFit { dips: UNKNOWN_DIPS, ..CombFit::default() };
+        }
+        // Zeros past the last harmonic leave U as it would be without them.
+        let mut levels = [0.0; HARMONICS];
+        let zero = splat(simd, 0.0);
+        let [mut on, mut off, mut squares] = [zero; 3];
+        let mut lower = splat(simd, linear(&sum.roots, 0.5 * spacing));
+        for first in (0..count).step_by(LANES) {
+            let numbers = count_from(simd, first + 1);
+            let (counts, above) = (
+                numbers.simd_le(count as f32),
+                linear_each(simd, &sum.roots, (numbers + 0.5) * spacing),
+            );
+            let (peaks, weights) = (
+                linear_each(simd, &sum.roots, numbers * spacing),
+                counts.select(load(simd, &sum.weights, first), zero),
+            );
+            let below = std::mem::replace(&mut lower, above).slide::<{ LANES - 1 }>(above);
+            (on, off, squares) = (
+                on + weights * peaks,
+                off + weights * (below + above) * 0.5,
+                squares + weights * weights,
+            );
+            store(counts.select(peaks, zero), &mut levels, first);
+        }
+        let odd = (on - off) * load(simd, &[1.0, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0, 0.0], 0);
+        let levels = f32x16::load_array(simd, levels);
+        let (total, once, twice) =
+            (levels.split(), u_of_vector(levels, 1).split(), u_of_vector(levels, 2).split());
+        let [on, off, odd, squares, total, filled_once, filled_twice, _] = sum_rows([
+            on,
+            off,
+            odd,
+            squares,
+            total.0 + total.1,
+            once.0 + once.1,
+            twice.0 + twice.1,
+            zero,
+        ])
+        .to_array();
+        let dips = |filled: f32| 1.0 - (total + 1e-9) / (filled + 1e-9);
+        CombFit {
+            salience: (on - off) * (sum.bin_hz * 4.0 / squares).sqrt() / sum.norm,
+            contrast: (on - off) / (on + off + 1e-9),
+            odd: odd / (on + off + 1e-9),
+            fundamental: levels[0] / sum.highest,
+            dips: if sum.lulu.is_some() && count > 2 {
+                [dips(filled_once), dips(filled_twice)]
+            } else {
+                UNKNOWN_DIPS
+            },
+        }
+    })
 }

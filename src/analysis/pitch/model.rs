@@ -23,11 +23,10 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
 use super::search::MAX_CANDIDATES;
-use crate::dsp::math::{dot_inline, fast_exp2, greater};
-use crate::dsp::network::{dense, dense_size, read_weights, sigmoid, tanh};
+use crate::dsp::math::{dot_with, fast_exp2, greater};
+use crate::dsp::network::{dense, dense_size, read_weights, relu, sigmoid, tanh};
+use crate::dsp::simd::*;
 
 pub const CHOICE_INPUTS: usize = 32;
 pub const CHOICE_UNITS: usize = 32;
@@ -102,70 +101,90 @@ impl Model {
         voicing_pass(self, inputs, memory)
     }
 
+    /// The hidden layers, for training.
+    #[cfg(feature = "internals")]
+    pub fn choice_units(&self, inputs: &[f32; CHOICE_INPUTS]) -> [f32; CHOICE_UNITS] {
+        vectorised!(|simd| self.choice_units_with(simd, inputs))
+    }
+
+    #[cfg(feature = "internals")]
+    pub fn correction_units(&self, inputs: &[f32; CORRECTION_INPUTS]) -> [f32; CORRECTION_UNITS] {
+        vectorised!(|simd| self.correction_units_with(simd, inputs))
+    }
+
     /// What to add to a pitch, in the unit of the hints.
     pub fn correction(&self, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
         correction(self, inputs)
     }
 
     #[inline(always)]
-    pub fn correction_units(&self, inputs: &[f32; CORRECTION_INPUTS]) -> [f32; CORRECTION_UNITS] {
-        relu(dense(&self.weights[CORRECTION_LAYER], inputs))
+    fn correction_units_with<S: Simd>(
+        &self,
+        simd: S,
+        inputs: &[f32; CORRECTION_INPUTS],
+    ) -> [f32; CORRECTION_UNITS] {
+        relu(dense(simd, &self.weights[CORRECTION_LAYER], inputs))
     }
 
     #[inline(always)]
-    pub fn choice_units(&self, inputs: &[f32; CHOICE_INPUTS]) -> [f32; CHOICE_UNITS] {
-        relu(dense(&self.weights[CHOICE_LAYER], inputs))
+    fn choice_units_with<S: Simd>(
+        &self,
+        simd: S,
+        inputs: &[f32; CHOICE_INPUTS],
+    ) -> [f32; CHOICE_UNITS] {
+        relu(dense(simd, &self.weights[CHOICE_LAYER], inputs))
     }
 }
 
-#[inline(always)]
-fn relu<const N: usize>(mut values: [f32; N]) -> [f32; N] {
-    for value in &mut values {
-        *value = greater(*value, 0.0);
-    }
-    values
-}
-
-#[multiversion(targets("x86_64+avx2"))]
 fn choose(model: &Model, candidates: &[[f32; CHOICE_INPUTS]]) -> [f32; MAX_CANDIDATES] {
-    let mut shares = [f32::MIN; MAX_CANDIDATES];
-    for (score, inputs) in shares.iter_mut().zip(candidates) {
-        *score = dot_inline(&model.choice_units(inputs), &model.weights[SCORE_LAYER]);
-    }
-    let highest = shares.into_iter().fold(f32::MIN, greater);
-    for share in &mut shares {
-        // The floor keeps denormal numbers out.
-        *share = fast_exp2(std::f32::consts::LOG2_E * greater(*share - highest, -20.0));
-    }
-    let total: f32 = shares.iter().sum();
-    shares.map(|odds| odds / total)
+    vectorised!(|simd| {
+        let mut shares = [f32::MIN; MAX_CANDIDATES];
+        for (score, inputs) in shares.iter_mut().zip(candidates) {
+            *score =
+                dot_with(simd, &model.choice_units_with(simd, inputs), &model.weights[SCORE_LAYER]);
+        }
+        let highest = shares.into_iter().fold(f32::MIN, greater);
+        for share in &mut shares {
+            // The floor keeps denormal numbers out.
+            *share = fast_exp2(std::f32::consts::LOG2_E * greater(*share - highest, -20.0));
+        }
+        let total: f32 = shares.iter().sum();
+        shares.map(|odds| odds / total)
+    })
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn voicing_pass(
     model: &Model,
     inputs: &[f32; VOICING_INPUTS],
     memory: &mut [f32; MEMORY],
 ) -> VoicingPass {
-    let mut before = [0.0; HEARD + MEMORY];
-    before[..HEARD].copy_from_slice(&relu::<HEARD>(dense(&model.weights[HEARD_LAYER], inputs)));
-    before[HEARD..].copy_from_slice(memory);
-    let sums: [f32; 2 * MEMORY] = dense(&model.weights[MEMORY_LAYER], &before);
-    let (mut renewal, mut news) = ([0.0; MEMORY], [0.0; MEMORY]);
-    for n in 0..MEMORY {
-        renewal[n] = LEAST_RENEWAL + (1.0 - LEAST_RENEWAL) * sigmoid(sums[n]);
-        news[n] = tanh(sums[MEMORY + n]);
-        memory[n] += renewal[n] * (news[n] - memory[n]);
-    }
-    let mut after = before;
-    after[HEARD..].copy_from_slice(memory);
-    let output = &model.weights[VOICING_LAYER];
-    let voicing = sigmoid(output[0] + dot_inline(&after, &output[1..]));
-    VoicingPass { before, after, renewal, news, voicing }
+    vectorised!(|simd| {
+        let mut before = [0.0; HEARD + MEMORY];
+        before[..HEARD].copy_from_slice(&relu::<HEARD>(dense(
+            simd,
+            &model.weights[HEARD_LAYER],
+            inputs,
+        )));
+        before[HEARD..].copy_from_slice(memory);
+        let sums: [f32; 2 * MEMORY] = dense(simd, &model.weights[MEMORY_LAYER], &before);
+        let (mut renewal, mut news) = ([0.0; MEMORY], [0.0; MEMORY]);
+        for n in 0..MEMORY {
+            renewal[n] = LEAST_RENEWAL + (1.0 - LEAST_RENEWAL) * sigmoid(sums[n]);
+            news[n] = tanh(sums[MEMORY + n]);
+            memory[n] += renewal[n] * (news[n] - memory[n]);
+        }
+        let mut after = before;
+        after[HEARD..].copy_from_slice(memory);
+        let output = &model.weights[VOICING_LAYER];
+        let voicing = sigmoid(output[0] + dot_with(simd, &after, &output[1..]));
+        VoicingPass { before, after, renewal, news, voicing }
+    })
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn correction(model: &Model, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
-    let trust: [f32; HINTS] = dense(&model.weights[HINT_LAYER], &model.correction_units(inputs));
-    dot_inline(&trust, &inputs[..HINTS])
+    vectorised!(|simd| {
+        let trust: [f32; HINTS] =
+            dense(simd, &model.weights[HINT_LAYER], &model.correction_units_with(simd, inputs));
+        dot_with(simd, &trust, &inputs[..HINTS])
+    })
 }

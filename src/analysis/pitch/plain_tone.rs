@@ -32,12 +32,15 @@ pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
     let is_smooth = |features: &Features| {
         (0.0..SMOOTH_DIPS).contains(&features.short.dips[1].max(features.long.dips[1]))
     };
-    let exact = (0..found.len()).filter(|&n| is_exact(&found[n]));
+    let exact = (0..found.len())
+        .filter(|&n| is_exact(&found[n]) && found[n].half < found[n].near - SAME_PERIODICITY);
     let highest = exact.max_by(|&a, &b| found[a].octaves.total_cmp(&found[b].octaves))?;
     let tone = &found[highest];
     let is_harmonic = best.wide < INEXACT_PERIODICITY && is_smooth(tone);
     let is_subharmonic = best.octaves < tone.octaves && best.wide < tone.wide + SAME_PERIODICITY;
-    (is_harmonic || is_subharmonic).then_some(highest)
+    // A low sine is much like itself at any tiny lag, and more so at half of that.
+    let is_no_period = best.octaves > tone.octaves && best.half >= best.near;
+    (is_harmonic || is_subharmonic || is_no_period).then_some(highest)
 }
 
 pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {

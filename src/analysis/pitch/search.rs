@@ -25,6 +25,9 @@ const NEAR: Span = Span { periods: 1.0, at_least_s: 0.007 };
 const WIDE: Span = Span { periods: 2.0, at_least_s: 0.02 };
 /// Two candidates this close are one.
 const DUPLICATE_OCTAVES: f32 = 0.03;
+/// When the first candidate repeats this well, a rival that repeats under the other is not worth judging.
+const PLAIN: f32 = 0.9;
+const HOPELESS: f32 = 0.6;
 /// Live cannot see a note coming, so its thresholds of voicing are scaled by this.
 const LIVE_CAUTION: f32 = 0.85;
 /// A shorter period, in samples, cannot be measured.
@@ -131,7 +134,10 @@ impl CandidateSearch {
                     .iter()
                     .all(|known| (known.octaves - octaves).abs() >= DUPLICATE_OCTAVES)
             };
-            if let Some(features) = self.examine(input, hz, is_new) {
+            let followed = found[0];
+            let is_plain = !self.model.is_learning && followed.near.min(followed.wide) > PLAIN;
+            let least = if is_plain { HOPELESS } else { f32::MIN };
+            if let Some(features) = self.examine(input, hz, is_new, least) {
                 found[count] = features;
                 count += 1;
             }
@@ -205,12 +211,13 @@ impl CandidateSearch {
         input: TrackerInput,
         rough_hz: f32,
         is_new: impl Fn(f32) -> bool,
+        least_periodicity: f32,
     ) -> Option<Features> {
         let rough = input.rate_hz / Some(rough_hz).filter(|&hz| is_new(hz))?;
         let near = input.correlator(rough, NEAR);
         let repeat = near.climb(rough, 1 + (0.04 * rough) as usize);
         let hz = Some((input.rate_hz / repeat.lag).clamp(LOWEST_HZ, HIGHEST_HEARD_HZ))
-            .filter(|&hz| is_new(hz))?;
+            .filter(|&hz| repeat.periodicity >= least_periodicity && is_new(hz))?;
         let octaves = fast_log2(hz);
         let wide = input.correlator(repeat.lag, WIDE).climb(repeat.lag, 0);
         let bright = Correlator { signal: input.bright, ..near }.climb(repeat.lag, 0);

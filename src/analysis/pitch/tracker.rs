@@ -194,19 +194,29 @@ impl Tracker {
         let (leak, mut dc) = (TAU * DC_CUTOFF_HZ / self.rate_hz, self.dc);
         let samples = self.decimator.run(input, fresh, &mut self.low);
         let count = samples.len();
-        for sample in samples {
+        // Two at a time, which halves the chain of steps that wait for each other.
+        let (pairs, rest) = samples.as_chunks_mut();
+        for [a, b] in pairs {
+            let (kept, between) = (1.0 - leak, *a * leak);
+            (dc, *a, *b) = (
+                dc * (kept * kept) + (between * kept + *b * leak),
+                *a - dc,
+                *b - (dc * kept + between),
+            );
+        }
+        for sample in rest {
             (dc, *sample) = (dc * (1.0 - leak) + *sample * leak, *sample - dc);
         }
         self.dc = if dc.abs() > 1e-12 { dc } else { 0.0 };
-        for (out, near) in
-            self.smoothed.extend(count).iter_mut().zip(self.low.latest(count + 2).windows(3))
-        {
-            *out = 0.25 * (near[0] + near[2]) + 0.5 * near[1];
+        let (low, smoothed) = (self.low.latest(count + 2), self.smoothed.extend(count));
+        for (out, [before, at, after]) in smoothed.iter_mut().zip(low.array_windows()) {
+            *out = 0.25 * (before + after) + 0.5 * at;
         }
-        for (out, near) in
-            self.bright.extend(count).iter_mut().zip(self.smoothed.latest(count + 1).windows(2))
+        let smoothed = self.smoothed.latest(count + 1);
+        for ((out, before), at) in
+            self.bright.extend(count).iter_mut().zip(smoothed).zip(&smoothed[1..])
         {
-            *out = near[1] - PRE_EMPHASIS * near[0];
+            *out = at - PRE_EMPHASIS * before;
         }
     }
 }
