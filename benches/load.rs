@@ -1,9 +1,9 @@
-//! What a host feels: `cargo bench --features internals --bench load`. Each figure is a ratio of times from this run.
+//! What a host feels while the editor is open: `cargo bench --features internals --bench load`. Each figure is a ratio of times from this run.
 
 use std::time::Instant;
 
-use descant::internals::{demo_phrase, sing};
-use descant::{Engine, EnvelopeMethod, Layout, Mode, Settings};
+use descant::internals::{WatchedEngine, demo_phrase, sing};
+use descant::{Choir, EnvelopeMethod, Mode, Settings};
 
 const BLOCK: usize = 64;
 const PASSES: usize = 7;
@@ -11,17 +11,30 @@ const PASSES: usize = 7;
 /// Each block's time as a share of its length. The least of several passes leaves out what other programs took.
 fn loads(rate_hz: f32, input: &[f32], settings: &Settings, passes: usize) -> Vec<f64> {
     let mut least = vec![f64::MAX; input.len() / BLOCK];
+    let band = triads(rate_hz, input.len());
     for _ in 0..passes {
-        let mut engine = Engine::new(rate_hz, Layout::MonoToStereo, settings).unwrap();
+        let mut engine = WatchedEngine::new(rate_hz, settings);
         let (mut left, mut right) = ([0.0; BLOCK], [0.0; BLOCK]);
-        for (least, block) in least.iter_mut().zip(input.chunks_exact(BLOCK)) {
+        for ((least, block), band) in
+            least.iter_mut().zip(input.chunks_exact(BLOCK)).zip(band.chunks(BLOCK))
+        {
             left.copy_from_slice(block);
+            let sidechain = if settings.hear_chords { band } else { &[] };
             let start = Instant::now();
-            engine.process(&mut [&mut left, &mut right]);
+            engine.process(&mut [&mut left, &mut right], sidechain);
             *least = least.min(start.elapsed().as_secs_f64() * f64::from(rate_hz) / BLOCK as f64);
         }
     }
     least
+}
+
+/// A new major chord every second.
+fn triads(rate_hz: f32, length: usize) -> Vec<f32> {
+    let sample = |time_s: f32| {
+        let root_hz = 110.0 * (time_s.floor() * 5.0 % 12.0 / 12.0).exp2();
+        [1.0, 1.26, 1.5].map(|ratio| 0.1 * ((ratio * root_hz * time_s).fract() - 0.5)).iter().sum()
+    };
+    (0..length).map(|n| sample(n as f32 / rate_hz)).collect()
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -43,9 +56,11 @@ fn main() {
     for mode in [Mode::Studio, Mode::Live] {
         let mut one = Settings::default();
         one.mode = mode;
-        let mut choir = one;
-        choir.voices.iter_mut().for_each(|voice| voice.on = true);
-        for (name, settings) in [("lead alone", one), ("eight voices", choir)] {
+        let mut all = one;
+        all.voices.iter_mut().for_each(|voice| voice.on = true);
+        (all.choir, all.hear_chords, all.auto_key, all.time_drift_ms) =
+            (Choir::Four, true, true, 15.0);
+        for (name, settings) in [("lead alone", one), ("a choir of 32, and the sidechain", all)] {
             let singing = loads(48_000.0, &voice, &settings, PASSES);
             let against = |rate_hz, input: &[f32], settings: &Settings| {
                 mean(&loads(rate_hz, input, settings, PASSES)) / mean(&singing)

@@ -17,10 +17,10 @@ use crate::offline::singer::{Note, demo_phrase, sing, starts_s};
 use crate::settings::Settings;
 
 const RATE_HZ: f32 = 48_000.0;
-/// The slide into a note and the fall out of it are not counted as being off.
-const EDGE_S: f32 = 0.1;
+/// The way into a note and the way out are not counted as being off: these shares of it, up to these times.
+const EDGES: [(f32, f32); 2] = [(0.25, 0.08), (0.17, 0.05)];
 
-/// Write an off-key phrase by a synthetic singer, and the same phrase tuned, with harmonies
+/// Write a synthetic singer's off-key phrase, and the same tuned and harmonised
 #[derive(Args)]
 pub struct Demo {
     /// Where to put the two files. Earlier ones are kept
@@ -34,6 +34,7 @@ impl Demo {
         let before = sing(&notes, RATE_HZ);
         let mut settings = Settings {
             scale: Scale::Major,
+            look_ahead: true,
             pitch_drift_cents: 5.0,
             time_drift_ms: 16.0,
             ..Settings::default()
@@ -89,7 +90,7 @@ fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
     Ok(())
 }
 
-/// The mean distance of each note's measured centre from the note that was meant.
+/// The mean distance of each note's median pitch from the note that was meant.
 fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
     let mut track = Vec::new();
     OfflineEngine::new(
@@ -101,10 +102,15 @@ fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
         track.extend(hop.pitch.hz.map(|hz| (hop.time_s() as f32, hz_to_pitch(hz))))
     });
     let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
-        let held = track.iter().filter(|(time_s, _)| {
-            (start_s + EDGE_S..start_s + note.length_s - EDGE_S).contains(time_s)
-        });
-        (held.clone().map(|(_, pitch)| pitch - note.pitch).sum::<f32>() / held.count() as f32).abs()
+        let [way_in_s, way_out_s] = EDGES.map(|(share, most_s)| most_s.min(share * note.length_s));
+        let body = start_s + way_in_s..start_s + note.length_s - way_out_s;
+        let mut pitches: Vec<f32> = track
+            .iter()
+            .filter(|(time_s, _)| body.contains(time_s))
+            .map(|(_, pitch)| *pitch)
+            .collect();
+        pitches.sort_by(f32::total_cmp);
+        pitches.get(pitches.len() / 2).map_or(1.0, |median| (median - note.pitch).abs())
     });
     Ok(100.0 * misses.sum::<f32>() / notes.len() as f32)
 }

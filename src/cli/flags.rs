@@ -314,11 +314,14 @@ mod tests {
                 && control.default_value() > 0.5;
             format!("`--{}{}`", if negated { "no-" } else { "" }, flag(control))
         };
+        let (name, id) = match control.is_note() {
+            true => ("Note C to Note B", "note_c`, `note_c_sharp` and so on to `note_b"),
+            false => (*name, control.spec.id),
+        };
         format!(
-            "| {name} | {help} | {} | {} | {flags} | `{}` |",
+            "| {name} | {help} | {} | {} | {flags} | `{id}` |",
             kind.describe(),
-            defaults.join(", "),
-            control.spec.id
+            defaults.join(", ")
         )
     }
 
@@ -333,7 +336,8 @@ mod tests {
                 (line.contains("| `--") || line.contains("| none |")) && line.ends_with("` |")
             })
             .collect();
-        let rows: Vec<String> = Control::main().chain(Control::of_voice(0)).map(row).collect();
+        let mut rows: Vec<String> = Control::main().chain(Control::of_voice(0)).map(row).collect();
+        rows.dedup();
         assert!(listed == rows, "docs/controls.md should have these rows:\n{}", rows.join("\n"));
     }
 }

@@ -12,7 +12,7 @@ use crate::music::pitch_to_hz;
 use crate::offline::keys::{self, Section};
 use crate::offline::sung_notes::SungNotes;
 
-/// Print the key of a recording, how sure that is, the runner-up, and the singer's reference pitch; then any changes of key
+/// Print the key of a recording, the singer's reference pitch, and any changes of key
 #[derive(Args)]
 pub struct FindKey {
     #[command(flatten)]

@@ -3,7 +3,8 @@
 use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::analysis::frame::FrameGeometry;
 use crate::dsp::fft::Fft;
-use crate::dsp::math::{DB_PER_DOUBLING, LANES, power_to_db};
+use crate::dsp::math::{DB_PER_DOUBLING, power_to_db};
+use crate::dsp::simd::LANES;
 use crate::records::Shift;
 use crate::synthesis::warp::Warp;
 use crate::telemetry::FrameSnapshot;

@@ -24,6 +24,30 @@ pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
 pub use crate::synthesis::shifter::Shifter;
 
+/// An engine as the plugin runs it while its editor is open.
+#[cfg(feature = "plugin")]
+pub struct WatchedEngine {
+    engine: crate::Engine,
+    telemetry: crate::telemetry::Telemetry,
+}
+
+#[cfg(feature = "plugin")]
+impl WatchedEngine {
+    pub fn new(rate_hz: f32, settings: &crate::Settings) -> Self {
+        let monitor = std::sync::Arc::<crate::telemetry::Monitor>::default();
+        monitor.watchers.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        Self {
+            engine: crate::Engine::new(rate_hz, crate::Layout::MonoToStereo, settings).unwrap(),
+            telemetry: crate::telemetry::Telemetry::new(monitor, settings.latency(), rate_hz),
+        }
+    }
+
+    pub fn process(&mut self, channels: &mut [&mut [f32]], sidechain: &[f32]) {
+        self.engine
+            .process_with_sidechain(channels, [sidechain; 2], |hop| self.telemetry.record(hop));
+    }
+}
+
 /// What training needs of the note follower.
 pub mod notes {
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
@@ -40,5 +64,5 @@ pub mod tracking {
     pub use crate::analysis::pitch::{HIGHEST_HEARD_HZ, model, range_hz};
     pub use crate::dsp::fft::{Fft, fast_size};
     pub use crate::dsp::interpolate::{cubic_weights, parabola_peak};
-    pub use crate::dsp::math::{db_to_gain, dot_inline, lerp, mean_square, peak, smoothstep};
+    pub use crate::dsp::math::{db_to_gain, dot, lerp, mean_square, peak, smoothstep};
 }

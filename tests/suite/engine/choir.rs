@@ -10,6 +10,7 @@ fn section(choir: Choir) -> Settings {
     settings(|settings| {
         (settings.choir, settings.lead) = (choir, false);
         add_harmony(settings, &[1]);
+        settings.voices[0].pan_percent = 0.0;
     })
 }
 

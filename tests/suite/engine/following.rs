@@ -170,3 +170,13 @@ fn real_singers_land_on_their_notes() {
     let [studio, ahead] = misses.map(|misses| mean(&misses));
     assert!(studio < 9.0 && ahead < 6.0, "{studio} and {ahead} cents");
 }
+
+#[test]
+fn a_slow_scoop_from_the_semitone_below_is_not_held_on_that_note() {
+    let input = vowel(1.0, AH, |t| 59.82 - 1.7 * (-t / 0.045).exp2());
+    for mode in MODES {
+        let output =
+            render(&input, &settings(|s| (s.mode, s.scale) = (mode, descant::Scale::Major)));
+        assert_near(pitch_near(&output, 0.45), 60.0, 0.1);
+    }
+}

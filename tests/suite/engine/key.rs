@@ -116,7 +116,8 @@ fn auto_reference_starts_from_the_setting_and_settles_on_the_singer() {
         offsets[40..].iter().for_each(|&offset| assert_near(offset, singer, 0.08));
     }
     let offsets = offsets_after(&hard(|_| {}), |_| -0.3);
-    assert_near(mean(&offsets), 0.0, 0.02);
+    // A few of these notes lie almost halfway, and go to the note below.
+    assert!(offsets.iter().filter(|offset| offset.abs() > 0.05).count() < offsets.len() / 20);
 }
 
 #[test]

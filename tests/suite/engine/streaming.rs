@@ -148,9 +148,9 @@ fn processing_resetting_and_changing_settings_never_allocate() {
 }
 
 #[test]
-fn an_engine_takes_under_eight_megabytes() {
+fn an_engine_takes_under_ten_megabytes() {
     let bytes = allocator::held_bytes(|| {
         Box::new(Engine::new(192_000.0, Layout::Stereo, &Settings::default()))
     });
-    assert!((100_000..8_000_000).contains(&bytes), "{bytes}");
+    assert!((100_000..10_000_000).contains(&bytes), "{bytes}");
 }

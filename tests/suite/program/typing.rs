@@ -81,3 +81,18 @@ fn the_shared_tunings_give_their_notes() {
         folder.run(&format!("render in.wav out.wav {}", flag(name.trim_start_matches("surge_"))));
     }
 }
+
+#[test]
+fn the_help_has_tuning_and_harmony_first() {
+    let help = Folder::new().run("--help");
+    let places = [
+        "Tuning and harmony:",
+        "  tune ",
+        "  render ",
+        "Listening:",
+        "  chords ",
+        "Other commands:",
+        "  morph ",
+    ];
+    assert!(places.map(|words| help.find(words).unwrap()).is_sorted(), "{help}");
+}
