@@ -13,7 +13,6 @@ pub struct Fft {
     chosen: usize,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
-    work: Vec<f32>,
     scratch: Vec<Complex32>,
 }
 
@@ -61,16 +60,17 @@ impl Fft {
             scratch: vec![Complex32::ZERO; scratch.max().unwrap_or(0)],
             plans,
             chosen: 0,
-            samples: vec![0.0; largest],
-            work: vec![0.0; largest + 2],
+            samples: vec![0.0; largest + 2],
             bins: vec![Complex32::ZERO; largest / 2 + 1],
         }
     }
 
     /// Switches to the smallest size that holds `length` samples, or else to the largest.
     pub fn fit(&mut self, length: usize) {
-        self.chosen =
-            self.plans.partition_point(|plan| plan.size < length).min(self.plans.len() - 1);
+        if self.size() != length {
+            self.chosen =
+                self.plans.partition_point(|plan| plan.size < length).min(self.plans.len() - 1);
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -78,7 +78,7 @@ impl Fft {
     }
 
     pub fn largest_size(&self) -> usize {
-        self.samples.len()
+        self.samples.len() - 2
     }
 
     pub fn samples(&mut self) -> &mut [f32] {
@@ -114,14 +114,14 @@ impl Fft {
     /// [`Self::forward`], but quicker, into as many bins as `re` and `im` hold.
     pub fn forward_split(&mut self, re: &mut [f32], im: &mut [f32]) {
         let Plan { size, split, .. } = &self.plans[self.chosen];
-        split.forward(&mut self.samples[..*size], &mut self.work, &mut self.scratch, re, im);
+        split.forward(&mut self.samples[..size + 2], &mut self.scratch, re, im);
     }
 
     /// [`Self::inverse`], but quicker, from `re` and `im`.
     pub fn inverse_split(&mut self, re: &[f32], im: &[f32]) -> &mut [f32] {
         let Plan { size, split, .. } = &self.plans[self.chosen];
         let samples = &mut self.samples[..*size];
-        split.inverse(re, im, &mut self.work, &mut self.scratch, samples);
+        split.inverse(re, im, &mut self.scratch, samples);
         samples
     }
 }

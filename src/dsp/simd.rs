@@ -3,7 +3,7 @@
 //! A function that takes or gives a vector must be `#[inline(always)]`, to become part of its caller's copy.
 
 pub use fearless_simd::prelude::*;
-use fearless_simd::{f32x8, i32x8};
+use fearless_simd::{f32x8, i32x8, u8x32};
 
 /// Floats handled together by the hot loops: one AVX register, or two of SSE or NEON.
 pub const LANES: usize = 8;
@@ -56,6 +56,41 @@ pub fn gather_pairs<S: Simd>(simd: S, values: &[f32], places: Ints<S>) -> (Float
     load(simd, pairs.as_flattened(), 0).deinterleave(load(simd, pairs.as_flattened(), LANES))
 }
 
+/// Eight places to read from, in any table. If they lie close together, that takes two loads and a shuffle.
+pub struct Gather<S: Simd> {
+    places: Ints<S>,
+    first: usize,
+    is_close: bool,
+    bytes: u8x32<S>,
+}
+
+impl<S: Simd> Gather<S> {
+    #[inline(always)]
+    pub fn new(places: Ints<S>) -> Self {
+        let from_first = places - places[0];
+        Self {
+            places,
+            first: places[0] as u32 as usize,
+            is_close: (from_first >> 4).simd_eq(0).all_true(),
+            bytes: (from_first * 0x0404_0404 + 0x0302_0100).bitcast(),
+        }
+    }
+
+    /// A place past the end reads the last value.
+    #[inline(always)]
+    pub fn read(&self, values: &[f32]) -> Floats<S> {
+        let simd = self.places.simd;
+        match values.get(self.first..self.first + 2 * LANES).filter(|_| self.is_close) {
+            Some(near) => {
+                load(simd, near, 0).concat_swizzle_dyn(load(simd, near, LANES), self.bytes)
+            }
+            None => Floats::from_fn(simd, |n| {
+                values[(self.places[n] as u32 as usize).min(values.len() - 1)]
+            }),
+        }
+    }
+}
+
 /// Each row's sum, in its own lane.
 #[inline(always)]
 pub fn sum_rows<S: Simd>([a, b, c, d, e, f, g, h]: [Floats<S>; LANES]) -> Floats<S> {
@@ -86,5 +121,21 @@ mod tests {
             assert_eq!(at.to_array(), [9.0, 0.0, 1.0, 1.0, 81.0, 4.0, 100.0, 100.0]);
             assert_eq!(after.to_array(), [16.0, 1.0, 4.0, 4.0, 100.0, 9.0, 121.0, 121.0]);
         });
+    }
+
+    #[test]
+    fn places_are_read_alike_whether_they_are_close_or_not() {
+        let values: Vec<f32> = (0..60u8).map(f32::from).collect();
+        for places in [
+            [3, 3, 4, 9, 11, 12, 17, 18],
+            [3, 2, 4, 9, 11, 12, 17, 18],
+            [0, 1, 2, 3, 4, 5, 6, 16],
+            [50, 51, 52, 53, 54, 55, 59, 63],
+        ] {
+            let read = vectorised!(|simd| Gather::new(Ints::load_array(simd, places))
+                .read(&values)
+                .to_array());
+            assert_eq!(read, places.map(|place| place.min(59) as f32));
+        }
     }
 }

@@ -43,26 +43,21 @@ impl SplitFft {
     }
 
     pub fn scratch_length(&self) -> usize {
-        self.forward.get_outofplace_scratch_len().max(self.inverse.get_outofplace_scratch_len())
+        self.forward.get_inplace_scratch_len().max(self.inverse.get_inplace_scratch_len())
     }
 
-    /// Fills `re` and `im`, which may stop short of the highest bin. `samples` are spoilt, and `work` holds two more.
+    /// Fills `re` and `im`, which may stop short of the highest bin. `samples` are spoilt, and have room for two more.
     pub fn forward(
         &self,
         samples: &mut [f32],
-        work: &mut [f32],
         scratch: &mut [Complex32],
         re: &mut [f32],
         im: &mut [f32],
     ) {
-        let size = samples.len();
-        self.forward.process_outofplace_with_scratch(
-            as_pairs(samples),
-            as_pairs(&mut work[..size]),
-            scratch,
-        );
-        work.copy_within(..2, size);
-        let (z, count) = (&work[..size + 2], re.len().min(size / 2));
+        let size = samples.len() - 2;
+        self.forward.process_with_scratch(as_pairs(&mut samples[..size]), scratch);
+        samples.copy_within(..2, size);
+        let (z, count) = (&*samples, re.len().min(size / 2));
         let (cos, sin) = (&self.cos[..count], &self.sin[..count]);
         if let Some((re, im)) = re.get_mut(size / 2).zip(im.get_mut(size / 2)) {
             (*re, *im) = (z[0] - z[1], 0.0);
@@ -84,15 +79,8 @@ impl SplitFft {
     }
 
     /// Takes the bins from DC to half the rate.
-    pub fn inverse(
-        &self,
-        re: &[f32],
-        im: &[f32],
-        work: &mut [f32],
-        scratch: &mut [Complex32],
-        samples: &mut [f32],
-    ) {
-        let (z, half) = (&mut work[..samples.len()], samples.len() / 2);
+    pub fn inverse(&self, re: &[f32], im: &[f32], scratch: &mut [Complex32], samples: &mut [f32]) {
+        let (half, z) = (samples.len() / 2, samples);
         let (re, im, cos, sin) = (&re[..=half], &im[..=half], &self.cos[..half], &self.sin[..half]);
         vectorised!(|simd| {
             for (z, k) in
@@ -111,7 +99,7 @@ impl SplitFft {
             }
         });
         (z[0], z[1]) = (re[0] + re[half], re[0] - re[half]);
-        self.inverse.process_outofplace_with_scratch(as_pairs(z), as_pairs(samples), scratch);
+        self.inverse.process_with_scratch(as_pairs(z), scratch);
     }
 }
 

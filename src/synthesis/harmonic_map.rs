@@ -21,14 +21,14 @@
 //!               + ratio · skipped                                  when time is stretched
 //! ```
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
 use super::warp::Warp;
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::analysis::frame::TOP_HZ;
-use crate::dsp::math::{approach, exp2_each, lerp, sin_cos_each, slew, wrap_phase};
+use crate::dsp::math::{exp2_each, lerp, sin_cos_each, slew, wrap_phase};
 use crate::dsp::simd::*;
 use crate::dsp::window::hann;
 use crate::records::Shift;
@@ -52,7 +52,7 @@ const LIVE_JITTER_TRUST: f32 = 0.68;
 const MAX_RESTORING_GAIN: f32 = 10.0;
 /// Across this band, the gain that restores the energy gives way to its recent mean.
 const HIGH_BAND_HZ: Range<f32> = 3000.0..5000.0;
-const HIGH_GAIN_HALF_LIFE_S: f32 = 0.5;
+const HIGH_GAIN_MEMORY_S: f32 = 0.72;
 
 /// What a shifted voice carries from frame to frame.
 #[derive(Default)]
@@ -165,10 +165,9 @@ impl HarmonicMap {
         // Where the new harmonics miss a formant, the gain that restores the energy leaps. The low
         // harmonics carry the level and take it at once; in the high ones it would be a burst of hiss.
         let gain = (wanted_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
-        voice.slow_gain =
-            lerp(voice.slow_gain, gain, approach(timing.hop_s(), HIGH_GAIN_HALF_LIFE_S));
-        let (low, high) = (share.low * gain, share.high * voice.slow_gain.min(gain));
-        vectorised!(|simd| apply_gains(simd, self, source.geometry.hz, low, high));
+        voice.slow_gain = lerp(voice.slow_gain, gain, timing.hop_s() / HIGH_GAIN_MEMORY_S);
+        let gain = Share { low: share.low * gain, high: share.high * voice.slow_gain.min(gain) };
+        vectorised!(|simd| turn_bands(simd, self, source, voice.phase_offset, gain));
     }
 }
 
@@ -179,24 +178,9 @@ fn highness<S: Simd>(numbers: Floats<S>, hz: f32) -> Floats<S> {
     (numbers * (hz * per_hz) - HIGH_BAND_HZ.start * per_hz).max(0.0).min(1.0)
 }
 
-#[inline(always)]
-fn apply_gains<S: Simd>(
-    simd: S,
-    map: &mut HarmonicMap,
-    source_hz: f32,
-    low_gain: f32,
-    high_gain: f32,
-) {
-    for first in (0..=map.harmonics).step_by(LANES) {
-        let gains = highness(count_from(simd, first), map.ratio * source_hz)
-            * (high_gain - low_gain)
-            + low_gain;
-        store(load(simd, &map.re, first) * gains, &mut map.re, first);
-        store(load(simd, &map.im, first) * gains, &mut map.im, first);
-    }
-}
-
-/// Fills the map, and returns the energy that it would give.
+/// Fills the map's sources, and leaves each band's gain in `re`. Returns the energy that they would give.
+///
+/// It goes in two short loops, since the processor overlaps the turns of those but not of a long one.
 #[inline(always)]
 fn choose_bands<S: Simd>(
     simd: S,
@@ -205,17 +189,9 @@ fn choose_bands<S: Simd>(
     shift: &Shift,
     phase_offset: f32,
 ) -> f32 {
-    let (pulse_turns, offset_turns) = (source.pulse.phase / TAU, phase_offset / TAU);
     let warp = Warp::new(shift.formant, shift.gender, source.geometry.hz);
-    let (envelope, zero) = (&source.envelope, splat(simd, 0.0));
-    // From 0, where neighbouring bands are in phase, to 1 where they are opposed. Unrelated bands count ½.
-    let band_mismatch = lerp(
-        1.0 - hann(2.0 * offset_turns),
-        0.5,
-        ((warp.source(map.ratio) - 1.0).abs() / UNRELATED_SHIFT).min(1.0),
-    );
-    let (mut energies, reach) = (zero, 0.5 * warp.source(map.ratio).max(1.0));
-    for first in (0..=map.harmonics).step_by(LANES) {
+    let (envelope, zero, step) = (&source.envelope, splat(simd, 0.0), warp.source(map.ratio));
+    for first in (0..map.harmonics + 1).step_by(LANES) {
         let (numbers, mut ratios) = (count_from(simd, first), splat(simd, map.ratio));
         if first == 0 && envelope.spares_fundamental {
             // The lowest harmonics keep the levels that they had before the shift (Röbel and Rodet, equation 9).
@@ -223,11 +199,12 @@ fn choose_bands<S: Simd>(
         }
         let places = warp.source_of_each(numbers * ratios);
         let mut bands = places.max(1.0).min(source.geometry.harmonics as f32).round_ties_even();
-        let mut wanted = envelope.at_each(simd, places);
+        let mut wanted = envelope.at_each(places);
         let highness = highness(numbers, map.ratio * source.geometry.hz);
         if highness[LANES - 1] > 0.0 {
             // A harmonic that stands for more than one band must not take a narrow resonance for all of them.
-            wanted += highness * (envelope.mean_level(simd, places, reach) - wanted).min(0.0);
+            wanted +=
+                highness * (envelope.mean_level(places, 0.5 * step.max(1.0)) - wanted).min(0.0);
         }
         if first == 0 {
             // A voice that is nearly a sine would vanish in the gap above its fundamental.
@@ -235,15 +212,44 @@ fn choose_bands<S: Simd>(
             let vanishes = numbers.simd_eq(1.0) & wanted.simd_lt(least);
             (bands, wanted) = (vanishes.select(numbers, bands), vanishes.select(least, wanted));
         }
-        let [level, energy, noise] = envelope.bands(simd, bands.to_int());
+        store(bands, &mut map.source, first);
+        store(wanted, &mut map.re, first);
+    }
+
+    // From 0, where neighbouring bands are in phase, to 1 where they are opposed. Unrelated bands count ½.
+    let band_mismatch =
+        lerp(1.0 - hann(phase_offset / PI), 0.5, ((step - 1.0).abs() / UNRELATED_SHIFT).min(1.0));
+    let mut energies = zero;
+    for first in (0..map.harmonics + 1).step_by(LANES) {
+        let (numbers, wanted) = (count_from(simd, first), load(simd, &map.re, first));
+        let [level, energy, noise] = envelope.bands(load(simd, &map.source, first).to_int());
         let sounds = numbers.simd_ge(1.0) & numbers.simd_le(map.harmonics as f32);
         let gains = sounds.select(exp2_each((wanted - level).min(MAX_BOOST)), zero);
         energies += gains * gains * energy;
-        let gains = gains * noise.mul_add(NOISE_MAKEUP * band_mismatch, 1.0);
-        let (sin, cos) = sin_cos_each(numbers * offset_turns + (numbers - bands) * pulse_turns);
-        store(bands, &mut map.source, first);
+        store(gains * noise.mul_add(NOISE_MAKEUP * band_mismatch, 1.0), &mut map.re, first);
+    }
+    energies.reduce_sum()
+}
+
+/// Gives each band its turn, and the gain of the low band or of the high one.
+#[inline(always)]
+fn turn_bands<S: Simd>(
+    simd: S,
+    map: &mut HarmonicMap,
+    source: &AnalysedFrame,
+    phase_offset: f32,
+    gain: Share,
+) {
+    let (pulse_turns, offset_turns) = (source.pulse.phase / TAU, phase_offset / TAU);
+    for first in (0..map.harmonics + 1).step_by(LANES) {
+        let (numbers, bands) = (count_from(simd, first), load(simd, &map.source, first));
+        let level = highness(numbers, map.ratio * source.geometry.hz)
+            .mul_add(gain.high - gain.low, gain.low);
+        let (gains, (sin, cos)) = (
+            level * load(simd, &map.re, first),
+            sin_cos_each(numbers * offset_turns + (numbers - bands) * pulse_turns),
+        );
         store(gains * cos, &mut map.re, first);
         store(gains * sin, &mut map.im, first);
     }
-    energies.reduce_sum()
 }

@@ -80,8 +80,8 @@ fn keep_outside<S: Simd>(
 ) {
     let low_edge = 0.5 * geometry.spacing;
     let high_edge = (geometry.harmonics as f32 + 0.5) * geometry.spacing;
-    out.re[..geometry.bins() + 2 * MARGIN].fill(0.0);
-    out.im[..geometry.bins() + 2 * MARGIN].fill(0.0);
+    out.re[..MARGIN + geometry.bins()].fill(0.0);
+    out.im[..MARGIN + geometry.bins()].fill(0.0);
     if gain == 0.0 {
         return;
     }

@@ -34,7 +34,7 @@ impl Warp {
     #[inline(always)]
     pub fn source_of_each<S: Simd>(&self, outputs: Floats<S>) -> Floats<S> {
         let mut sources = outputs * self.slope;
-        for (at, bend) in self.corners {
+        for &(at, bend) in self.corners.iter().filter(|(_, bend)| *bend != 0.0) {
             sources = (outputs - at).max(0.0).mul_add(bend, sources);
         }
         sources

@@ -5,7 +5,7 @@ pub mod true_envelope;
 
 use crate::analysis::LOWEST_HZ;
 use crate::analysis::frame::{FrameGeometry, MARGIN, Spectrum, TOP_HZ, band_weights};
-use crate::dsp::interpolate::{linear_each, spline};
+use crate::dsp::interpolate::spline;
 use crate::dsp::math::{approach, fast_log2, lerp, lesser, log2_each};
 use crate::dsp::simd::*;
 
@@ -83,14 +83,18 @@ impl Envelope {
 
     /// log₂ of the RMS amplitude of the bands within `reach` of each of `places`.
     #[inline(always)]
-    pub fn mean_level<S: Simd>(&self, simd: S, places: Floats<S>, reach: f32) -> Floats<S> {
-        let (onwards, ends) = (
-            &self.onwards[..self.harmonics + 3],
-            (places + (reach + 0.5)).min(self.harmonics as f32 + 1.0),
-        );
-        let energy =
-            linear_each(simd, onwards, ends - 2.0 * reach) - linear_each(simd, onwards, ends);
+    pub fn mean_level<S: Simd>(&self, places: Floats<S>, reach: f32) -> Floats<S> {
+        let ends = (places + (reach + 0.5)).min(self.harmonics as f32 + 1.0);
+        let energy = self.energy_above((ends - 2.0 * reach).max(0.0)) - self.energy_above(ends);
         log2_each(energy.max(0.0).mul_add(0.5 / reach, self.floor())) * 0.5
+    }
+
+    /// Above the lower edge of each of these bands, which may be fractional.
+    #[inline(always)]
+    fn energy_above<S: Simd>(&self, bands: Floats<S>) -> Floats<S> {
+        let below = Gather::new(bands.to_int());
+        let (whole, next) = (below.read(&self.onwards), below.read(&self.onwards[1..]));
+        (next - whole).mul_add(bands - bands.floor(), whole)
     }
 
     /// It keeps an empty band, as in a pure tone, from bending the spline.
@@ -107,29 +111,31 @@ impl Envelope {
 
     /// The level, the energy and the share of noise of these harmonics' bands.
     #[inline(always)]
-    pub fn bands<S: Simd>(&self, simd: S, harmonics: Ints<S>) -> [Floats<S>; 3] {
-        let [mut level, mut energy, mut noise] = [[0.0; LANES]; 3];
-        for (n, &k) in harmonics.as_array().iter().enumerate() {
-            let k = (k as u32 as usize).min(MAX_HARMONICS - 1);
-            (level[n], energy[n], noise[n]) = (self.level(k), self.energy[k], self.noise[k]);
-        }
-        [load(simd, &level, 0), load(simd, &energy, 0), load(simd, &noise, 0)]
+    pub fn bands<S: Simd>(&self, harmonics: Ints<S>) -> [Floats<S>; 3] {
+        let bands = Gather::new(harmonics);
+        let level = match self.resolution {
+            1 => bands.read(&self.curve),
+            points => Gather::new(harmonics * points as i32).read(&self.curve),
+        };
+        [level, bands.read(&self.energy), bands.read(&self.noise)]
     }
 
     /// The level at `places`, which are fractional harmonic numbers. It stays level past the first and the last.
     #[inline(always)]
-    pub fn at_each<S: Simd>(&self, simd: S, places: Floats<S>) -> Floats<S> {
+    pub fn at_each<S: Simd>(&self, places: Floats<S>) -> Floats<S> {
         let places = places.max(1.0).min(self.harmonics as f32) * self.resolution as f32;
-        let below: Ints<S> = places.to_int();
-        let ((a, b), (c, d)) = (
-            gather_pairs(simd, &self.curve, below - 1),
-            gather_pairs(simd, &self.curve, below + 1),
-        );
-        spline([a, b, c, d], places - places.floor())
+        let (before, curve) = (Gather::new(places.to_int::<Ints<S>>() - 1), &self.curve);
+        let points = [
+            before.read(curve),
+            before.read(&curve[1..]),
+            before.read(&curve[2..]),
+            before.read(&curve[3..]),
+        ];
+        spline(points, places - places.floor())
     }
 
     pub fn at(&self, places: [f32; LANES]) -> [f32; LANES] {
-        vectorised!(|simd| self.at_each(simd, load(simd, &places, 0)).to_array())
+        vectorised!(|simd| self.at_each(load(simd, &places, 0)).to_array())
     }
 }
 

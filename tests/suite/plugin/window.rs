@@ -20,7 +20,8 @@ const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
 #[ignore = "needs a screen of its own"]
 fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
     in_both_formats(|format| {
-        for scale in [1.0, 1.5, 2.0] {
+        // On Windows the scale is the screen's, whatever the host says.
+        for scale in [1.0, 1.5, 2.0].into_iter().take(if cfg!(windows) { 1 } else { 3 }) {
             let mut host = Host::new(format);
             let screen = Screen::open(&mut host, scale);
             screen.until(&mut host, "the scaled size", |screen, host| {

@@ -204,6 +204,8 @@ impl Instance for Vst3 {
     }
 
     fn idle(&mut self) {
+        #[cfg(windows)]
+        (0..8).take_while(|_| crate::support::screen::serve_message()).for_each(drop);
         self.context.run_loop_once();
     }
 

@@ -6,6 +6,8 @@ mod system;
 
 use std::time::{Duration, Instant};
 
+#[cfg(windows)]
+pub use self::system::serve_message;
 pub use self::system::{CONTROL, I, RIGHT, SPACE, UP, Z};
 use self::system::{DIGITS, ENTER, Window};
 use super::host::Host;

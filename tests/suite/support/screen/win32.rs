@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, RECT, WPARAM};
 use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::Graphics::OpenGL::*;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
@@ -29,6 +30,19 @@ unsafe extern "system" fn serve(window: HWND, message: u32, key: WPARAM, more: L
         KEYS.with_borrow_mut(|keys| keys.push(key as u8));
     }
     unsafe { DefWindowProcW(window, message, key, more) }
+}
+
+/// Whether this thread had one waiting.
+pub fn serve_message() -> bool {
+    let mut message = MSG::default();
+    unsafe {
+        let has_one = PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0;
+        if has_one {
+            TranslateMessage(&message);
+            DispatchMessageW(&message);
+        }
+        has_one
+    }
 }
 
 pub struct Window(HWND);
@@ -78,17 +92,15 @@ impl Window {
     }
 
     pub fn wait(&self, time: Duration) {
-        let (start, mut message) = (Instant::now(), MSG::default());
+        let start = Instant::now();
         while start.elapsed() < time {
-            unsafe {
-                if PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) == 0 {
-                    std::thread::sleep(Duration::from_millis(1));
-                } else {
-                    TranslateMessage(&message);
-                    DispatchMessageW(&message);
-                }
+            if !serve_message() {
+                std::thread::sleep(Duration::from_millis(1));
             }
         }
+        // Automation posts messages, and nothing is painted while any of those wait.
+        while unsafe { GetQueueStatus(QS_POSTMESSAGE) } >> 16 != 0 && serve_message() {}
+        (0..8).take_while(|_| serve_message()).for_each(drop);
     }
 
     /// The width and height, and four bytes for each pixel, blue first. They are read from the screen, as a user sees them.
@@ -106,6 +118,9 @@ impl Window {
             DeleteDC(memory);
             DeleteObject(bitmap);
             ReleaseDC(null_mut(), screen);
+            if std::env::var_os("WINEPREFIX").is_some() {
+                draw_last_frame(GetWindow(self.0, GW_CHILD), width as usize, &mut bytes);
+            }
             ([width as usize, height as usize], bytes)
         }
     }
@@ -138,6 +153,35 @@ impl Window {
 
     pub fn take_focus(&self) {
         unsafe { SetFocus(self.0) };
+    }
+}
+
+/// Debian's Wine 8 gives a child window nothing to draw on, so any program's OpenGL child stays blank on the screen.
+/// The frame that was last drawn is still in its buffer.
+fn draw_last_frame(editor: HWND, width: usize, screen: &mut [u8]) {
+    let mut rect = RECT::default();
+    unsafe {
+        GetClientRect(editor, &mut rect);
+        let (device, row) = (GetDC(editor), 4 * rect.right.max(1) as usize);
+        let (context, mut frame) =
+            (wglCreateContext(device), vec![0u8; row * rect.bottom as usize]);
+        if wglMakeCurrent(device, context) != 0 {
+            glReadPixels(
+                0,
+                0,
+                rect.right,
+                rect.bottom,
+                GL_BGRA_EXT,
+                GL_UNSIGNED_BYTE,
+                frame.as_mut_ptr().cast(),
+            );
+            wglMakeCurrent(null_mut(), null_mut());
+        }
+        wglDeleteContext(context);
+        ReleaseDC(editor, device);
+        for (to, from) in screen.chunks_mut(4 * width).zip(frame.chunks(row).rev()) {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+        }
     }
 }
 
