@@ -31,7 +31,10 @@ impl Smooth {
 
     /// [`Self::follow`], as a line across the hop.
     pub fn ramp(&mut self, target: f32, hop_time: HopTime) -> Ramp {
-        Ramp { from: self.0.unwrap_or(target), to: self.follow(target, hop_time) }
+        match self.0 {
+            Some(value) if value == target => Ramp { from: target, to: target },
+            value => Ramp { from: value.unwrap_or(target), to: self.follow(target, hop_time) },
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 
 use crate::analysis::Timing;
 use crate::dsp::history::History;
-use crate::dsp::math::{approach, dot, lerp, slew};
+use crate::dsp::math::{approach, dot, greater, lerp, lesser, slew};
+use crate::dsp::simd::vectorised;
 
 const HISTORY_S: f32 = 0.125;
 /// Samples under this (-240 dB) become zero, so that no denormal number ever slows the engine.
@@ -18,10 +19,14 @@ const POLARITY_FLIP_S: f32 = 0.005;
 #[inline(always)]
 pub fn sanitise(sample: f32) -> f32 {
     if (SMALLEST..f32::INFINITY).contains(&sample.abs()) {
-        sample.clamp(-LARGEST, LARGEST)
+        lesser(greater(sample, -LARGEST), LARGEST)
     } else {
         0.0
     }
+}
+
+pub fn copy_sanitised(samples: &[f32], to: &mut [f32]) {
+    vectorised!(|_| to.iter_mut().zip(samples).for_each(|(to, &sample)| *to = sanitise(sample)));
 }
 
 /// The length of [`Input::mid`].

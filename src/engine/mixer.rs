@@ -107,7 +107,8 @@ impl Mixer {
             lead: smooth.lead.ramp(wanted.lead * lead_gain, hop_time),
             backing: smooth.backing.ramp(self.wanted.backing, hop_time),
             harmony: std::array::from_fn(|n| {
-                [0, 1].map(|side| smooth.harmony[n][side].ramp(wanted.harmony[n][side], hop_time))
+                let ([left, right], wanted) = (&mut smooth.harmony[n], wanted.harmony[n]);
+                [left.ramp(wanted[0], hop_time), right.ramp(wanted[1], hop_time)]
             }),
         };
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::hop::{Hop, Reading};
-use super::input::{Input, sanitise};
+use super::input::{Input, copy_sanitised, sanitise};
 use super::look_ahead::{LookAhead, delay_hops};
 use super::renderer::Renderer;
 use super::routing::Routing;
@@ -287,10 +287,7 @@ impl Engine {
             for (channel, gathered) in
                 channels.iter().zip(&mut self.gathered).take(self.layout.inputs())
             {
-                for (slot, &sample) in gathered[hop.clone()].iter_mut().zip(&channel[block.clone()])
-                {
-                    *slot = sanitise(sample);
-                }
+                copy_sanitised(&channel[block.clone()], &mut gathered[hop.clone()]);
             }
             match sidechain.map(|side| side.get(block.clone())) {
                 [Some(left), Some(right)] => {

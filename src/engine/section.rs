@@ -113,6 +113,8 @@ impl Section {
         (self.tail_samples > 0).then(|| &self.sides[if self.is_spread { side } else { 0 }][..])
     }
 
+    /// Call it while the voice is heard, and after that for as long as it has an output.
+    #[inline(never)]
     pub fn render(
         &mut self,
         decision: &HarmonyDecision,
@@ -128,7 +130,6 @@ impl Section {
                     as usize
                     + 4 * hop
             }
-            0 => return,
             left if left > hop => self.tail_samples -= hop,
             _ => return self.silence(),
         }

@@ -124,7 +124,9 @@ impl Voices {
         for (section, (decision, is_heard)) in
             self.sections.iter_mut().zip(request.decision.harmony.iter().zip(backing))
         {
-            section.render(decision, is_heard, consonant_gain, request, &mut tools);
+            if is_heard || section.output(0).is_some() {
+                section.render(decision, is_heard, consonant_gain, request, &mut tools);
+            }
         }
     }
 

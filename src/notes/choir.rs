@@ -91,16 +91,18 @@ impl Choristers {
         part: &HarmonyPitch,
         choir: Choir,
         hop_s: f32,
-    ) -> [Variation; MAX_SINGERS] {
-        let mut variations = [Variation::default(); MAX_SINGERS];
-        for (n, singer) in self.0[voice].iter_mut().enumerate() {
-            if choir != Choir::One && part.change.is_some() {
-                variations[n] = singer.sing(n, part, hop_s);
-            } else if singer.note.is_some() {
+        variations: &mut [Variation; MAX_SINGERS],
+    ) {
+        let singers = &mut self.0[voice];
+        if choir != Choir::One && part.change.is_some() {
+            for (n, (singer, variation)) in singers.iter_mut().zip(variations).enumerate() {
+                *variation = singer.sing(n, part, hop_s);
+            }
+        } else if singers[0].note.is_some() {
+            for singer in singers {
                 (singer.note, singer.centre, singer.vibrato_depth) = Default::default();
             }
         }
-        variations
     }
 }
 

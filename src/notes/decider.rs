@@ -210,16 +210,18 @@ impl Decider {
         );
         let lead = line
             .map(|line| Shift { gender, ..shift(line.change() + transpose, line.kept, formant) });
-        let harmony = std::array::from_fn(|n| {
-            let (part, formant) =
-                (parts[n], self.formants[n].follow(settings.voices[n].formant_semitones, hop_time));
-            HarmonyDecision {
-                shift: part.change.map(|change| shift(change, part.kept, formant)),
-                singers: self.choir.sing(n, &part, settings.choir, hop_s),
-                gain: part.gain,
-                delay_s: part.delay_s,
+        let mut harmony = [HarmonyDecision::default(); HARMONY_VOICES];
+        for (n, (decision, part)) in harmony.iter_mut().zip(&parts).enumerate() {
+            (decision.gain, decision.delay_s) = (part.gain, part.delay_s);
+            if let Some(change) = part.change {
+                let formant =
+                    self.formants[n].follow(settings.voices[n].formant_semitones, hop_time);
+                decision.shift = Some(shift(change, part.kept, formant));
+            } else {
+                self.formants[n] = Smooth::default();
             }
-        });
+            self.choir.sing(n, part, settings.choir, hop_s, &mut decision.singers);
+        }
         let note =
             line.filter(|_| !settings.bypass).map(|line| line.note + settings.transpose_semitones);
         Decision {

@@ -141,10 +141,10 @@ impl Harmony {
 
         let gate_share = approach(hop_time.hop_s, GATE_HALF_LIFE_S);
         let mut taken = [None; HARMONY_VOICES];
-        std::array::from_fn(|n| {
-            let state = &mut self.voices[n];
+        let mut parts = [HarmonyPitch::default(); HARMONY_VOICES];
+        for (n, state) in self.voices.iter_mut().enumerate() {
             if sources[n].is_none() && state.presence == Some(0.0) {
-                return HarmonyPitch::default();
+                continue;
             }
             let target = match (sources[n], slots[n], input.line) {
                 (Some(VoiceSource::Midi), Some(held), _) => {
@@ -201,8 +201,9 @@ impl Harmony {
             let voice = state.sing(n, wanted, self.swell, input);
             let gate_gain =
                 state.gate_gain.close((input.is_open && !edit.is_muted).into(), gate_share);
-            HarmonyPitch { gain: voice.gain * gate_gain, ..voice }
-        })
+            parts[n] = HarmonyPitch { gain: voice.gain * gate_gain, ..voice };
+        }
+        parts
     }
 
     /// Held keys come first, then the band, then the Chord setting, then the last chord that was played.

@@ -73,21 +73,22 @@ def test_midi_notes_change_the_pitch_that_comes_out(midi_to):
     assert pitch_of(engine.get_audio()[0], 0.4, 0.9) == pytest.approx(62, abs=0.01)
 
 
-@pytest.mark.parametrize("buses_on", [False, True])
-def test_the_sidechain_is_heard_and_each_voice_has_an_output(buses_on):
-    engine = dawdreamer.RenderEngine(RATE, 256)
+def test_hosts_with_no_sidechain_hear_the_band_on_one_side():
+    """Neither can enable the other buses. DawDreamer offers to, but makes no room for them."""
     f_minor = sum(buzz(key) for key in (41, 48, 53, 56, 60, 65)) / 4
-    sources = np.repeat([buzz(60), f_minor], 2, axis=0)
-    voice = engine.make_playback_processor("voice", sources if buses_on else sources[:2])
-    plugin = engine.make_plugin_processor("descant", BUNDLE)
-    if buses_on:
-        assert plugin.enable_all_buses()
-    index = {found["name"]: found["index"] for found in plugin.get_parameters_description()}
-    for name, value in [("Hear Chords", 1), ("Voice 1 On", 1), ("Lead", 0), ("Scale", 1 / 14)]:
-        plugin.set_parameter(index[name], value)
-    engine.load_graph([(voice, []), (plugin, ["voice"])])
+    sides = np.array([buzz(60), f_minor])
+    plugin = pedalboard.load_plugin(BUNDLE)
+    plugin.input, plugin.scale = "Voice left", "Major"
+    plugin.hear_chords, plugin.voice_1_on, plugin.lead = True, True, False
+    outputs = [plugin(sides, RATE)]
+
+    engine = dawdreamer.RenderEngine(RATE, 256)
+    other = engine.make_plugin_processor("descant", BUNDLE)
+    index = {found["name"]: found["index"] for found in other.get_parameters_description()}
+    for name in ("Input", "Scale", "Hear Chords", "Voice 1 On", "Lead"):
+        other.set_parameter(index[name], plugin._get_parameter(name).raw_value)
+    engine.load_graph([(engine.make_playback_processor("sides", sides), []), (other, ["sides"])])
     engine.render(1.0)
-    output = engine.get_audio()
-    assert len(output) == (20 if buses_on else 2)
-    for channel in (0, 4) if buses_on else (0,):
-        assert pitch_of(output[channel], 0.6, 0.9) == pytest.approx(64 + buses_on, abs=0.02)
+    for output in [*outputs, engine.get_audio()]:
+        assert len(output) == 2
+        assert pitch_of(output[0], 0.6, 0.9) == pytest.approx(65, abs=0.02)

@@ -33,7 +33,7 @@ local function record(stage, names)
   for _, name in ipairs(names) do
     local take, output = new_track(stage .. "-" .. name, 1), Session:route_by_name(name):output()
     take:input():disconnect_all(nil)
-    take:input():audio(0):connect(output:audio(output:n_ports():n_audio() - 1):name())
+    take:input():audio(0):connect(output:audio(math.min(output:n_ports():n_audio(), 12) - 1):name())
     take:rec_enable_control():set_value(1, PBD.GroupControlDisposition.NoGroup)
     takes[#takes + 1] = take
   end
@@ -56,6 +56,8 @@ local function insert_on(name) return Session:route_by_name(name):nth_plugin(1):
 
 for number, name in ipairs(names) do
   local track = new_track(name, math.min(number, 2))
+  -- A strict track, as Ardour makes by default, keeps its own channels. A flexible one gets every output.
+  track:set_strict_io(name ~= "buses")
   track:monitoring_control():set_value(ARDOUR.MonitorChoice.MonitorInput, PBD.GroupControlDisposition.NoGroup)
   local plugin = ARDOUR.LuaAPI.new_plugin(Session, "Descant", ARDOUR.PluginType.VST3, "")
   assert(not plugin:isnil(), "Ardour did not find Descant")
@@ -65,13 +67,9 @@ for number, name in ipairs(names) do
   assert(track:add_processor_by_index(plugin, 1, nil, true) == 0)
   expect_latency(insert_on(name), 1024)
   if name == "buses" then
-    -- The last channel, which is recorded, is then the output of voice 8. It sings an octave down, alone.
-    track:set_strict_io(false)
-    assert(track:customize_plugin_insert(insert_on(name), 1, ARDOUR.ChanCount(ARDOUR.DataType("audio"), 20), ARDOUR.ChanCount(ARDOUR.DataType("audio"), 4)))
+    -- Voice 4 sings an octave down, and its own output is the one that is recorded.
     assert(track:output():n_ports():n_audio() == 20, "the outputs were not added")
-    set(insert_on(name), "Voice 8 On", 1)
-    set(insert_on(name), "Voice 8 Source", 1)
-    set(insert_on(name), "Voice 8 Semitones", -12)
+    set(insert_on(name), "Voice 4 On", 1)
   else
     set(insert_on(name), "Transpose", -12)
   end

@@ -26,8 +26,8 @@ const WIDE: Span = Span { periods: 2.0, at_least_s: 0.02 };
 /// Two candidates this close are one.
 const DUPLICATE_OCTAVES: f32 = 0.03;
 /// When the first candidate repeats this well, a rival that repeats under the other is not worth judging.
-const PLAIN: f32 = 0.9;
-const HOPELESS: f32 = 0.6;
+const PLAIN: f32 = 0.88;
+const HOPELESS: f32 = 0.7;
 /// Live cannot see a note coming, so its thresholds of voicing are scaled by this.
 const LIVE_CAUTION: f32 = 0.85;
 /// A shorter period, in samples, cannot be measured.

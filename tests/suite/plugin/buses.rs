@@ -125,3 +125,17 @@ fn listening_and_a_choir_allocate_nothing() {
         assert_eq!(host.player().allocations, 0);
     }
 }
+
+#[test]
+fn a_host_may_hand_over_other_channels_than_it_agreed_on() {
+    in_both_formats(|format| {
+        let mut host = Host::new(format);
+        host.activate(RATE);
+        host.player().channels = (2, 2);
+        assert_near(pitch_near(&host.render(&buzz(0.4, |_| 59.7))[0], 0.3), 60.0, 0.02);
+        host.select_layout(2, 2);
+        host.activate(RATE);
+        host.player().channels = (2, 1);
+        assert!(host.block(&[0.5; 64])[0].iter().all(|sample| sample.abs() <= 0.5));
+    });
+}

@@ -146,7 +146,8 @@ pub trait Instance {
 
 pub struct Player {
     processor: Box<dyn Processor>,
-    channels: (usize, usize),
+    /// Of the main buses.
+    pub channels: (usize, usize),
     buses: Buses,
     automated: Option<(u32, usize)>,
     /// Go in with the next block, each at its sample.
