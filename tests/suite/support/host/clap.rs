@@ -242,6 +242,8 @@ impl Instance for Clap {
         // SAFETY: the window outlives the editor, which is closed first.
         unsafe { gui.set_parent(&plugin, Window::from_generic_ptr(api_type, window as _)) }
             .unwrap();
+        // A host may be slow to show it, and the editor asks for a frame meanwhile.
+        std::thread::sleep(std::time::Duration::from_millis(100));
         gui.show(&plugin).unwrap();
     }
 
