@@ -70,6 +70,8 @@ for number, name in ipairs(names) do
     -- Voice 4 sings an octave down, and its own output is the one that is recorded.
     assert(track:output():n_ports():n_audio() == 20, "the outputs were not added")
     set(insert_on(name), "Voice 4 On", 1)
+    -- Ardour's surround panner would move the channels round.
+    track:panner_shell():set_bypassed(true)
   else
     set(insert_on(name), "Transpose", -12)
   end
