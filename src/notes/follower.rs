@@ -20,8 +20,8 @@ const SLIDING_ERROR: Range<f32> = 0.375..1.5;
 const YOUNG_FLATTENING: f32 = 0.75;
 const YOUNG_S: Range<f32> = 0.15..0.3;
 /// A predicted median can be wrong for the whole of a short note. The centre and the pitch are heard too, by these shares.
-const CHOICE_BY_CENTRE: f32 = 0.2;
-const CHOICE_BY_PITCH: f32 = 0.3;
+const CHOICE_BY_CENTRE: f32 = 0.1;
+const CHOICE_BY_PITCH: f32 = 0.25;
 /// A note is settled enough to tell the key once it has lasted this long.
 const SETTLED_S: f32 = 0.04;
 /// Above this, wide vibrato in the gap between two notes is a trill on them. It is the RMS against half the gap.
@@ -36,6 +36,10 @@ const SCOOP_HALF_LIFE_S: f32 = 0.12;
 const DEEPEST_SCOOP: f32 = 2.0;
 /// Vibrato is kept whole from this probability on.
 const PROVEN_VIBRATO: Range<f32> = 0.1..0.6;
+/// The model takes a cycle to prove vibrato on each note. A singer who had it a moment ago is taken to have it still,
+/// across this range of its recent probability.
+const STEADY_VIBRATO: Range<f32> = 0.15..0.4;
+const RECENT_VIBRATO_HALF_LIFE_S: f32 = 0.15;
 
 /// What the singer is doing, in semitones.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,6 +86,7 @@ pub struct NoteFollower {
     unvoiced_s: f32,
     mean_square_movement: f32,
     lasting_miss: f32,
+    recent_vibrato: f32,
 }
 
 impl Default for NoteFollower {
@@ -94,6 +99,7 @@ impl Default for NoteFollower {
             unvoiced_s: 0.0,
             mean_square_movement: 0.0,
             lasting_miss: 0.0,
+            recent_vibrato: 0.0,
         }
     }
 }
@@ -124,15 +130,18 @@ impl NoteFollower {
                 }
                 let features = Features::new(now, &self.window, ahead.is_some());
                 let estimate = self.model.estimate(now.pitch, &features, ahead.is_some());
+                let step_s = hops as f32 * hop_s;
+                let share = approach(step_s, RECENT_VIBRATO_HALF_LIFE_S);
+                self.recent_vibrato = lerp(self.recent_vibrato, estimate.vibrato + 1e-9, share);
+                let steady_vibrato = self.steady_vibrato();
                 let chosen_by = match ahead {
                     Some(_) => estimate.median,
                     None => lerp(
                         lerp(estimate.median, estimate.centre, CHOICE_BY_CENTRE),
                         now.pitch,
-                        CHOICE_BY_PITCH * (1.0 - estimate.vibrato),
+                        CHOICE_BY_PITCH * (1.0 - estimate.vibrato.max(steady_vibrato)),
                     ),
                 };
-                let step_s = hops as f32 * hop_s;
                 let mut choice = self
                     .note
                     .map(|(_, choice)| choice)
@@ -140,7 +149,7 @@ impl NoteFollower {
                         self.unvoiced_s == 0.0 || (chosen_by - choice.note).abs() < ANOTHER_NOTE
                     })
                     .unwrap_or_else(|| NoteChoice::new(chosen_by, grid));
-                choice.update(chosen_by, now.pitch, &estimate, grid, step_s);
+                choice.update(chosen_by, now.pitch, &estimate, steady_vibrato, grid, step_s);
                 self.note =
                     Some((self.describe(now.pitch, &estimate, choice, grid, step_s), choice));
             }
@@ -152,11 +161,12 @@ impl NoteFollower {
         let (pitch, (sung, _)) = (now?.pitch, self.note?);
         let young = f32::from(ahead.is_none())
             * (1.0 - smoothstep(YOUNG_S.start, YOUNG_S.end, sung.held_s));
-        Some(Sung {
-            pitch,
-            centre: lerp(sung.centre, pitch, YOUNG_FLATTENING * young * (1.0 - sung.vibrato)),
-            ..sung
-        })
+        let flattening = YOUNG_FLATTENING * young * (1.0 - sung.vibrato.max(self.steady_vibrato()));
+        Some(Sung { pitch, centre: lerp(sung.centre, pitch, flattening), ..sung })
+    }
+
+    fn steady_vibrato(&self) -> f32 {
+        smoothstep(STEADY_VIBRATO.start, STEADY_VIBRATO.end, self.recent_vibrato)
     }
 
     fn describe(

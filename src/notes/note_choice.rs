@@ -13,11 +13,16 @@ const EARLY_HYSTERESIS: f32 = 0.1;
 const LATE_HYSTERESIS: f32 = 0.16;
 const COMMIT_S: f32 = 0.4;
 /// Added in a scale of seven notes or fewer. A change there moves the harmony by up to a tone, and is less often meant.
-const SCALE_HYSTERESIS: Range<f32> = 0.09..0.21;
+const SCALE_HYSTERESIS: Range<f32> = 0.11..0.25;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
+/// In place of all that, for a singer in steady vibrato. Its cycles show the centre so well that the estimate hardly wavers.
+const VIBRATO_HYSTERESIS: f32 = 0.03;
 /// Whatever the hysteresis, a voice that stays this near another note for this long is on that one.
 const PLAINLY_ON: f32 = 0.25;
 const LONGEST_ELSEWHERE_S: f32 = 0.12;
+/// So is one that leans towards it for longer: what it lies past halfway, less the slack, adds up to this many semitone seconds.
+const LEANING_SLACK: f32 = 0.08;
+const MOST_LEANING: f32 = 0.05;
 /// The model's probability across which the voice counts as arriving.
 const ARRIVING: Range<f32> = 0.15..0.7;
 /// A change made with an expected error under this is final: the note will not flip straight back.
@@ -41,6 +46,7 @@ pub struct NoteChoice {
     doubted_s: f32,
     /// For how long the voice has been plainly on another note.
     elsewhere_s: f32,
+    leaning: f32,
     last_sung: Option<f32>,
 }
 
@@ -53,12 +59,21 @@ impl NoteChoice {
             commitment: 0.0,
             doubted_s: 0.0,
             elsewhere_s: 0.0,
+            leaning: 0.0,
             last_sung: None,
         }
     }
 
-    /// `pitch` is what the note is chosen by.
-    pub fn update(&mut self, pitch: f32, sung: f32, estimate: &Estimate, grid: Grid, step_s: f32) {
+    /// `pitch` is what the note is chosen by. `steady_vibrato` is from 0 to 1.
+    pub fn update(
+        &mut self,
+        pitch: f32,
+        sung: f32,
+        estimate: &Estimate,
+        steady_vibrato: f32,
+        grid: Grid,
+        step_s: f32,
+    ) {
         // Snapped again, in case the scale has changed under them.
         [self.guess, self.note] = [self.guess, self.note].map(|note| grid.snap(note));
         let settled = 1.0 - smoothstep(ARRIVING.start, ARRIVING.end, estimate.arriving);
@@ -69,11 +84,20 @@ impl NoteChoice {
         let gap = (nearest - self.guess).abs();
         let is_on_another = gap > 0.0 && (pitch - nearest).abs() < PLAINLY_ON * gap.min(1.0);
         self.elsewhere_s = if is_on_another { self.elsewhere_s + step_s } else { 0.0 };
-        if past_halfway > self.hysteresis(settled, grid) * gap.min(1.0)
+        self.leaning = match gap > 0.0 {
+            true => {
+                (self.leaning + (past_halfway / gap.min(1.0) - LEANING_SLACK) * step_s).max(0.0)
+            }
+            false => 0.0,
+        };
+        let hysteresis = lerp(self.hysteresis(settled, grid), VIBRATO_HYSTERESIS, steady_vibrato);
+        if past_halfway > hysteresis * gap.min(1.0)
             || self.elsewhere_s > LONGEST_ELSEWHERE_S
+            || self.leaning > MOST_LEANING
         {
             let sure = 1.0 - smoothstep(SURE_ERROR.start, SURE_ERROR.end, estimate.error);
             (self.guess, self.commitment) = (nearest, self.commitment.max(settled * sure));
+            self.leaning = 0.0;
         }
 
         self.doubted_s = if self.guess == self.note { 0.0 } else { self.doubted_s + step_s };

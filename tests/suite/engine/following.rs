@@ -180,3 +180,17 @@ fn a_slow_scoop_from_the_semitone_below_is_not_held_on_that_note() {
         assert_near(pitch_near(&output, 0.45), 60.0, 0.1);
     }
 }
+
+#[test]
+fn a_semitone_step_that_falls_short_is_followed_with_vibrato_or_without() {
+    // E, and then an F that is 30 cents flat. Their thirds are a tone apart.
+    for (depth, found_by_s) in [(0.3, 1.3), (0.7, 1.3), (0.0, 1.7)] {
+        let input = buzz(2.2, |t| melody(&[64.2, 64.7], 1.0, 0.09, t) + vibrato(depth, t));
+        for mut settings in in_each_mode(third) {
+            settings.vibrato_percent = 0.0;
+            for pitch in contour(&render(&input, &settings), found_by_s, 2.1) {
+                assert_near(pitch, 69.0, 0.15);
+            }
+        }
+    }
+}
