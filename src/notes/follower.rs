@@ -17,8 +17,8 @@ const ANOTHER_NOTE: f32 = 1.5;
 const SLIDING_ERROR: Range<f32> = 0.375..1.5;
 /// With no look-ahead, a young note's movement is mostly a scoop, unless it is proven vibrato.
 /// This share of it is corrected with the centre, fading out across these ages.
-const YOUNG_FLATTENING: f32 = 0.75;
-const YOUNG_S: Range<f32> = 0.15..0.3;
+const YOUNG_FLATTENING: f32 = 0.7;
+const YOUNG_S: Range<f32> = 0.12..0.27;
 /// A predicted median can be wrong for the whole of a short note. The centre and the pitch are heard too, by these shares.
 const CHOICE_BY_CENTRE: f32 = 0.1;
 const CHOICE_BY_PITCH: f32 = 0.25;
@@ -148,7 +148,7 @@ impl NoteFollower {
                     .filter(|choice| {
                         self.unvoiced_s == 0.0 || (chosen_by - choice.note).abs() < ANOTHER_NOTE
                     })
-                    .unwrap_or_else(|| NoteChoice::new(chosen_by, grid));
+                    .unwrap_or_else(|| NoteChoice::new(chosen_by, grid, ahead.is_some()));
                 choice.update(chosen_by, now.pitch, &estimate, steady_vibrato, grid, step_s);
                 self.note =
                     Some((self.describe(now.pitch, &estimate, choice, grid, step_s), choice));

@@ -16,7 +16,9 @@ const COMMIT_S: f32 = 0.4;
 const SCALE_HYSTERESIS: Range<f32> = 0.11..0.25;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
 /// In place of all that, for a singer in steady vibrato. Its cycles show the centre so well that the estimate hardly wavers.
-const VIBRATO_HYSTERESIS: f32 = 0.03;
+/// Look-ahead has no first guess to take back, and so needs less help.
+const VIBRATO_HYSTERESIS: f32 = 0.06;
+const VIBRATO_HYSTERESIS_AHEAD: f32 = 0.12;
 /// Whatever the hysteresis, a voice that stays this near another note for this long is on that one.
 const PLAINLY_ON: f32 = 0.25;
 const LONGEST_ELSEWHERE_S: f32 = 0.12;
@@ -47,11 +49,12 @@ pub struct NoteChoice {
     /// For how long the voice has been plainly on another note.
     elsewhere_s: f32,
     leaning: f32,
+    vibrato_hysteresis: f32,
     last_sung: Option<f32>,
 }
 
 impl NoteChoice {
-    pub fn new(pitch: f32, grid: Grid) -> Self {
+    pub fn new(pitch: f32, grid: Grid, looks_ahead: bool) -> Self {
         let note = grid.snap(pitch);
         Self {
             guess: note,
@@ -60,6 +63,11 @@ impl NoteChoice {
             doubted_s: 0.0,
             elsewhere_s: 0.0,
             leaning: 0.0,
+            vibrato_hysteresis: if looks_ahead {
+                VIBRATO_HYSTERESIS_AHEAD
+            } else {
+                VIBRATO_HYSTERESIS
+            },
             last_sung: None,
         }
     }
@@ -90,7 +98,8 @@ impl NoteChoice {
             }
             false => 0.0,
         };
-        let hysteresis = lerp(self.hysteresis(settled, grid), VIBRATO_HYSTERESIS, steady_vibrato);
+        let hysteresis =
+            lerp(self.hysteresis(settled, grid), self.vibrato_hysteresis, steady_vibrato);
         if past_halfway > hysteresis * gap.min(1.0)
             || self.elsewhere_s > LONGEST_ELSEWHERE_S
             || self.leaning > MOST_LEANING

@@ -1,6 +1,7 @@
 //! The editor in a real window. These move the pointer, so they run only when asked, under Xvfb: see `.ci/run`.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 use crate::support::host::*;
 use crate::support::measure::*;
@@ -14,6 +15,8 @@ const FIRST_VOICE: [f32; 2] = [800.0, 110.0];
 const NOTES_VIEW: [f32; 2] = [100.0, 84.0];
 const ROLL_CORNER: [f32; 2] = [53.0, 130.0];
 const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
+/// On Windows each automated block posts a message. Much faster than real time, they would keep out all painting.
+const BLOCK_PAUSE: Duration = Duration::from_millis(if cfg!(windows) { 4 } else { 0 });
 
 /// Field fault 22.
 #[test]
@@ -118,11 +121,12 @@ fn several_editors_open_and_close_fifty_times_while_audio_runs() {
                     for player in &mut players {
                         let output: Vec<f32> = voice
                             .chunks(500)
+                            .inspect(|_| std::thread::sleep(BLOCK_PAUSE))
                             .flat_map(|block| player.block(block).swap_remove(0))
                             .collect();
                         assert_near(pitch_near(&output, 0.4), 57.0, 0.02);
                     }
-                    std::thread::sleep(std::time::Duration::from_millis(20));
+                    std::thread::sleep(Duration::from_millis(20));
                 }
             });
             let cycled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
