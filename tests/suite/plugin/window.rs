@@ -15,7 +15,7 @@ const FIRST_VOICE: [f32; 2] = [800.0, 110.0];
 const NOTES_VIEW: [f32; 2] = [100.0, 84.0];
 const ROLL_CORNER: [f32; 2] = [53.0, 130.0];
 const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
-/// On Windows each automated block posts a message. Much faster than real time, they would keep out all painting.
+/// On Windows each automated block posts a message, and painting waits for them all. So audio keeps near real time there.
 const BLOCK_PAUSE: Duration = Duration::from_millis(if cfg!(windows) { 4 } else { 0 });
 
 /// Field fault 22.
