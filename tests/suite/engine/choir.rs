@@ -54,8 +54,8 @@ fn the_mono_sum_has_no_comb() {
         .step_by(3)
         .map(|lag| correlation(lag).abs())
         .fold(0.0, f32::max);
-    // Two equal copies would give a half.
-    assert!(worst / correlation(0) < 0.06, "{}", worst / correlation(0));
+    // The sweep gives about 0.05 by itself, where it turns. Four equal copies would give 0.25.
+    assert!(worst / correlation(0) < 0.1, "{}", worst / correlation(0));
 }
 
 #[test]
