@@ -1,7 +1,8 @@
 //! What the buttons and the keys do.
 
 use egui::{
-    Context, Event, EventFilter, Key, KeyboardShortcut, Modifiers, Response, Ui, Vec2, pos2,
+    Context, Event, EventFilter, FocusDirection, Key, KeyboardShortcut, Modifiers, Response, Ui,
+    Vec2, pos2,
 };
 
 use super::pointer::{move_to, stepped};
@@ -87,7 +88,12 @@ pub fn pressed(ui: &Ui, roll: &Response) -> Vec<Command> {
             .map(|known| known.2),
         _ => None,
     };
-    ui.input(|input| input.events.iter().filter_map(command).collect())
+    let commands: Vec<_> = ui.input(|input| input.events.iter().filter_map(command).collect());
+    if !commands.is_empty() {
+        // The filter takes a frame to apply, and until then an arrow would also move the focus.
+        ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    }
+    commands
 }
 
 impl NotesView {

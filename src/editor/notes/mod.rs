@@ -174,7 +174,10 @@ impl NotesView {
         self.follow_pointer(ui, &response, scene);
         for command in clicked.into_iter().chain(commands::pressed(ui, &response)) {
             self.run(command, scene, editor);
-            response.request_focus();
+            // Asking again would clear the filter that keeps Esc and the arrows in the roll.
+            if !response.has_focus() {
+                response.request_focus();
+            }
         }
         let notice = self.notice(scene);
         response.widget_info(|| {

@@ -235,3 +235,17 @@ fn a_chord_is_corrected_and_outlasts_another_capture() {
     take.lay_chord(ChordSpan { points: 0..400, ..heard });
     assert_eq!([100, 350].map(|point| take.chord_at(point).unwrap().to_string()), ["Fm7", "C"]);
 }
+
+#[test]
+fn arrow_keys_in_one_frame_after_another_stay_in_the_roll() {
+    let mut user = User::with_take();
+    let before = user.target(1);
+    user.tap(user.at_note(0, 0.0), PointerButton::Primary, 1);
+    for key in [Key::ArrowRight, Key::ArrowUp, Key::ArrowUp] {
+        let (physical_key, modifiers) = (None, Modifiers::NONE);
+        user.0.event(Event::Key { key, physical_key, pressed: true, repeat: false, modifiers });
+        user.0.step();
+    }
+    user.0.run_steps(3);
+    assert_eq!((before, user.target(1)), (64.0, 67.0));
+}

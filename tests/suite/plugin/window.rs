@@ -230,6 +230,8 @@ fn a_take_is_captured_and_edited_in_the_window() {
         let (before, state) = (play(&mut host), host.save_json());
         screen.click(&mut host, Button::Left, NOTES_VIEW);
         screen.click(&mut host, Button::Left, ROLL_CORNER);
+        // The keys are the editor's only once it has drawn a frame, which is slow in software.
+        screen.idle(&mut host, 800);
         for keys in [&[RIGHT][..], &[RIGHT], &[UP]] {
             screen.press(keys);
             screen.idle(&mut host, 200);
