@@ -16,14 +16,15 @@ const COMMIT_S: f32 = 0.4;
 const SCALE_HYSTERESIS: Range<f32> = 0.11..0.25;
 const SEVEN_NOTE_STEP: f32 = 12.0 / 7.0;
 /// In place of all that, for a singer in steady vibrato. Its cycles show the centre so well that the estimate hardly wavers.
-/// Look-ahead has no first guess to take back, and so needs less help.
 const VIBRATO_HYSTERESIS: f32 = 0.06;
+/// With Look-ahead a note seldom starts on the wrong choice, so more hysteresis is kept against warble.
 const VIBRATO_HYSTERESIS_AHEAD: f32 = 0.12;
 /// Whatever the hysteresis, a voice that stays this near another note for this long is on that one.
 const PLAINLY_ON: f32 = 0.25;
 const LONGEST_ELSEWHERE_S: f32 = 0.12;
-/// So is one that leans towards it for longer: what it lies past halfway, less the slack, adds up to this many semitone seconds.
+/// A smaller lean changes the note too, if it lasts. The distance past halfway, less this slack, is summed over time (a CUSUM test).
 const LEANING_SLACK: f32 = 0.08;
+/// The sum at which the note changes, in semitones times seconds.
 const MOST_LEANING: f32 = 0.05;
 /// The model's probability across which the voice counts as arriving.
 const ARRIVING: Range<f32> = 0.15..0.7;
