@@ -13,7 +13,7 @@ import soundfile
 
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).parents[2] / "target"))
 BUNDLE = str(TARGET / "bundled/Descant.vst3")
-PROGRAM = TARGET / "release/descant"
+PROGRAM = TARGET / "bundled/Descant"
 RATE = 48000
 MIDI_TO = ["Voices", "Lead", "Harmony", "Chords"]
 

@@ -66,8 +66,7 @@ fn universal_program() -> Result<PathBuf> {
     let target = project::target()?;
     let (mut lipo, universal) = (Command::new("lipo"), target.join("descant-universal"));
     for triple in APPLE_TARGETS {
-        run(project::cargo().args(["build", "--release", "--bin", "descant", "--target", triple]))?;
-        lipo.arg(target.join(triple).join("release/descant"));
+        lipo.arg(project::build_programs(&["--release".into(), format!("--target={triple}")])?);
     }
     run(lipo.args(["-create", "-output"]).arg(&universal))?;
     Ok(universal)

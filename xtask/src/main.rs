@@ -20,7 +20,7 @@ cargo xtask <command>
 
   install [--system]         Build the VST3 and the CLAP, and put them in your plugin folders, or the system's
   uninstall [--system]       Take them out again
-  bundle descant --release   Build them into target/bundled
+  bundle descant --release   Build them, and the program, into target/bundled
   library [--release]        Build the library that both bundles hold, as the host tests do
   dist                       Pack the plugins, the program and the manual into target/dist
   windows                    Build for Windows, test that under Wine, and pack it (Debian)

@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
+use cargo_metadata::Message;
 
 use crate::{macos, patched};
 
@@ -31,7 +32,7 @@ pub fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
 }
 
-/// Builds both plugins, and returns the folder that holds them.
+/// Builds both plugins and the program, and returns the folder that holds them.
 pub fn bundle() -> Result<PathBuf> {
     bundle_with("bundle")
 }
@@ -45,16 +46,19 @@ pub fn bundle_with(command: &str) -> Result<PathBuf> {
 pub fn run_bundler(command: &str, arguments: &[&str]) -> Result<()> {
     let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
     let (is_universal, target) = (command == "bundle-universal", target()?);
-    if is_universal {
-        for triple in APPLE_TARGETS {
-            patched::build(
-                cargo(),
-                &target,
-                &[&arguments[..], &[format!("--target={triple}")]].concat(),
-            )?;
-        }
+    let builds = if is_universal {
+        APPLE_TARGETS
+            .map(|triple| [&arguments[..], &[format!("--target={triple}")]].concat())
+            .into()
     } else {
+        vec![arguments.clone()]
+    };
+    for arguments in builds {
         patched::build(cargo(), &target, &arguments)?;
+        // The bundler takes along the program that is named as its library is.
+        let (program, name) = (build_programs(&arguments)?, patched::PACKAGE.replace('-', "_"));
+        let extension = program.extension().unwrap_or_default();
+        copy(&program, &program.with_file_name(name).with_extension(extension))?;
     }
     nice_plug_xtask::bundle(&target, patched::PACKAGE, &arguments, is_universal)?;
     BUNDLES.iter().try_for_each(|name| macos::describe(&target.join("bundled").join(name)))
@@ -67,8 +71,20 @@ pub fn version() -> Result<String> {
 
 /// Builds the program, and returns its path.
 pub fn program() -> Result<PathBuf> {
-    run(cargo().args(["build", "--release", "--bin", "descant"]))?;
-    Ok(target()?.join(format!("release/descant{}", std::env::consts::EXE_SUFFIX)))
+    build_programs(&["--release".into()])
+}
+
+/// Builds those that the features in `arguments` allow, and returns the path of `descant`.
+pub fn build_programs(arguments: &[String]) -> Result<PathBuf> {
+    let mut command = cargo();
+    command.args(["build", "--bins", "--message-format=json-render-diagnostics"]).args(arguments);
+    let output = command.stderr(Stdio::inherit()).output().context("cannot run cargo")?;
+    ensure!(output.status.success(), "cargo failed ({})", output.status);
+    let program = Message::parse_stream(&output.stdout[..]).find_map(|message| match message {
+        Ok(Message::CompilerArtifact(built)) if built.target.name == "descant" => built.executable,
+        _ => None,
+    });
+    Ok(program.context("the program was not built: it needs the `cli` feature")?.into())
 }
 
 /// A bundle is a file on some systems and a folder on others.
