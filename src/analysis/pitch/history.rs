@@ -81,6 +81,8 @@ pub struct SearchHistory {
     jumped_s: Option<f32>,
     recent_octaves: f32,
     recency: f32,
+    /// How far the sung pitch has moved, with no jump, since it last settled.
+    slid_octaves: f32,
     usual_octaves: FadingMean,
     usual_clarity: FadingMean,
 }
@@ -178,8 +180,23 @@ impl SearchHistory {
         self.follow(self.candidates[best], caution, step_s);
         if self.is_sure() && self.candidates[best].lasting > 0.6 {
             (self.recent_octaves, self.recency) = (found[best].octaves, 1.0);
+            self.slid_octaves = 0.0;
             self.usual_octaves.learn(found[best].octaves, step_s, USUAL_S);
             self.usual_clarity.learn(clarity(found[best].wide), step_s, USUAL_S);
+        }
+    }
+
+    /// Takes the last sure pitch along with a wide slide. Left behind, it would draw the search back up
+    /// to a harmonic of the new note. `from_octaves` is what was sung before the last update.
+    pub fn follow_slide(&mut self, from_octaves: Option<f32>) {
+        match from_octaves.zip(self.sung_octaves()) {
+            Some((from, to)) if (to - from).abs() < JUMP_OCTAVES => {
+                self.slid_octaves += to - from;
+                if self.slid_octaves.abs() > JUMP_OCTAVES && self.is_sure() {
+                    self.recent_octaves = to;
+                }
+            }
+            _ => self.slid_octaves = 0.0,
         }
     }
 

@@ -175,7 +175,11 @@ impl CandidateSearch {
             voicing = voicing.max(PLAIN_VOICING);
         }
         let caution = if has_rules && !frame.has_lookahead { LIVE_CAUTION } else { 1.0 };
+        let from_octaves = self.history.sung_octaves();
         self.history.update(found, &shares, best, voicing, caution, frame.step_s);
+        if has_rules {
+            self.history.follow_slide(from_octaves);
+        }
         if self.history.sung_octaves().is_some() {
             let spectral_hz = self.short.read_harmonics(fast_exp2(found[best].octaves));
             self.readings = Readings::of(&found[best], spectral_hz, frame, &self.history);

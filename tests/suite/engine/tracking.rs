@@ -1,6 +1,6 @@
 //! The engine follows a voice through leaps and changes of level, and to the top of its range.
 
-use descant::Mode;
+use descant::{Engine, Layout, Mode};
 
 use crate::support::measure::*;
 use crate::support::signals::*;
@@ -37,6 +37,25 @@ fn a_leap_down_of_any_size_is_followed_with_or_without_a_slide() {
                         "{mode}: {leap} down from {from} in {slide_s} s, on {formants:?}"
                     );
                 }
+            }
+        }
+    }
+}
+
+#[test]
+fn after_a_slide_down_a_loud_second_harmonic_is_not_taken_for_the_old_note() {
+    for (to, leap) in [(62.0, 11.0), (62.0, 13.0), (57.0, 12.0), (60.0, 12.0)] {
+        let pitch = |t: f32| to + leap * ((0.6 - t) / 0.1).clamp(0.0, 1.0) + vibrato(0.3, t);
+        let sung = harmonics(RATE, 1.0, pitch, |k, _| if k == 2 { 0.18 } else { 0.03 / k as f32 });
+        for mode in MODES {
+            let mut engine = Engine::new(RATE, Layout::Mono, &settings(|s| s.mode = mode)).unwrap();
+            for (hundredths, block) in sung.clone().chunks_mut(samples(0.01)).enumerate() {
+                engine.process(&mut [block]);
+                let heard = engine.reading().sung;
+                assert!(
+                    hundredths < 65 || heard.is_some_and(|heard| (heard - to).abs() < 1.0),
+                    "{mode}: {heard:?} after {leap} down to {to}"
+                );
             }
         }
     }
