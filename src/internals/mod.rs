@@ -10,7 +10,7 @@ pub use crate::analysis::envelope::models::EnvelopeModels;
 pub use crate::analysis::envelope::true_envelope::{Effort, TrueEnvelope};
 pub use crate::analysis::frame::FrameGeometry;
 pub use crate::analysis::pitch::tracker::Tracker;
-pub use crate::records::{Pitch, Shift};
+pub use crate::records::{Analysis, Pitch, Shift};
 
 pub use crate::dsp::lulu::Lulu;
 pub use crate::dsp::network;
@@ -54,6 +54,13 @@ pub mod notes {
     pub use crate::notes::note_finder::find_notes;
     pub use crate::notes::{centre_model, contour};
     pub use crate::offline::sung_notes::SungNotes;
+}
+
+/// What it takes to capture a take, and to follow it.
+pub mod take {
+    pub use crate::notes::take::Take;
+    pub use crate::notes::take::capture::{Pass, Sampler};
+    pub use crate::notes::take::follower::Match;
 }
 
 /// What it takes to fit the pitch tracker, and to measure it.
