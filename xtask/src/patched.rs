@@ -23,6 +23,8 @@ pub fn build(mut cargo: Command, target: &Path, arguments: &[String]) -> Result<
     let mut manifest = manifest(&root, is_debug)?;
     manifest.insert("patch".into(), table([("crates-io", patch_crates(&root, &folder)?.into())]));
     write_if_changed(&folder.join("Cargo.toml"), manifest.to_string().as_bytes())?;
+    // Cargo watches for the script beside the manifest, and builds anew each time if it is not there.
+    write_if_changed(&folder.join("build.rs"), &fs::read(root.join("build.rs"))?)?;
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
     cargo.args(["build", "--features", "plugin"]).args(arguments);
     cargo.args((!is_debug).then_some("--no-default-features"));
@@ -45,7 +47,6 @@ fn manifest(root: &Path, is_debug: bool) -> Result<Table> {
         ("name", PACKAGE.into()),
         ("version", package["version"].clone()),
         ("edition", package["edition"].clone()),
-        ("build", text(&root.join("build.rs"))),
     ]);
     let library = [("path", text(&root.join("src/lib.rs"))), ("crate-type", vec!["cdylib"].into())];
     manifest.retain(|key, _| !["bin", "bench"].contains(&key));
