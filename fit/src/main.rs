@@ -1,4 +1,4 @@
-//! Makes every fitted number in the engine, from a folder of training data and from synthetic signals.
+//! Makes the weights of the engine's networks, from a folder of training data and from synthetic signals.
 
 mod adam;
 mod centre;
