@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use descant::internals::notes::contour::Point;
+use descant::internals::notes::contour::ContourFrame;
 use descant::internals::notes::hz_to_pitch;
 use descant::internals::take::{Match, Pass, Sampler, Take};
 use descant::internals::tracking::{db_to_gain, mean_square, range_hz};
@@ -74,8 +74,9 @@ impl Hops {
         let (mut sampler, mut pass, mut take) =
             (Sampler::default(), Pass::default(), Take::default());
         for Analysis { pitch, time_s, .. } in &self.analyses {
-            let sung =
-                pitch.hz.map(|hz| Point { pitch: hz_to_pitch(hz), level_db: pitch.level_db });
+            let sung = pitch
+                .hz
+                .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: pitch.level_db });
             if let Some((number, point)) = time_s.and_then(|time_s| sampler.hear(time_s, sung)) {
                 pass.push(number, point);
             }

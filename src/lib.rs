@@ -25,6 +25,7 @@ mod analysis;
 mod choices;
 #[cfg(feature = "cli")]
 mod cli;
+mod decide;
 mod dsp;
 #[cfg(feature = "plugin")]
 mod editor;
@@ -34,16 +35,19 @@ mod files;
 #[doc(hidden)]
 pub mod internals;
 mod music;
-mod notes;
 #[cfg(feature = "cli")]
 mod offline;
 #[cfg(feature = "plugin")]
 mod parameters;
 #[cfg(feature = "plugin")]
 mod plugin;
+#[cfg(feature = "plugin")]
+mod project;
 mod records;
+mod render;
 mod settings;
 mod synthesis;
+mod take;
 #[cfg(feature = "plugin")]
 mod telemetry;
 #[cfg(test)]

@@ -32,12 +32,12 @@ pub struct Analysis {
     pub pitch: Pitch,
     /// Of the frame's centre, in the recording or on the host's timeline. `None` while the host is stopped.
     pub time_s: Option<f64>,
-    pub band: Band,
+    pub band: Accompaniment,
 }
 
 /// What the instruments on the sidechain are playing. Notes are named against 440 Hz, less the offset.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Band {
+pub struct Accompaniment {
     /// Whether there has been sound in the last second or two.
     pub is_sounding: bool,
     /// It holds through a rest.

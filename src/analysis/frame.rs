@@ -137,7 +137,7 @@ impl Framer {
             );
         }
         // The comb reads whole periods before the frame, and one after it if any can be seen.
-        let periods_after = f32::from(timing.has_lookahead());
+        let periods_after = f32::from(timing.is_centred());
         let margins = [COMB.len() as f32 - 1.0 - periods_after, periods_after];
         let [before, after] = margins
             .map(|periods| if clean > 0.0 { (periods * geometry.period) as usize + 3 } else { 0 });

@@ -2,12 +2,16 @@
 
 pub mod analysed_frame;
 pub mod chroma;
+pub mod contour;
 pub mod envelope;
 pub mod frame;
+pub mod input;
+pub mod level_gate;
 #[cfg(feature = "cli")]
 pub mod performance;
 pub mod pitch;
 pub mod pulse;
+pub mod routing;
 pub mod vowel;
 
 use crate::settings::Mode;
@@ -38,7 +42,7 @@ impl Timing {
     }
 
     /// Whether a few periods after the frame's centre can be seen, as in Studio but not in Live.
-    pub fn has_lookahead(&self) -> bool {
+    pub fn is_centred(&self) -> bool {
         self.ahead > self.hop
     }
 

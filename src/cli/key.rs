@@ -9,8 +9,8 @@ use super::flags::SettingFlags;
 use super::stream::{InputFile, Sink, Stream};
 use crate::engine::hop::Hop;
 use crate::music::pitch_to_hz;
-use crate::offline::keys::{self, Section};
 use crate::offline::sung_notes::SungNotes;
+use crate::take::build::keys::{self, Section};
 
 /// Print the key of a recording, the singer's reference pitch, and any changes of key
 #[derive(Args)]

@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::stream::Sink;
 use crate::engine::hop::Hop;
-use crate::engine::mixer::Stem;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
+use crate::render::mixer::Stem;
 use crate::settings::Settings;
 
 pub struct StemFile {

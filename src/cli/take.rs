@@ -14,16 +14,16 @@ use crate::files::audio::AudioReader;
 use crate::files::melody::{self, Part};
 use crate::files::{note_list, quote};
 use crate::music::{hz_to_pitch, pitch_to_hz};
-use crate::notes::take::align::Note;
-use crate::notes::take::capture::{Pass, Sampler};
-use crate::notes::take::chords::ChordSpan;
-use crate::notes::take::plan::SongSettings;
-use crate::notes::take::{Take, position};
 use crate::offline::chords::ChordFinder;
-use crate::offline::keys;
 use crate::offline::sung_notes::SungNote;
 use crate::settings::Settings;
 use crate::settings::patch::Patch;
+use crate::take::build::align::Note;
+use crate::take::build::keys;
+use crate::take::capture::{Pass, Sampler};
+use crate::take::chords::ChordSpan;
+use crate::take::plan::SongSettings;
+use crate::take::{Take, position};
 
 #[derive(Args)]
 #[command(next_help_heading = "Notes")]

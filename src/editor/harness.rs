@@ -12,12 +12,12 @@ use super::param_editor::{EditHistory, ParamEditor};
 use super::view::View;
 use crate::engine::hop::Hop;
 use crate::engine::processor::{Engine, Layout};
-use crate::notes::take::curve::Curve;
-use crate::notes::take::{Take, TakeNote};
 use crate::parameters::Parameters;
 use crate::plugin::capture::Capture;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
+use crate::take::curve::Curve;
+use crate::take::{Take, TakeNote};
 use crate::telemetry::{Monitor, Telemetry};
 
 #[derive(Default)]

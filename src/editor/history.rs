@@ -1,6 +1,6 @@
 //! Undo and redo of the settings.
 
-use crate::parameters::take_store::next_step_number;
+use crate::project::take_store::next_step_number;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 

@@ -18,7 +18,7 @@ use super::timbre::{Timbre, TimbreAnalyser};
 use super::widgets::behaviour::show_focus;
 use super::widgets::button::segments;
 use crate::engine::processor::BuildError;
-use crate::notes::targets::Targets;
+use crate::music::targets::Targets;
 use crate::telemetry::{Monitor, PitchHistory};
 
 const NOTES_KEYS_WIDTH: f32 = 560.0;

@@ -1,12 +1,12 @@
 //! What one hop did, for those who watch the engine run.
 
-use super::mixer::Sources;
-use super::renderer::Renderer;
+use crate::analysis::contour::features::ContourFrame;
 use crate::analysis::vowel::Vowel;
+use crate::decide::decider::{Decider, Decision};
 use crate::music::hz_to_pitch;
-use crate::notes::contour::Point;
-use crate::notes::decider::{Decider, Decision};
 use crate::records::{Pitch, Shift};
+use crate::render::mixer::Sources;
+use crate::render::renderer::Renderer;
 use crate::settings::{HARMONY_VOICES, Settings};
 
 pub struct Hop<'a> {
@@ -37,10 +37,10 @@ impl Hop<'_> {
     }
 
     /// What a take captures of it.
-    pub fn sung(&self) -> Option<Point> {
+    pub fn sung(&self) -> Option<ContourFrame> {
         self.decision
             .sung_hz
-            .map(|hz| Point { pitch: hz_to_pitch(hz), level_db: self.pitch.level_db })
+            .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: self.pitch.level_db })
     }
 
     /// The vowel that Hold has just captured.

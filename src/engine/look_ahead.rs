@@ -2,13 +2,13 @@
 
 use std::collections::VecDeque;
 
-use super::input::Input;
 use crate::analysis::Timing;
 use crate::analysis::chroma::LAG_S;
+use crate::analysis::contour::features::FUTURE;
+use crate::analysis::input::Input;
+use crate::decide::follower::hops_per_point;
 use crate::music::message::Message;
-use crate::notes::contour::FUTURE;
-use crate::notes::follower::hops_per_point;
-use crate::records::{Band, Pitch};
+use crate::records::{Accompaniment, Pitch};
 use crate::settings::{Latency, Mode, Settings};
 
 /// Past this many waiting messages, the oldest acts early.
@@ -34,7 +34,7 @@ pub struct LookAhead {
     /// Each with the count of hops at which it acts.
     messages: VecDeque<(u64, Message)>,
     /// A chord is named late, so it waits less than the rest.
-    bands: VecDeque<Band>,
+    bands: VecDeque<Accompaniment>,
     /// The history of what has left the queue.
     pub input: Input,
 }
@@ -49,7 +49,7 @@ impl LookAhead {
             settings: vec![Settings::default(); hops],
             pitches: vec![Pitch::default(); hops],
             messages: VecDeque::with_capacity(MAX_MESSAGES),
-            bands: vec![Band::default(); hops - (LAG_S / timing.hop_s()) as usize].into(),
+            bands: vec![Accompaniment::default(); hops - (LAG_S / timing.hop_s()) as usize].into(),
             input: Input::new(rate_hz, stereo),
         }
     }
@@ -60,7 +60,7 @@ impl LookAhead {
         self.settings.fill(*settings);
         self.pitches.fill(Pitch::default());
         self.messages.drain(..).for_each(|(_, message)| play(&message));
-        self.bands.iter_mut().for_each(|band| *band = Band::default());
+        self.bands.iter_mut().for_each(|band| *band = Accompaniment::default());
         self.input.reset();
     }
 
@@ -73,7 +73,7 @@ impl LookAhead {
         self.messages.push_back((self.hops + self.pitches.len() as u64, message));
     }
 
-    pub fn delay_band(&mut self, band: Band) -> Band {
+    pub fn delay_band(&mut self, band: Accompaniment) -> Accompaniment {
         let oldest = self.bands.pop_front().unwrap_or(band);
         self.bands.push_back(band);
         oldest

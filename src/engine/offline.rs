@@ -6,8 +6,8 @@ use super::hop::Hop;
 use super::processor::{BuildError, Engine, Layout};
 use crate::analysis::vowel::Vowel;
 use crate::music::score::TimedMessage;
-use crate::notes::take::Take;
 use crate::settings::patch::Patch;
+use crate::take::Take;
 
 pub struct OfflineEngine {
     engine: Engine,

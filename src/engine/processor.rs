@@ -5,25 +5,25 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::hop::{Hop, Reading};
-use super::input::{Input, copy_sanitised, sanitise};
 use super::look_ahead::{LookAhead, delay_hops};
-use super::renderer::Renderer;
-use super::routing::Routing;
 use super::timeline::Timeline;
 use crate::analysis::Timing;
-use crate::analysis::chroma::BandListener;
+use crate::analysis::chroma::ChordListener;
+use crate::analysis::input::{Input, copy_sanitised, sanitise};
 use crate::analysis::pitch::range_hz;
 use crate::analysis::pitch::tracker::Tracker;
+use crate::analysis::routing::Routing;
 use crate::analysis::vowel::Vowel;
+use crate::decide::decider::{Decider, Decision};
+use crate::decide::song_estimate::SongEstimate;
 use crate::dsp::smooth::HopTime;
 use crate::music::channels::Channels;
 use crate::music::message::Message;
 use crate::music::tuning::Tuning;
-use crate::notes::decider::{Decider, Decision};
-use crate::notes::heard::Heard;
-use crate::notes::take::Take;
 use crate::records::Analysis;
+use crate::render::renderer::Renderer;
 use crate::settings::{Latency, Mode, Settings};
+use crate::take::Take;
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
 
@@ -86,7 +86,7 @@ pub struct Engine {
     gathered: [Vec<f32>; 2],
     sidechain: Vec<f32>,
     routing: Routing,
-    band_listener: Box<BandListener>,
+    chord_listener: Box<ChordListener>,
     input: Input,
     timeline: Timeline,
     tracker: Box<Tracker>,
@@ -119,7 +119,7 @@ impl Engine {
             gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
             sidechain: vec![0.0; longest.hop],
             routing: Routing::default(),
-            band_listener: BandListener::new(sample_rate_hz, longest.hop).into(),
+            chord_listener: ChordListener::new(sample_rate_hz, longest.hop).into(),
             input: Input::new(sample_rate_hz, layout == Layout::Stereo),
             timeline: Timeline::new(sample_rate_hz),
             tracker: Tracker::new(sample_rate_hz).into(),
@@ -191,7 +191,7 @@ impl Engine {
         (self.clock, self.waiting) = (0, 0);
         self.input.reset();
         self.routing = Routing::default();
-        self.band_listener.reset();
+        self.chord_listener.reset();
         self.timeline.reset();
         self.tracker.reset();
         self.decider.reset();
@@ -208,11 +208,11 @@ impl Engine {
         self.set_midi_channels(channels);
     }
 
-    pub(crate) fn heard(&self) -> Heard {
+    pub(crate) fn heard(&self) -> SongEstimate {
         self.decider.heard()
     }
 
-    pub(crate) fn recall(&mut self, heard: Heard) {
+    pub(crate) fn recall(&mut self, heard: SongEstimate) {
         self.decider.recall(heard, &self.settings);
     }
 
@@ -314,8 +314,8 @@ impl Engine {
             let sides = self.gathered.each_mut().map(|channel| &mut channel[..timing.hop]);
             self.routing.route(sides, sidechain, &self.settings, HopTime::new(timing.hop_s()));
         }
-        self.band_listener.hear(sidechain, timing.hop_s());
-        let mut band = self.band_listener.band;
+        self.chord_listener.hear(sidechain, timing.hop_s());
+        let mut band = self.chord_listener.band;
         let samples = self.gathered.each_ref().map(|channel| &channel[..timing.hop]);
         self.input.push(samples, timing.hop_s());
         self.renderer.mixer.fading_out = self.settings.latency() != self.latency;

@@ -10,9 +10,9 @@ use super::output::Output;
 use super::text;
 use crate::music::score::{self, DRUM_CHANNEL};
 use crate::music::transcriber::{midi_key, velocity};
-use crate::notes::take::align::Note;
-use crate::notes::take::plan::SongSettings;
-use crate::notes::take::{Take, TakeNote, seconds};
+use crate::take::build::align::Note;
+use crate::take::plan::SongSettings;
+use crate::take::{Take, TakeNote, seconds};
 
 /// Notes that start within this of each other are a chord.
 const TOGETHER_S: f64 = 0.03;

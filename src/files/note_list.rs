@@ -10,10 +10,10 @@ use super::table::{Row, Table, number};
 use super::text::{self, MEGABYTE};
 use crate::choices::suggestion;
 use crate::music::scale::parse_note;
-use crate::notes::take::editing::LONGEST_JOINED_GAP;
-use crate::notes::take::plan::SongSettings;
-use crate::notes::take::{AMOUNTS, Take, VoiceEdit, position, seconds};
 use crate::settings::HARMONY_VOICES;
+use crate::take::editing::LONGEST_JOINED_GAP;
+use crate::take::plan::SongSettings;
+use crate::take::{AMOUNTS, Take, VoiceEdit, position, seconds};
 
 const MAX_BYTES: u64 = 16 * MEGABYTE;
 /// A row's times are those of a note if they are within this many points of them.
@@ -182,7 +182,7 @@ fn edit_note(row: &Row, take: &mut Take, n: usize, song: &SongSettings) -> Resul
         }
     }
     if edit != note.edit {
-        *take.edit(n) = crate::notes::take::Edit { is_checked: true, ..edit };
+        *take.edit(n) = crate::take::Edit { is_checked: true, ..edit };
     }
     Ok(())
 }

@@ -12,6 +12,7 @@ pub use crate::analysis::frame::FrameGeometry;
 pub use crate::analysis::pitch::tracker::Tracker;
 pub use crate::records::{Analysis, Pitch, Shift};
 
+pub use crate::decide::decider::Decider;
 pub use crate::dsp::lulu::Lulu;
 pub use crate::dsp::network;
 pub use crate::dsp::random::Random;
@@ -19,7 +20,6 @@ pub use crate::dsp::random::Random;
 pub use crate::editor::harness::TestHarness;
 pub use crate::files::audio::AudioReader;
 pub use crate::files::output::Output;
-pub use crate::notes::decider::Decider;
 pub use crate::offline::singer::{demo_phrase, sing};
 pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
 pub use crate::synthesis::shifter::Shifter;
@@ -50,17 +50,17 @@ impl WatchedEngine {
 
 /// What training needs of the note follower.
 pub mod notes {
+    pub use crate::analysis::contour::{centre_model, features as contour};
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
-    pub use crate::notes::note_finder::find_notes;
-    pub use crate::notes::{centre_model, contour};
     pub use crate::offline::sung_notes::SungNotes;
+    pub use crate::take::note_finder::find_notes;
 }
 
 /// What it takes to capture a take, and to follow it.
 pub mod take {
-    pub use crate::notes::take::Take;
-    pub use crate::notes::take::capture::{Pass, Sampler};
-    pub use crate::notes::take::follower::Match;
+    pub use crate::decide::playback::Match;
+    pub use crate::take::Take;
+    pub use crate::take::capture::{Pass, Sampler};
 }
 
 /// What it takes to fit the pitch tracker, and to measure it.

@@ -9,6 +9,7 @@ use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
 use symphonia::core::packet::Packet;
 
+use crate::analysis::contour::features::ContourFrame;
 use crate::analysis::vowel::Vowel;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
@@ -18,15 +19,14 @@ use crate::files::audio::{flac_tags, mp4_edit};
 use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
-use crate::notes::contour::Point;
-use crate::notes::take::Take;
-use crate::notes::take::capture::Pass;
-use crate::notes::take::plan::SongSettings;
 use crate::offline::perform::{Playback, synthesise};
-use crate::parameters::stored::Stored;
+use crate::project::stored::Stored;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings};
 use crate::synthesis::homomorphic::{Phase, VocoderOptions};
+use crate::take::Take;
+use crate::take::capture::Pass;
+use crate::take::plan::SongSettings;
 
 const RATE_HZ: f32 = 8000.0;
 
@@ -133,7 +133,8 @@ pub fn midi(bytes: &[u8]) -> bool {
 pub fn note_list(bytes: &[u8]) -> bool {
     let (mut take, settings) = (Take::default(), Settings::default());
     let sung = |n: i32| {
-        Some(Point { pitch: 57.2 + (n / 30) as f32, level_db: -20.0 }).filter(|_| n / 50 != 2)
+        Some(ContourFrame { pitch: 57.2 + (n / 30) as f32, level_db: -20.0 })
+            .filter(|_| n / 50 != 2)
     };
     take.capture(&Pass { first: 0, points: (0..200).map(sung).collect() });
     let song = SongSettings { settings: &settings, tuning: None, key: None, reference: 0.0 };

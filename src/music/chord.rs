@@ -111,7 +111,7 @@ const COST_OF_DOUBLING: f32 = 5.0;
 const COST_OF_CROSSING_THE_LEAD: f32 = 6.0;
 
 /// The tone of `chord` for a voice that would like `wanted`, last sang `last`, and finds `taken` sung by others.
-pub fn lead_voice(
+pub fn choose_chord_tone(
     chord: NoteSet,
     lead: f32,
     wanted: f32,
@@ -170,18 +170,18 @@ mod tests {
     #[test]
     fn two_voices_share_out_the_chord_and_stay_off_the_lead() {
         let chord = Chord::Major.notes(Key::F);
-        let third = lead_voice(chord, 60.0, 64.0, None, &[]);
+        let third = choose_chord_tone(chord, 60.0, 64.0, None, &[]);
         assert_eq!(
-            (third, lead_voice(chord, 60.0, 67.0, None, &[third])),
+            (third, choose_chord_tone(chord, 60.0, 67.0, None, &[third])),
             (Some(65.0), Some(69.0))
         );
-        assert_eq!(lead_voice(chord, 60.0, 62.0, None, &[]), Some(65.0));
+        assert_eq!(choose_chord_tone(chord, 60.0, 62.0, None, &[]), Some(65.0));
     }
 
     #[test]
     fn a_voice_keeps_a_tone_that_two_chords_share() {
         let chord = Chord::Minor.notes(Key::A);
-        assert_eq!(lead_voice(chord, 59.0, 66.5, Some(64.0), &[]), Some(64.0));
-        assert_eq!(lead_voice(chord, 59.0, 66.5, Some(69.0), &[]), Some(69.0));
+        assert_eq!(choose_chord_tone(chord, 59.0, 66.5, Some(64.0), &[]), Some(64.0));
+        assert_eq!(choose_chord_tone(chord, 59.0, 66.5, Some(69.0), &[]), Some(69.0));
     }
 }

@@ -12,6 +12,7 @@ pub mod message;
 pub mod scale;
 pub mod score;
 pub mod steady_notes;
+pub mod targets;
 pub mod transcriber;
 pub mod tuning;
 

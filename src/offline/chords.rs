@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::analysis::Timing;
 use crate::analysis::chroma::chords::{CHORDS, Fits, best_of, name_of};
-use crate::analysis::chroma::{BandListener, LONGEST_REST_S};
-use crate::engine::input::sanitise;
+use crate::analysis::chroma::{ChordListener, LONGEST_REST_S};
+use crate::analysis::input::sanitise;
 use crate::music::chord::ChordName;
 use crate::music::key_finder::Tonality;
 use crate::settings::Mode;
@@ -30,7 +30,7 @@ struct Frame {
 }
 
 pub struct ChordFinder {
-    listener: Box<BandListener>,
+    listener: Box<ChordListener>,
     timing: Timing,
     waiting: Vec<f32>,
     samples: u64,
@@ -46,7 +46,7 @@ impl ChordFinder {
     pub fn new(rate_hz: f32) -> Self {
         let (timing, (waiting, frames, keys)) =
             (Timing::of(Mode::Studio, rate_hz), Default::default());
-        let listener = BandListener::new(rate_hz, timing.hop).into();
+        let listener = ChordListener::new(rate_hz, timing.hop).into();
         Self {
             listener,
             timing,

@@ -2,7 +2,6 @@
 
 pub mod chords;
 pub mod instrument;
-pub mod keys;
 pub mod morph;
 pub mod perform;
 pub mod pitch_track;

@@ -1,8 +1,8 @@
 //! A whole recording in memory.
 
+use crate::analysis::input::sanitise;
 use crate::analysis::{LOWEST_HZ, Timing};
 use crate::dsp::math::dot;
-use crate::engine::input::sanitise;
 
 /// The usual step between frames.
 pub const HOP_S: f32 = 0.004;

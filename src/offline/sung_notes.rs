@@ -1,13 +1,13 @@
 //! The sung notes of a recording, in seconds.
 
+use crate::analysis::contour::features::{ContourFrame, STEP_S};
 use crate::music::hz_to_pitch;
 use crate::music::score::Note;
 use crate::music::transcriber::{midi_key, velocity};
-use crate::notes::contour::{Point, STEP_S};
-use crate::notes::note_finder::find_notes;
-use crate::notes::take::curve::Curve;
-use crate::notes::take::seconds;
 use crate::records::Pitch;
+use crate::take::curve::Curve;
+use crate::take::note_finder::find_notes;
+use crate::take::seconds;
 
 pub struct SungNote {
     pub start_s: f64,
@@ -38,7 +38,7 @@ impl SungNote {
 
 #[derive(Default)]
 pub struct SungNotes {
-    pub contour: Vec<Option<Point>>,
+    pub contour: Vec<Option<ContourFrame>>,
 }
 
 impl SungNotes {
@@ -46,7 +46,9 @@ impl SungNotes {
     pub fn hear(&mut self, time_s: f64, pitch: Pitch) {
         if time_s >= (self.contour.len() as f64 - 0.25) * f64::from(STEP_S) {
             self.contour.push(
-                pitch.hz.map(|hz| Point { pitch: hz_to_pitch(hz), level_db: pitch.level_db }),
+                pitch
+                    .hz
+                    .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: pitch.level_db }),
             );
         }
     }

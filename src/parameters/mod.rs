@@ -1,24 +1,19 @@
 //! The host's parameters, one for each control, and what else a project keeps.
 
-mod handoff;
 mod host_param;
-pub mod stored;
-pub mod take_store;
-mod take_text;
-mod vowel_text;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use nice_plug::prelude::*;
 
-use self::handoff::{Handoff, Learned};
 pub use self::host_param::HostParam;
-use self::stored::{EditorState, Stored};
-use self::take_store::TakeStore;
 use crate::analysis::vowel::Vowel;
+use crate::decide::song_estimate::SongEstimate;
 use crate::music::tuning::Tuning;
-use crate::notes::heard::Heard;
+use crate::project::handoff::{Handoff, Learned};
+use crate::project::stored::{EditorState, Stored};
+use crate::project::take_store::TakeStore;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
@@ -28,7 +23,7 @@ pub struct Parameters {
     pub tuning: Handoff<Tuning>,
     /// What Hold has captured.
     pub vowel: Learned<Vowel>,
-    pub heard: Learned<Heard>,
+    pub heard: Learned<SongEstimate>,
     pub take: TakeStore,
     editor_state: Mutex<EditorState>,
 }

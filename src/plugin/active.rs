@@ -13,10 +13,10 @@ use super::capture::Capture;
 use super::events::{self, NoteOutput};
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
+use crate::decide::song_estimate::SongEstimate;
 use crate::engine::processor::{BuildError, Engine, Layout};
-use crate::engine::section::LATENESS_S;
-use crate::notes::heard::Heard;
 use crate::parameters::Parameters;
+use crate::render::section::LATENESS_S;
 use crate::settings::{Choir, Settings};
 use crate::telemetry::{Meter, Monitor, Playhead, Telemetry};
 
@@ -31,7 +31,7 @@ pub struct Active {
     stems: StemOutputs,
     rpn_order: RpnOrder,
     /// As the parameters have it.
-    heard: Heard,
+    heard: SongEstimate,
     was_playing: bool,
     rate_hz: f32,
     tail: ProcessStatus,

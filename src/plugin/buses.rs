@@ -4,7 +4,7 @@ use nice_plug::prelude::*;
 
 use crate::analysis::Timing;
 use crate::engine::hop::Hop;
-use crate::engine::mixer::Stem;
+use crate::render::mixer::Stem;
 use crate::settings::{HARMONY_VOICES, Mode};
 
 const STEREO: NonZeroU32 = new_nonzero_u32(2);

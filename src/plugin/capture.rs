@@ -8,11 +8,11 @@ use std::time::Duration;
 
 use crate::analysis::chroma::LAG_S;
 use crate::engine::hop::Hop;
-use crate::notes::take::capture::Sampler;
-use crate::notes::take::position;
 use crate::parameters::Parameters;
-use crate::parameters::take_store::{Captured, TakeStore};
+use crate::project::take_store::{Captured, TakeStore};
 use crate::settings::Latency;
+use crate::take::capture::Sampler;
+use crate::take::position;
 
 /// The thread looks this often, since waking it would take a lock on the audio thread.
 const POLL: Duration = Duration::from_millis(40);
@@ -30,7 +30,7 @@ impl Capture {
         };
         if let Some((number, point)) = self.0.get_or_insert_default().hear(time_s, hop.sung()) {
             // A point that finds no room leaves a gap, which is tuned automatically.
-            let _ = store.captured.push(Captured::Point(number, point));
+            let _ = store.captured.push(Captured::Frame(number, point));
             if let Some(chord) = hop.decision.band.chord {
                 // It is stored where it was struck. Look-ahead has already made up for the lag.
                 let lag_s = if hop.settings.latency() == Latency::Mix { 0.0 } else { LAG_S };

@@ -3,7 +3,7 @@
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
 
-use crate::parameters::stored::Stored;
+use crate::project::stored::Stored;
 use crate::settings::controls::{Control, Kind};
 
 /// Gives missing parameters their defaults. Empties state that is damaged, or from a newer format.

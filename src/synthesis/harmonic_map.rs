@@ -83,7 +83,7 @@ impl VoicePhase {
             return;
         };
         let mean_ratio = 0.5 * (last_ratio + ratio);
-        let jitter_trust = if timing.has_lookahead() { 1.0 } else { LIVE_JITTER_TRUST };
+        let jitter_trust = if timing.is_centred() { 1.0 } else { LIVE_JITTER_TRUST };
         let gained = (mean_ratio - 1.0) * (advance.expected + advance.realigned + advance.surplus)
             - jitter_trust * mean_ratio * (1.0 - shift.follow) * advance.surplus;
         self.phase_offset = wrap_phase(self.phase_offset + gained + mean_ratio * advance.skipped);

@@ -13,13 +13,13 @@ use self::timeline::{Latest, StaleStretch};
 pub use self::timeline::{Meter, Playhead};
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
+use crate::analysis::input::history_samples;
 use crate::dsp::math::peak;
 use crate::engine::hop::{Hop, Reading};
-use crate::engine::input::history_samples;
 use crate::engine::processor::latency_samples;
 use crate::music::key_finder::{KeyEstimate, Tonality};
 use crate::music::scale::NoteSet;
-use crate::records::{Band, Shift};
+use crate::records::{Accompaniment, Shift};
 use crate::settings::{HARMONY_VOICES, Latency};
 
 /// The pitch track has a point this often, and keeps this many.
@@ -62,7 +62,7 @@ pub struct PitchHistory {
     pub held: NoteSet,
     pub estimate: Option<KeyEstimate>,
     pub followed: Option<Tonality>,
-    pub band: Band,
+    pub band: Accompaniment,
 }
 
 impl Default for PitchHistory {
@@ -73,7 +73,7 @@ impl Default for PitchHistory {
             held: NoteSet::default(),
             estimate: None,
             followed: None,
-            band: Band::default(),
+            band: Accompaniment::default(),
         }
     }
 }

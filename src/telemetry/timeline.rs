@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crossbeam::queue::ArrayQueue;
 
-use crate::notes::take::follower::Match;
+use crate::decide::playback::Match;
 
 /// Singing that does not match, with no longer a break than this, is one stretch.
 const SAME_STRETCH_S: f64 = 1.0;

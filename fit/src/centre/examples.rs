@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use descant::internals::Random;
-use descant::internals::notes::contour::{Point, STEP_S};
+use descant::internals::notes::contour::{ContourFrame, STEP_S};
 
 use super::takes::Take;
 
@@ -36,7 +36,7 @@ pub fn vary(take: &Take, random: &mut Random) -> Take {
         if let Some((a, b)) = before.zip(after).filter(|(a, b)| (a.pitch - b.pitch).abs() < 3.0) {
             point.pitch = a.pitch + (b.pitch - a.pitch) * old.fract();
         }
-        Some(Point { pitch: point.pitch * width, level_db: point.level_db * level_scale })
+        Some(ContourFrame { pitch: point.pitch * width, level_db: point.level_db * level_scale })
     });
     let mut example = Take { points: points.collect(), notes, ..Take::default() };
     if random.unit() < 0.1 {
@@ -84,7 +84,8 @@ pub fn add_jitter(take: &mut Take, random: &mut Random) {
         ((random.unit() * take.points.len() as f32) as usize, between(random, 1.0..5.0) as usize);
     let stray = (random.unit() < 0.5).then(|| between(random, -24.0..12.0));
     for point in take.points.iter_mut().skip(start).take(length) {
-        *point =
-            point.zip(stray).map(|(point, stray)| Point { pitch: point.pitch + stray, ..point });
+        *point = point
+            .zip(stray)
+            .map(|(point, stray)| ContourFrame { pitch: point.pitch + stray, ..point });
     }
 }

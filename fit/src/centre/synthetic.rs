@@ -1,7 +1,7 @@
 //! Made-up contours of what trained singers do: clean steps, quick runs, trills, scoops and steady vibrato.
 
 use descant::internals::Random;
-use descant::internals::notes::contour::Point;
+use descant::internals::notes::contour::ContourFrame;
 
 use super::examples::{LENGTH, add_jitter, add_vibrato, between};
 use super::takes::Take;
@@ -49,7 +49,7 @@ pub fn sing(random: &mut Random) -> Take {
         drift = 0.97 * drift + slope;
         level_db = 0.9 * level_db + level_wander_db * random.bipolar();
         let at_edge = n == 0 || !voiced[n - 1] || !voiced.get(n + 1).unwrap_or(&true);
-        voiced[n].then(|| Point {
+        voiced[n].then(|| ContourFrame {
             pitch: pitches[n] + drift,
             level_db: level_db - f32::from(at_edge) * 10.0 * random.unit(),
         })

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use descant::internals::notes::contour::{Point, STEP_S};
+use descant::internals::notes::contour::{ContourFrame, STEP_S};
 use descant::internals::notes::hz_to_pitch;
 use descant::internals::tracking::range_hz;
 use descant::internals::{Timing, Tracker};
@@ -17,7 +17,7 @@ const HELD_OUT_EVERY: usize = 6;
 
 #[derive(Default)]
 pub struct Take {
-    pub points: Vec<Option<Point>>,
+    pub points: Vec<Option<ContourFrame>>,
     pub notes: Vec<Range<usize>>,
     /// The vibrato that was added to each point, if any was.
     pub added_vibrato: Vec<f32>,
@@ -57,8 +57,9 @@ pub fn read(folder: &Path) -> Result<Vec<Take>> {
         contours.iter().chain(&sung).filter(|path| path.with_extension("notes.csv").exists());
     for (n, path) in labelled.enumerate() {
         let versions = if contours.contains(path) {
-            let point =
-                |[pitch, level_db]: [f32; 2]| (pitch > 0.0).then_some(Point { pitch, level_db });
+            let point = |[pitch, level_db]: [f32; 2]| {
+                (pitch > 0.0).then_some(ContourFrame { pitch, level_db })
+            };
             vec![rows(path)?.into_iter().map(point).collect()]
         } else {
             let (samples, rate_hz) = read_audio(path)?;
@@ -100,7 +101,7 @@ fn rows(path: &Path) -> Result<Vec<[f32; 2]>> {
         .collect()
 }
 
-fn track(samples: &[f32], timing: Timing) -> Vec<Option<Point>> {
+fn track(samples: &[f32], timing: Timing) -> Vec<Option<ContourFrame>> {
     let (mut tracker, history) = (Tracker::new(timing.rate_hz), (0.125 * timing.rate_hz) as usize);
     let padded = [&vec![0.0; history][..], samples].concat();
     let mut points = Vec::new();
@@ -110,7 +111,9 @@ fn track(samples: &[f32], timing: Timing) -> Vec<Option<Point>> {
         let time_s = (end as f32 - timing.ahead as f32 + 0.5 * timing.hop as f32) / timing.rate_hz;
         if time_s >= points.len() as f32 * STEP_S {
             points.push(
-                pitch.hz.map(|hz| Point { pitch: hz_to_pitch(hz), level_db: pitch.level_db }),
+                pitch
+                    .hz
+                    .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: pitch.level_db }),
             );
         }
     }

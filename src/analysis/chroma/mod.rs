@@ -8,7 +8,7 @@ use self::band_key::BandKey;
 use self::chords::{ChordChooser, Fits, Templates};
 use self::frames::{ChromaFrames, FRAME_S};
 use crate::dsp::math::peak;
-use crate::records::Band;
+use crate::records::Accompaniment;
 
 /// A chord is named about this long after it is struck.
 pub const LAG_S: f32 = 0.17;
@@ -18,17 +18,17 @@ const SILENT_S: f32 = 1.5;
 /// A chord outlasts a rest of up to this long.
 pub const LONGEST_REST_S: f32 = 8.0;
 
-pub struct BandListener {
+pub struct ChordListener {
     frames: ChromaFrames,
     templates: Templates,
     chooser: ChordChooser,
     key: BandKey,
     silent_s: f32,
     rested_s: f32,
-    pub band: Band,
+    pub band: Accompaniment,
 }
 
-impl BandListener {
+impl ChordListener {
     pub fn new(rate_hz: f32, longest_hop: usize) -> Self {
         let (templates, chooser, key, band) = Default::default();
         Self {
@@ -55,7 +55,8 @@ impl BandListener {
         self.rested_s += hop_s;
         if self.rested_s > LONGEST_REST_S && self.band.chord.is_some() {
             self.chooser = ChordChooser::default();
-            self.band = Band { is_sounding: self.band.is_sounding, ..Band::default() };
+            self.band =
+                Accompaniment { is_sounding: self.band.is_sounding, ..Accompaniment::default() };
         }
         let fits = self.templates.fit(&self.band.is_sounding.then(|| self.frames.hear(samples))??);
         if fits.is_clear() {

@@ -62,7 +62,7 @@ impl PitchCorrector {
             2.0 * clarity(refiner.periodicity()) - 1.0,
             2.0 * age - 1.0,
             scaled(since_search_s, 0.01),
-            2.0 * f32::from(timing.has_lookahead()) - 1.0,
+            2.0 * f32::from(timing.is_centred()) - 1.0,
         ]);
         inputs[HINTS + 4..].copy_from_slice(&readings.context);
         for (mean, half_life_s) in self.means.iter_mut().zip(TREND_HALF_LIVES_S) {

@@ -18,7 +18,7 @@ const HIGH_OCTAVES: f32 = 10.0;
 #[derive(Clone, Copy)]
 pub struct FrameFeatures {
     /// Whether a few periods after it can be seen, as in Studio.
-    pub has_lookahead: bool,
+    pub is_centred: bool,
     /// Since the last search.
     pub step_s: f32,
     /// How well the singer's usual level is known, from 0 to 1.
@@ -179,7 +179,7 @@ pub fn choice_inputs(
         // What kind of frame this is.
         history.usual_clarity() - 0.5,
         scaled(frame.rise_db, 6.0),
-        f32::from(frame.has_lookahead) - 0.5,
+        f32::from(frame.is_centred) - 0.5,
     ]
 }
 

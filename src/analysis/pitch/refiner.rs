@@ -65,11 +65,11 @@ impl PeriodRefiner {
         };
         let at_least_s = lerp(CENTRED.at_least_s, DOUBTFUL_CENTRED_S, self.doubt());
         let (repeat, mut lateness) = measure(
-            if input.has_lookahead { Span { at_least_s, ..CENTRED } } else { TRAILING },
+            if input.is_centred { Span { at_least_s, ..CENTRED } } else { TRAILING },
             periods * rough,
         );
         let mut lag = repeat.lag;
-        if !input.has_lookahead {
+        if !input.is_centred {
             let (quick, quick_lateness) = measure(QUICK, lag);
             let trust = QUICK_SHARE
                 * smoothstep(QUICK_PERIODICITY.start, QUICK_PERIODICITY.end, quick.periodicity);

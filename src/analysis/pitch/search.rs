@@ -48,7 +48,7 @@ pub struct TrackerInput<'a> {
     pub bright: &'a [f32],
     pub centre: usize,
     pub rate_hz: f32,
-    pub has_lookahead: bool,
+    pub is_centred: bool,
 }
 
 impl TrackerInput<'_> {
@@ -174,7 +174,7 @@ impl CandidateSearch {
         if has_rules && plain_tone::is_sung(&found[best], frame) {
             voicing = voicing.max(PLAIN_VOICING);
         }
-        let caution = if has_rules && !frame.has_lookahead { LIVE_CAUTION } else { 1.0 };
+        let caution = if has_rules && !frame.is_centred { LIVE_CAUTION } else { 1.0 };
         let from_octaves = self.history.sung_octaves();
         self.history.update(found, &shares, best, voicing, caution, frame.step_s);
         if has_rules {

@@ -116,7 +116,7 @@ impl Tracker {
             bright: self.bright.all(),
             centre,
             rate_hz: self.rate_hz,
-            has_lookahead: timing.has_lookahead(),
+            is_centred: timing.is_centred(),
         };
         let mut period = self.refiner.period();
         if let Some(frame) = frame {
@@ -175,7 +175,7 @@ impl Tracker {
         let length = level_s * self.rate_hz;
         let whole_db = level_db_near(input, input.len() - timing.ahead, level_s * timing.rate_hz);
         FrameFeatures {
-            has_lookahead: timing.has_lookahead(),
+            is_centred: timing.is_centred(),
             step_s,
             familiarity: self.gate.familiarity(),
             above_usual_db: self.gate.above_usual_db(level_db),

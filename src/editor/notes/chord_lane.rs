@@ -7,8 +7,8 @@ use super::{NotesView, Scene};
 use crate::editor::theme::*;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::Key;
-use crate::notes::take::chords::ChordSpan;
-use crate::notes::take::seconds;
+use crate::take::chords::ChordSpan;
+use crate::take::seconds;
 
 pub const HEIGHT: f32 = 22.0;
 /// A narrower chord is too small to name or to click.

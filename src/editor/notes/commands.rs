@@ -8,8 +8,8 @@ use egui::{
 use super::pointer::{move_to, stepped};
 use super::{NotesView, Scene, roll_id};
 use crate::editor::param_editor::ParamEditor;
-use crate::notes::take::{Take, VoiceEdit, seconds};
 use crate::settings::controls::Control;
+use crate::take::{Take, VoiceEdit, seconds};
 
 const FINE_SEMITONES: f32 = 0.1;
 /// Points that the cursor moves by, and that a nudge of the curve covers on each side of it.

@@ -8,7 +8,7 @@ use crate::editor::dialog::{self, Choose, FileJob};
 use crate::editor::param_editor::ParamEditor;
 use crate::files::output::Output;
 use crate::files::{melody, note_list};
-use crate::notes::take::plan::SongSettings;
+use crate::take::plan::SongSettings;
 use crate::telemetry::Meter;
 
 /// More than this would cover the roll.

@@ -4,7 +4,7 @@ use egui::{Align2, DragValue, Rect, Ui, UiBuilder, Vec2, WidgetInfo};
 
 use super::{NotesView, Scene};
 use crate::editor::theme::*;
-use crate::notes::take::AMOUNTS;
+use crate::take::AMOUNTS;
 
 /// Points of drag for an amount's whole range.
 const TRAVEL: f32 = 200.0;

@@ -25,10 +25,10 @@ use super::param_editor::ParamEditor;
 use super::theme::*;
 use crate::music::scale::note_name;
 use crate::music::{hz_to_pitch, pitch_to_hz};
-use crate::notes::take::plan::{Song, SongSettings};
-use crate::notes::take::{MAX_POINTS, Take, TakeNote, seconds};
-use crate::parameters::take_store::TakeStore;
+use crate::project::take_store::TakeStore;
 use crate::settings::controls::Control;
+use crate::take::plan::{Song, SongSettings};
+use crate::take::{MAX_POINTS, Take, TakeNote, seconds};
 use crate::telemetry::{Monitor, Playhead};
 
 /// While it captures, new notes come with no word from the audio thread.

@@ -9,7 +9,7 @@ use super::viewport::{RULER_HEIGHT, Viewport};
 use super::{NotesView, Scene};
 use crate::editor::theme::*;
 use crate::music::scale::note_name;
-use crate::notes::take::{GAIN, TakeNote, seconds};
+use crate::take::{GAIN, TakeNote, seconds};
 
 /// With more notes than this in view, they are plain bars. With more than the other, the harmony is left out.
 const MOST_DETAILED: usize = 250;
@@ -62,7 +62,7 @@ impl NotesView {
         }
         self.notes(&painter, scene);
         match &self.drag {
-            Some(Drag::Band { from, to, .. }) => {
+            Some(Drag::Marquee { from, to, .. }) => {
                 painter.rect(
                     Rect::from_two_pos(*from, *to),
                     2.0,

@@ -7,7 +7,7 @@ use egui::{CursorIcon, PointerButton, Pos2, Rect, Response, Ui};
 use super::{NotesView, Scene};
 use crate::dsp::math::lerp;
 use crate::music::grid::Grid;
-use crate::notes::take::Take;
+use crate::take::Take;
 
 /// A note can be taken from this many points away.
 const GRAB_MARGIN: f32 = 2.0;
@@ -16,7 +16,7 @@ pub enum Drag {
     /// Each note's first point and its pitch before, and the same for the one that was taken.
     Move { pitches: BTreeMap<i32, f32>, taken: f32, from_y: f32, heard: f32 },
     /// And what was selected before.
-    Band { from: Pos2, to: Pos2, kept: BTreeSet<i32> },
+    Marquee { from: Pos2, to: Pos2, kept: BTreeSet<i32> },
     /// The pitch at each point from the first.
     Stroke { first: i32, pitches: Vec<f32>, last: (i32, f32) },
 }
@@ -106,7 +106,7 @@ impl NotesView {
             return Drag::Stroke { first: last.0, pitches: vec![last.1], last };
         }
         let Some((n, voice)) = self.hit(from, scene) else {
-            return Drag::Band {
+            return Drag::Marquee {
                 from,
                 to: from,
                 kept: if adds { self.selection.clone() } else { BTreeSet::new() },
@@ -146,7 +146,7 @@ impl NotesView {
                     });
                 }
             }
-            Some(Drag::Band { from, to, kept }) => {
+            Some(Drag::Marquee { from, to, kept }) => {
                 let band = Rect::from_two_pos(*from, at);
                 let notes = &scene.take.notes[scene.take.overlapping(
                     self.viewport.point(band.min.x)..self.viewport.point(band.max.x) + 1,

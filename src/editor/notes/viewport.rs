@@ -5,7 +5,7 @@ use std::ops::Range;
 use egui::{Pos2, Rect, Response, Ui, Vec2};
 
 use super::Scene;
-use crate::notes::take::{position, seconds};
+use crate::take::{position, seconds};
 use crate::telemetry::Playhead;
 
 pub const NAMES_WIDTH: f32 = 38.0;

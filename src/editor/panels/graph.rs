@@ -10,7 +10,7 @@ use crate::dsp::math::{approach, lerp};
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, PAUSE, PLAY};
 use crate::music::scale::note_name;
-use crate::notes::targets::Targets;
+use crate::music::targets::Targets;
 use crate::telemetry::{POINT_STEP_S, PitchHistory, PitchPoint, TRACK_POINTS};
 
 /// Semitones: the least that is shown, and the room kept above and below the voices.

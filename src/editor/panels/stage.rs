@@ -10,7 +10,7 @@ use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::behaviour::{describe, drag, interact, operate};
 use crate::editor::widgets::button::{plate, switch};
-use crate::records::Band;
+use crate::records::Accompaniment;
 use crate::settings::controls::Control;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 use crate::telemetry::PitchHistory;
@@ -65,7 +65,7 @@ pub fn show(
 }
 
 /// What is heard on the sidechain.
-fn band(ui: &Ui, rect: Rect, band: Band, settings: &Settings) {
+fn band(ui: &Ui, rect: Rect, band: Accompaniment, settings: &Settings) {
     let (words, colour) = match band.chord {
         _ if !band.is_sounding && settings.hear_chords => ("The sidechain is silent".into(), ALERT),
         Some(chord) if band.is_sounding => {

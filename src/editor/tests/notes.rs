@@ -4,10 +4,10 @@ use super::*;
 use crate::editor::notes::files::Export;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::{self, Scale};
-use crate::notes::take::chords::ChordSpan;
-use crate::notes::take::plan::SongSettings;
-use crate::notes::take::{CENTRING, GAIN, Take, seconds};
 use crate::offline::singer::{demo_phrase, sing};
+use crate::take::chords::ChordSpan;
+use crate::take::plan::SongSettings;
+use crate::take::{CENTRING, GAIN, Take, seconds};
 
 fn phrase() -> Vec<f32> {
     sing(&demo_phrase(), 48_000.0)

@@ -1,0 +1,8 @@
+//! The third stage of a hop: a decision and the input's history to samples.
+
+mod headroom;
+mod held_vowel;
+pub mod mixer;
+pub mod renderer;
+pub mod section;
+mod voices;
