@@ -1,7 +1,7 @@
 //! The recent input: each channel, and the one signal that is analysed.
 
 use super::Timing;
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::math::{approach, dot, greater, lerp, lesser, slew};
 use crate::dsp::simd::vectorised;
 
@@ -35,8 +35,8 @@ pub fn history_samples(rate_hz: f32) -> usize {
 }
 
 pub struct Input {
-    mid: History,
-    sides: Option<[History; 2]>,
+    mid: SampleHistory,
+    sides: Option<[SampleHistory; 2]>,
     polarity: Polarity,
 }
 
@@ -52,7 +52,7 @@ struct Polarity {
 
 impl Input {
     pub fn new(rate_hz: f32, stereo: bool) -> Self {
-        let history = || History::new(history_samples(rate_hz));
+        let history = || SampleHistory::new(history_samples(rate_hz));
         Self {
             mid: history(),
             sides: stereo.then(|| [history(), history()]),
@@ -62,7 +62,7 @@ impl Input {
 
     pub fn reset(&mut self) {
         self.mid.reset();
-        self.sides.iter_mut().flatten().for_each(History::reset);
+        self.sides.iter_mut().flatten().for_each(SampleHistory::reset);
         self.polarity = Polarity::default();
     }
 

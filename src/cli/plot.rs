@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use plotters::prelude::*;
 
 use crate::dsp::fft::{Fft, fast_size};
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::interpolate::linear;
 use crate::dsp::math::power_to_db;
 use crate::dsp::window::leaning_hann;
@@ -27,7 +27,7 @@ pub struct Panel {
     rate_hz: f32,
     fft: Fft,
     window: Vec<f32>,
-    recent: History,
+    recent: SampleHistory,
     samples: usize,
     /// Samples from one column to the next.
     step: usize,
@@ -39,7 +39,7 @@ pub struct Panel {
 impl Panel {
     pub fn new(title: String, rate_hz: f32) -> Self {
         let size = fast_size((WINDOW_S * rate_hz) as usize);
-        let (window, recent) = (leaning_hann(size, 0.5).collect(), History::new(size));
+        let (window, recent) = (leaning_hann(size, 0.5).collect(), SampleHistory::new(size));
         Self {
             title,
             rate_hz,

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use super::history::History;
+use super::history::SampleHistory;
 use super::simd::*;
 use super::window::hann;
 
@@ -49,7 +49,7 @@ impl Decimator {
         &mut self,
         input: &[f32],
         fresh: usize,
-        output: &'a mut History,
+        output: &'a mut SampleHistory,
     ) -> &'a mut [f32] {
         let count = (self.waiting + fresh) / self.factor;
         let start = input.len() - fresh - self.waiting + self.factor - self.taps.len();

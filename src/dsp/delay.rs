@@ -1,6 +1,6 @@
 //! A delay whose length can change smoothly.
 
-use super::history::History;
+use super::history::SampleHistory;
 use super::interpolate::cubic_weights;
 use super::math::{lerp, slew};
 use super::simd::*;
@@ -9,14 +9,14 @@ use super::simd::*;
 const MAX_SLOPE: f32 = 0.02;
 
 pub struct Delay {
-    history: History,
+    history: SampleHistory,
     /// `None` until it is first asked for.
     samples: Option<f32>,
 }
 
 impl Delay {
     pub fn new(longest_delay: usize, longest_block: usize) -> Self {
-        Self { history: History::new(longest_delay + longest_block + 4), samples: None }
+        Self { history: SampleHistory::new(longest_delay + longest_block + 4), samples: None }
     }
 
     pub fn reset(&mut self) {

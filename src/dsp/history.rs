@@ -1,12 +1,12 @@
 //! The recent past of a signal, readable as one slice.
 
-pub struct History {
+pub struct SampleHistory {
     samples: Vec<f32>,
     end: usize,
     kept: usize,
 }
 
-impl History {
+impl SampleHistory {
     /// Keeps the newest `kept` samples, which start as silence.
     pub fn new(kept: usize) -> Self {
         Self { samples: vec![0.0; 2 * kept], end: kept, kept }
@@ -48,7 +48,7 @@ mod tests {
 
     #[test]
     fn holds_the_newest_samples_in_order() {
-        let mut history = History::new(5);
+        let mut history = SampleHistory::new(5);
         for start in (0..60).step_by(3).map(|n| n as f32) {
             history.push(&[start, start + 1.0, start + 2.0]);
             assert_eq!(history.latest(2), [start + 1.0, start + 2.0]);

@@ -73,7 +73,7 @@ pub fn write(
                 }
                 None => Some(song.target(note)),
             })?;
-            Some(score::Note {
+            Some(score::MidiNote {
                 start_s: seconds(note.span().start),
                 end_s: seconds(note.span().end),
                 key: midi_key(pitch + song.settings.transpose_semitones),

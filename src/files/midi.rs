@@ -10,7 +10,7 @@ use midly::{
 
 use super::output::Output;
 use super::text::{MEGABYTE, read_bytes};
-use crate::music::score::{Note, TimedMessage};
+use crate::music::score::{MidiNote, TimedMessage};
 
 pub const TRACK_NAME: [u8; 2] = [0xff, 3];
 pub const MAX_BYTES: u64 = 4 * MEGABYTE;
@@ -111,12 +111,16 @@ fn read_track(
 }
 
 /// Writes one line of `notes`, which are in order and do not overlap.
-pub fn write(output: Output, notes: &[Note]) -> Result<()> {
+pub fn write(output: Output, notes: &[MidiNote]) -> Result<()> {
     write_tracks(output, &[(String::new(), notes.to_vec())], DEFAULT_BEAT_US)
 }
 
 /// Writes a named track for each such line.
-pub fn write_tracks(mut output: Output, lines: &[(String, Vec<Note>)], beat_us: u32) -> Result<()> {
+pub fn write_tracks(
+    mut output: Output,
+    lines: &[(String, Vec<MidiNote>)],
+    beat_us: u32,
+) -> Result<()> {
     let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
     let tracks = (0u8..).zip(lines).map(|(channel, (name, notes))| {
         let mut track =

@@ -37,7 +37,7 @@ pub fn remove_drums(score: &mut Vec<TimedMessage>, chosen: Option<u8>) {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Note {
+pub struct MidiNote {
     pub start_s: f64,
     pub end_s: f64,
     pub key: u8,

@@ -9,12 +9,12 @@ use crate::dsp::smooth::Wander;
 use crate::music::pitch_to_hz;
 
 /// The first three formants of a woman's sung vowels, in Hz (Calitz, table 2.2).
-type Vowel = [f32; 3];
-const AH: Vowel = [700.0, 1300.0, 3250.0];
-const EH: Vowel = [550.0, 1750.0, 3250.0];
-const EE: Vowel = [400.0, 2250.0, 3300.0];
-const OH: Vowel = [625.0, 1240.0, 3250.0];
-const OO: Vowel = [400.0, 800.0, 3250.0];
+type FormantsHz = [f32; 3];
+const AH: FormantsHz = [700.0, 1300.0, 3250.0];
+const EH: FormantsHz = [550.0, 1750.0, 3250.0];
+const EE: FormantsHz = [400.0, 2250.0, 3300.0];
+const OH: FormantsHz = [625.0, 1240.0, 3250.0];
+const OO: FormantsHz = [400.0, 800.0, 3250.0];
 
 const BANDWIDTHS_HZ: [f32; 3] = [90.0, 110.0, 170.0];
 const TOP_HZ: f32 = 9000.0;
@@ -40,7 +40,7 @@ pub struct Note {
     miss_cents: f32,
     scoop_cents: f32,
     drift_cents: f32,
-    vowel: Vowel,
+    vowel: FormantsHz,
     /// Whether it ends in a consonant.
     is_closed: bool,
 }
@@ -139,7 +139,7 @@ pub fn sing(notes: &[Note], rate_hz: f32) -> Vec<f32> {
 }
 
 /// The harmonics of `hz` through the glottis and the vocal tract, at unit power.
-fn tract(hz: f32, formants: Vowel, rate_hz: f32, harmonics: &mut Vec<Complex32>) {
+fn tract(hz: f32, formants: FormantsHz, rate_hz: f32, harmonics: &mut Vec<Complex32>) {
     let top_hz = TOP_HZ.min(0.45 * rate_hz);
     harmonics.clear();
     harmonics.extend((1..=(top_hz / hz) as usize).map(|number| {

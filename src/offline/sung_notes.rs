@@ -2,7 +2,7 @@
 
 use crate::analysis::contour::features::{ContourFrame, STEP_S};
 use crate::music::hz_to_pitch;
-use crate::music::score::Note;
+use crate::music::score::MidiNote;
 use crate::music::transcriber::{midi_key, velocity};
 use crate::records::Pitch;
 use crate::take::curve::Curve;
@@ -26,8 +26,8 @@ impl SungNote {
         Self { pitch: self.pitch + semitones, ..self }
     }
 
-    pub fn written(&self) -> Note {
-        Note {
+    pub fn written(&self) -> MidiNote {
+        MidiNote {
             start_s: self.start_s,
             end_s: self.end_s,
             key: midi_key(self.pitch),

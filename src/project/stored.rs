@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::{take_text, vowel_text};
 use crate::analysis::vowel::Vowel;
 use crate::decide::song_estimate::SongEstimate;
 use crate::files::scala;
 use crate::music::tuning::{Tuning, TuningText};
-use super::{take_text, vowel_text};
 use crate::take::Take;
 
 /// Version 2 only adds fields: the heard key, and the take.

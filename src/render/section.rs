@@ -11,7 +11,7 @@ use crate::decide::choir::{MAX_SINGERS, Variation};
 use crate::decide::decider::HarmonyDecision;
 use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::math::lerp;
 use crate::dsp::random::Random;
 use crate::dsp::smooth::{HopTime, Ramp, Smooth};
@@ -41,7 +41,7 @@ pub struct Tools<'a> {
 struct Singer {
     phase: VoicePhase,
     overlap: OverlapAdd,
-    sung: History,
+    sung: SampleHistory,
     lateness: usize,
     /// Samples until all that they sang has come out.
     ringing: usize,
@@ -68,7 +68,7 @@ impl Section {
         let singer = |n: usize| Singer {
             phase: VoicePhase::default(),
             overlap: OverlapAdd::new(longest_hop),
-            sung: History::new(
+            sung: SampleHistory::new(
                 longest_hop + if n > 0 { (LATENESS_S.end * rate_hz) as usize } else { 0 },
             ),
             lateness: 0,

@@ -1,7 +1,7 @@
 //! Runs the tracker through scenes, and keeps what its networks were told beside the right answers.
 
 use descant::internals::tracking::model::{
-    CHOICE_INPUTS, CORRECTION_INPUTS, Model, VOICING_INPUTS,
+    CHOICE_INPUTS, Model, REFINEMENT_INPUTS, VOICING_INPUTS,
 };
 use descant::internals::tracking::{SearchRecord, UNIT_OCTAVES, range_hz};
 use descant::internals::{Timing, Tracker};
@@ -29,7 +29,7 @@ const SPOKEN_PAUSE_WEIGHT: f32 = 3.0;
 /// The tracker also practises without LULU, so that the benchmark that switches it off is fair.
 const WITHOUT_LULU: f32 = 0.12;
 /// Corrections are learned from about this many hops a second, where the error is within reach.
-const CORRECTIONS_PER_S: f32 = 100.0;
+const REFINEMENTS_PER_S: f32 = 100.0;
 const CORRECTABLE_OCTAVES: f32 = 0.2;
 const HISTORY_S: f32 = 0.125;
 
@@ -46,8 +46,8 @@ pub struct Voicing {
     pub weight: f32,
 }
 
-pub struct Correction {
-    pub inputs: [f32; CORRECTION_INPUTS],
+pub struct Refinement {
+    pub inputs: [f32; REFINEMENT_INPUTS],
     pub share: f32,
     /// In the network's unit.
     pub wanted: f32,
@@ -55,7 +55,7 @@ pub struct Correction {
 
 #[derive(Default)]
 pub struct Examples {
-    pub corrections: Vec<Correction>,
+    pub refinements: Vec<Refinement>,
     pub choices: Vec<Choice>,
     /// Each scene's, in order of time.
     pub voicings: Vec<Vec<Voicing>>,
@@ -68,7 +68,8 @@ impl Examples {
     pub fn add(&mut self, dice: &mut Dice, model: &Model, scene: &Scene) {
         let timing = Timing::of(*dice.pick(&[Mode::Studio, Mode::Live]), scene.rate_hz);
         let mut tracker =
-            Tracker::with_model(scene.rate_hz, model.clone(), !dice.chance(WITHOUT_LULU));
+            Tracker::with_model(scene.rate_hz, model.clone(), !dice.chance(WITHOUT_LULU))
+                .without_rules();
         let history = (HISTORY_S * scene.rate_hz) as usize;
         let padded = [&vec![0.0; history], &scene.samples[..]].concat();
         let mut voicings = Vec::new();
@@ -77,13 +78,13 @@ impl Examples {
             let time_s = ((n * timing.hop) as f32 - timing.ahead as f32) / scene.rate_hz;
             let label = scene.label_at(time_s);
             self.count(label, pitch.hz);
-            if let Some((sung, found)) = label.octaves().zip(tracker.last_correction())
+            if let Some((sung, found)) = label.octaves().zip(tracker.last_refinement())
                 && found.share > 0.0
                 && (sung - found.octaves).abs() < CORRECTABLE_OCTAVES
-                && dice.chance(CORRECTIONS_PER_S * timing.hop_s())
+                && dice.chance(REFINEMENTS_PER_S * timing.hop_s())
             {
                 let wanted = (sung - found.octaves) / UNIT_OCTAVES;
-                self.corrections.push(Correction {
+                self.refinements.push(Refinement {
                     inputs: found.inputs,
                     share: found.share,
                     wanted,

@@ -4,7 +4,7 @@ use descant::internals::tracking::dot;
 use descant::internals::tracking::model::*;
 use multiversion::multiversion;
 
-use super::examples::{Choice, Correction, Voicing};
+use super::examples::{Choice, Refinement, Voicing};
 
 /// Errors of pitch well beyond this, in the network's unit, all cost about the same: their labels may be wrong.
 const TOLERANCE: f32 = 0.8;
@@ -47,23 +47,23 @@ pub fn of_choice(model: &Model, choice: &Choice, gradient: &mut [f32; WEIGHTS]) 
     -choice.weight * right_share.ln()
 }
 
-/// The same through time, for searches in a row. `memory` moves on past them.
+/// The same through time, for searches in a row. `state` moves on past them.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn of_voicing(
     model: &Model,
     searches: &[Voicing],
-    memory: &mut [f32; MEMORY],
+    state: &mut [f32; STATE],
     gradient: &mut [f32; WEIGHTS],
 ) -> f32 {
     let mut passes = Vec::with_capacity(searches.len());
     for search in searches {
         if search.is_first {
-            *memory = [0.0; MEMORY];
+            *state = [0.0; STATE];
         }
-        passes.push(model.voicing_pass(&search.inputs, memory));
+        passes.push(model.voicing_pass(&search.inputs, state));
     }
-    let rows = &model.weights[MEMORY_LAYER].as_chunks::<{ 2 * MEMORY }>().0[1..];
-    let (mut loss, mut later) = (0.0, [0.0; MEMORY]);
+    let rows = &model.weights[STATE_LAYER].as_chunks::<{ 2 * STATE }>().0[1..];
+    let (mut loss, mut later) = (0.0, [0.0; STATE]);
     for (search, pass) in searches.iter().zip(&passes).rev() {
         let error = pass.voicing - f32::from(search.is_sung);
         loss -= search.weight * (1.0 - error.abs()).max(1e-6).ln();
@@ -72,32 +72,32 @@ pub fn of_voicing(
         gradient[VOICING_LAYER.start] += slope;
         add_scaled(&mut gradient[VOICING_LAYER][1..], &pass.after, slope);
 
-        // Slopes at what was heard, and at the memory: first the new one, then the old.
-        let mut slopes = [0.0; HEARD + MEMORY];
+        // Slopes at the hidden layer, and at the state: first the new one, then the old.
+        let mut slopes = [0.0; HIDDEN + STATE];
         for (sum, weight) in slopes.iter_mut().zip(&model.weights[VOICING_LAYER][1..]) {
             *sum = slope * weight;
         }
-        let mut at_sums = [0.0; 2 * MEMORY];
-        for n in 0..MEMORY {
-            let (slope, renewal, news) =
-                (slopes[HEARD + n] + later[n], pass.renewal[n], pass.news[n]);
-            let steepness = (renewal - LEAST_RENEWAL) * (1.0 - renewal) / (1.0 - LEAST_RENEWAL);
-            at_sums[n] = slope * (news - pass.before[HEARD + n]) * steepness;
-            at_sums[MEMORY + n] = slope * renewal * (1.0 - news * news);
-            slopes[HEARD + n] = slope * (1.0 - renewal);
+        let mut at_sums = [0.0; 2 * STATE];
+        for n in 0..STATE {
+            let (slope, update, candidate) =
+                (slopes[HIDDEN + n] + later[n], pass.update[n], pass.candidate[n]);
+            let steepness = (update - MIN_UPDATE) * (1.0 - update) / (1.0 - MIN_UPDATE);
+            at_sums[n] = slope * (candidate - pass.before[HIDDEN + n]) * steepness;
+            at_sums[STATE + n] = slope * update * (1.0 - candidate * candidate);
+            slopes[HIDDEN + n] = slope * (1.0 - update);
         }
-        add_dense(&mut gradient[MEMORY_LAYER], &pass.before, &at_sums);
+        add_dense(&mut gradient[STATE_LAYER], &pass.before, &at_sums);
         for (sum, row) in slopes.iter_mut().zip(rows) {
             *sum += dot(row, &at_sums);
         }
-        let mut at_heard = [0.0; HEARD];
-        for n in 0..HEARD {
-            at_heard[n] = if pass.before[n] > 0.0 { slopes[n] } else { 0.0 };
+        let mut at_hidden = [0.0; HIDDEN];
+        for n in 0..HIDDEN {
+            at_hidden[n] = if pass.before[n] > 0.0 { slopes[n] } else { 0.0 };
         }
-        add_dense(&mut gradient[HEARD_LAYER], &search.inputs, &at_heard);
-        later = [0.0; MEMORY];
+        add_dense(&mut gradient[HIDDEN_LAYER], &search.inputs, &at_hidden);
+        later = [0.0; STATE];
         if !search.is_first {
-            later.copy_from_slice(&slopes[HEARD..]);
+            later.copy_from_slice(&slopes[HIDDEN..]);
         }
     }
     loss
@@ -105,15 +105,15 @@ pub fn of_voicing(
 
 /// Adds to `gradient`, and returns the Cauchy loss.
 #[multiversion(targets("x86_64+avx2"))]
-pub fn of_correction(model: &Model, example: &Correction, gradient: &mut [f32; WEIGHTS]) -> f32 {
-    let error = (example.share * model.correction(&example.inputs) - example.wanted) / TOLERANCE;
+pub fn of_refinement(model: &Model, example: &Refinement, gradient: &mut [f32; WEIGHTS]) -> f32 {
+    let error = (example.share * model.refinement(&example.inputs) - example.wanted) / TOLERANCE;
     let slope = 2.0 * example.share * error / (1.0 + error * error) / TOLERANCE;
     let at_trust: [f32; HINTS] = std::array::from_fn(|n| slope * example.inputs[n]);
-    let (units, mut at_units) = (model.correction_units(&example.inputs), [0.0; CORRECTION_UNITS]);
+    let (units, mut at_units) = (model.refinement_units(&example.inputs), [0.0; REFINEMENT_UNITS]);
     add_dense(&mut gradient[HINT_LAYER], &units, &at_trust);
     for (n, row) in model.weights[HINT_LAYER].as_chunks::<HINTS>().0[1..].iter().enumerate() {
         at_units[n] = f32::from(units[n] > 0.0) * dot(row, &at_trust);
     }
-    add_dense(&mut gradient[CORRECTION_LAYER], &example.inputs, &at_units);
+    add_dense(&mut gradient[REFINEMENT_LAYER], &example.inputs, &at_units);
     (error * error).ln_1p()
 }

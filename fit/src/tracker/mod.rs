@@ -30,7 +30,7 @@ const SEED: u64 = 1;
 const ROUNDS: [(usize, usize); 5] = [(40, 2), (100, 2), (250, 2), (800, 2), (1400, 3)];
 /// Examples from before so many rounds are of a tracker that was too different.
 const ROUNDS_KEPT: usize = 3;
-const CORRECTION_PASSES: usize = 6;
+const REFINEMENT_PASSES: usize = 6;
 const PEAK_RATE: f32 = 0.005;
 const WEIGHT_DECAY: f32 = 0.02;
 const EXAMPLES_PER_STEP: usize = 256;
@@ -63,15 +63,15 @@ pub fn fit(folder: &Path) -> Result<()> {
         );
     }
     // Nothing depends on the correction, so it is fitted once.
-    let corrections = rounds.iter().flat_map(|round| &round.corrections).collect();
-    let layers = CORRECTION_LAYER.start..HINT_LAYER.end;
+    let refinements = rounds.iter().flat_map(|round| &round.refinements).collect();
+    let layers = REFINEMENT_LAYER.start..HINT_LAYER.end;
     let loss = fit_layers(
         &mut dice,
         &mut model,
         layers,
-        corrections,
-        CORRECTION_PASSES,
-        gradients::of_correction,
+        refinements,
+        REFINEMENT_PASSES,
+        gradients::of_refinement,
     );
     println!("Tracker: a loss of {loss:.4} (correction)");
     write_weights("tracker", &[&model.weights[..], &fingerprint(&model)].concat())
@@ -82,17 +82,17 @@ fn untrained(dice: &mut Dice) -> Model {
     for (layer, inputs) in [
         (CHOICE_LAYER, CHOICE_INPUTS),
         (SCORE_LAYER, CHOICE_UNITS),
-        (HEARD_LAYER, VOICING_INPUTS),
-        (MEMORY_LAYER, HEARD + MEMORY),
-        (VOICING_LAYER, HEARD + MEMORY),
-        (CORRECTION_LAYER, CORRECTION_INPUTS),
+        (HIDDEN_LAYER, VOICING_INPUTS),
+        (STATE_LAYER, HIDDEN + STATE),
+        (VOICING_LAYER, HIDDEN + STATE),
+        (REFINEMENT_LAYER, REFINEMENT_INPUTS),
     ] {
         let limit = (2.0 / inputs as f32).sqrt();
         weights[layer].fill_with(|| dice.between(-limit, limit));
     }
     // The memory starts with a spread of time scales.
-    weights[MEMORY_LAYER][..MEMORY].fill_with(|| dice.between(-4.0, 1.0));
-    Model { weights, is_learning: true }
+    weights[STATE_LAYER][..STATE].fill_with(|| dice.between(-4.0, 1.0));
+    Model { weights }
 }
 
 /// Moves the weights of one network down the gradients that it is given.
@@ -155,9 +155,9 @@ fn fit_voicing(
         dice.shuffle(&mut scenes);
         waiting.extend(&scenes);
     }
-    let mut playing = [(&[][..], [0.0; MEMORY]); SCENES_PER_STEP];
+    let mut playing = [(&[][..], [0.0; STATE]); SCENES_PER_STEP];
     let (mut descent, mut loss, mut done) =
-        (Descent::new(HEARD_LAYER.start..VOICING_LAYER.end), 0.0, 0);
+        (Descent::new(HIDDEN_LAYER.start..VOICING_LAYER.end), 0.0, 0);
     while done < total {
         for (scene, memory) in &mut playing {
             if scene.is_empty() {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::{Complex32, Fft};
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::interpolate::parabola_peak;
 use crate::dsp::math::{approach, lerp, mean_square};
 use crate::dsp::window::leaning_hann;
@@ -45,9 +45,9 @@ pub struct Chroma {
 }
 
 pub struct ChromaFrames {
-    input: History,
+    input: SampleHistory,
     decimator: Decimator,
-    decimated: History,
+    decimated: SampleHistory,
     window: Vec<f32>,
     fft: Fft,
     magnitudes: Vec<f32>,
@@ -73,9 +73,9 @@ impl ChromaFrames {
         let top_bin = crate::music::pitch_to_hz(FADE_OUT.end) / rate_hz * FFT_SIZE as f32;
         Self {
             // With room for the decimator's filter.
-            input: History::new(longest_hop + 16 * factor as usize),
+            input: SampleHistory::new(longest_hop + 16 * factor as usize),
             decimator: Decimator::new(factor as usize),
-            decimated: History::new(length),
+            decimated: SampleHistory::new(length),
             window: leaning_hann(length, WINDOW_PEAK).collect(),
             fft: Fft::new(FFT_SIZE),
             magnitudes: vec![0.0; top_bin as usize + FLOOR_BINS],

@@ -7,7 +7,7 @@ use super::tracker::tracking_factor;
 use crate::dsp::cepstrum;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::Fft;
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::interpolate::parabola_peak;
 use crate::dsp::math::{dot, mean_square, power_to_db, smoothstep};
 use crate::dsp::window::leaning_hann;
@@ -56,7 +56,7 @@ pub struct ClassicDetector {
     rate_hz: f32,
     factor: usize,
     decimator: Decimator,
-    low: History,
+    low: SampleHistory,
     window: Vec<f32>,
     /// The window's own autocorrelation, which the signal's is divided by.
     window_correlation: Vec<f32>,
@@ -82,7 +82,7 @@ impl ClassicDetector {
             rate_hz,
             factor,
             decimator: Decimator::new(factor),
-            low: History::new(length),
+            low: SampleHistory::new(length),
             window_correlation: (0..lags)
                 .map(|lag| dot(&window, &window[lag..]) / dot(&window, &window))
                 .collect(),

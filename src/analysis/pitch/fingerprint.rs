@@ -19,12 +19,11 @@ pub fn fingerprint(model: &Model) -> [f32; FINGERPRINT] {
     let (phrase, mut sums, mut count) = (phrase(), [0.0; FINGERPRINT], 0.0);
     for mode in [Mode::Studio, Mode::Live] {
         let timing = Timing::of(mode, RATE_HZ);
-        let mut tracker =
-            Tracker::with_model(RATE_HZ, Model { is_learning: true, ..model.clone() }, true);
+        let mut tracker = Tracker::with_model(RATE_HZ, model.clone(), true).without_rules();
         for input in phrase.windows(HISTORY).step_by(timing.hop) {
             tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
             // In noise the best candidate is a toss-up, which rounding could turn. So only notes count.
-            if let Some((search, correction)) = tracker.last_search().zip(tracker.last_correction())
+            if let Some((search, correction)) = tracker.last_search().zip(tracker.last_refinement())
             {
                 let inputs = search.voicing_inputs.iter().chain(&correction.inputs);
                 sums.iter_mut().zip(inputs).for_each(|(sum, input)| *sum += input.abs());

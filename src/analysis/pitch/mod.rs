@@ -2,7 +2,6 @@
 
 #[cfg(feature = "cli")]
 pub mod classic;
-pub mod corrector;
 mod features;
 #[cfg(any(test, feature = "internals"))]
 pub mod fingerprint;
@@ -10,8 +9,9 @@ mod gate;
 mod harmonic_sum;
 mod history;
 pub mod model;
+mod period;
 mod plain_tone;
-mod refiner;
+pub mod refiner;
 pub mod search;
 pub mod tracker;
 

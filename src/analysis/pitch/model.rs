@@ -6,13 +6,13 @@
 //! score = dense(relu(dense(inputs)))
 //! ```
 //!
-//! The voicing network hears the best candidate of each search. Its memory tells a note from its echo:
+//! The voicing network hears the best candidate of each search. Its state tells a note from its echo:
 //!
 //! ```text
-//! heard = relu(dense(inputs))
-//! renewal, news = sigmoid, tanh of dense(heard, memory)
-//! memory += renewal × (news - memory)
-//! voicing = sigmoid(dense(heard, memory))
+//! hidden = relu(dense(inputs))
+//! update, candidate = sigmoid, tanh of dense(hidden, state)
+//! state += update × (candidate - state)
+//! voicing = sigmoid(dense(hidden, state))
 //! ```
 //!
 //! The correction network weighs hints, which are its first inputs. So with no hint, it changes nothing:
@@ -31,25 +31,25 @@ use crate::dsp::simd::*;
 pub const CHOICE_INPUTS: usize = 32;
 pub const CHOICE_UNITS: usize = 32;
 pub const VOICING_INPUTS: usize = 46;
-pub const HEARD: usize = 32;
-pub const MEMORY: usize = 24;
-pub const CORRECTION_INPUTS: usize = 20;
-pub const CORRECTION_UNITS: usize = 32;
+pub const HIDDEN: usize = 32;
+pub const STATE: usize = 24;
+pub const REFINEMENT_INPUTS: usize = 20;
+pub const REFINEMENT_UNITS: usize = 32;
 pub const HINTS: usize = 8;
-/// At least this share of the memory is renewed at each search, so that nothing stays in it for long.
-pub const LEAST_RENEWAL: f32 = 0.01;
+/// At least this share of the state is renewed at each search, so that nothing stays in it for long.
+pub const MIN_UPDATE: f32 = 0.01;
 
 /// Where each layer lies among the weights.
 pub const CHOICE_LAYER: Range<usize> = 0..dense_size(CHOICE_INPUTS, CHOICE_UNITS);
 pub const SCORE_LAYER: Range<usize> = after(CHOICE_LAYER, CHOICE_UNITS);
-pub const HEARD_LAYER: Range<usize> = after(SCORE_LAYER, dense_size(VOICING_INPUTS, HEARD));
-pub const MEMORY_LAYER: Range<usize> = after(HEARD_LAYER, dense_size(HEARD + MEMORY, 2 * MEMORY));
-pub const VOICING_LAYER: Range<usize> = after(MEMORY_LAYER, dense_size(HEARD + MEMORY, 1));
-pub const CORRECTION_LAYER: Range<usize> =
-    after(VOICING_LAYER, dense_size(CORRECTION_INPUTS, CORRECTION_UNITS));
-pub const HINT_LAYER: Range<usize> = after(CORRECTION_LAYER, dense_size(CORRECTION_UNITS, HINTS));
+pub const HIDDEN_LAYER: Range<usize> = after(SCORE_LAYER, dense_size(VOICING_INPUTS, HIDDEN));
+pub const STATE_LAYER: Range<usize> = after(HIDDEN_LAYER, dense_size(HIDDEN + STATE, 2 * STATE));
+pub const VOICING_LAYER: Range<usize> = after(STATE_LAYER, dense_size(HIDDEN + STATE, 1));
+pub const REFINEMENT_LAYER: Range<usize> =
+    after(VOICING_LAYER, dense_size(REFINEMENT_INPUTS, REFINEMENT_UNITS));
+pub const HINT_LAYER: Range<usize> = after(REFINEMENT_LAYER, dense_size(REFINEMENT_UNITS, HINTS));
 pub const WEIGHTS: usize = HINT_LAYER.end;
-pub const FINGERPRINT: usize = VOICING_INPUTS + CORRECTION_INPUTS;
+pub const FINGERPRINT: usize = VOICING_INPUTS + REFINEMENT_INPUTS;
 
 /// The weights, then the fingerprint of the features that they were fitted to.
 pub static FITTED: [f32; WEIGHTS + FINGERPRINT] =
@@ -62,25 +62,23 @@ const fn after(layer: Range<usize>, size: usize) -> Range<usize> {
 #[derive(Clone)]
 pub struct Model {
     pub weights: Box<[f32; WEIGHTS]>,
-    /// While it is fitted, the networks decide alone: no rule helps them, and Live has Studio's thresholds.
-    pub is_learning: bool,
 }
 
 /// One search's pass through the voicing network.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads it all"))]
 pub struct VoicingPass {
-    /// What was heard, then the memory as it was and as it now is.
-    pub before: [f32; HEARD + MEMORY],
-    pub after: [f32; HEARD + MEMORY],
-    pub renewal: [f32; MEMORY],
-    pub news: [f32; MEMORY],
+    /// The hidden layer, then the state as it was and as it now is.
+    pub before: [f32; HIDDEN + STATE],
+    pub after: [f32; HIDDEN + STATE],
+    pub update: [f32; STATE],
+    pub candidate: [f32; STATE],
     pub voicing: f32,
 }
 
 impl Model {
     pub fn fitted() -> Self {
-        Self { weights: Box::new(std::array::from_fn(|n| FITTED[n])), is_learning: false }
+        Self { weights: Box::new(std::array::from_fn(|n| FITTED[n])) }
     }
 
     /// The probability that each candidate is the right one.
@@ -89,16 +87,16 @@ impl Model {
     }
 
     /// The probability that the chosen pitch is sung.
-    pub fn voicing(&self, inputs: &[f32; VOICING_INPUTS], memory: &mut [f32; MEMORY]) -> f32 {
-        self.voicing_pass(inputs, memory).voicing
+    pub fn voicing(&self, inputs: &[f32; VOICING_INPUTS], state: &mut [f32; STATE]) -> f32 {
+        self.voicing_pass(inputs, state).voicing
     }
 
     pub fn voicing_pass(
         &self,
         inputs: &[f32; VOICING_INPUTS],
-        memory: &mut [f32; MEMORY],
+        state: &mut [f32; STATE],
     ) -> VoicingPass {
-        voicing_pass(self, inputs, memory)
+        voicing_pass(self, inputs, state)
     }
 
     /// The hidden layers, for training.
@@ -108,22 +106,22 @@ impl Model {
     }
 
     #[cfg(feature = "internals")]
-    pub fn correction_units(&self, inputs: &[f32; CORRECTION_INPUTS]) -> [f32; CORRECTION_UNITS] {
-        vectorised!(|simd| self.correction_units_with(simd, inputs))
+    pub fn refinement_units(&self, inputs: &[f32; REFINEMENT_INPUTS]) -> [f32; REFINEMENT_UNITS] {
+        vectorised!(|simd| self.refinement_units_with(simd, inputs))
     }
 
     /// What to add to a pitch, in the unit of the hints.
-    pub fn correction(&self, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
-        correction(self, inputs)
+    pub fn refinement(&self, inputs: &[f32; REFINEMENT_INPUTS]) -> f32 {
+        refinement(self, inputs)
     }
 
     #[inline(always)]
-    fn correction_units_with<S: Simd>(
+    fn refinement_units_with<S: Simd>(
         &self,
         simd: S,
-        inputs: &[f32; CORRECTION_INPUTS],
-    ) -> [f32; CORRECTION_UNITS] {
-        relu(dense(simd, &self.weights[CORRECTION_LAYER], inputs))
+        inputs: &[f32; REFINEMENT_INPUTS],
+    ) -> [f32; REFINEMENT_UNITS] {
+        relu(dense(simd, &self.weights[REFINEMENT_LAYER], inputs))
     }
 
     #[inline(always)]
@@ -156,35 +154,35 @@ fn choose(model: &Model, candidates: &[[f32; CHOICE_INPUTS]]) -> [f32; MAX_CANDI
 fn voicing_pass(
     model: &Model,
     inputs: &[f32; VOICING_INPUTS],
-    memory: &mut [f32; MEMORY],
+    state: &mut [f32; STATE],
 ) -> VoicingPass {
     vectorised!(|simd| {
-        let mut before = [0.0; HEARD + MEMORY];
-        before[..HEARD].copy_from_slice(&relu::<HEARD>(dense(
+        let mut before = [0.0; HIDDEN + STATE];
+        before[..HIDDEN].copy_from_slice(&relu::<HIDDEN>(dense(
             simd,
-            &model.weights[HEARD_LAYER],
+            &model.weights[HIDDEN_LAYER],
             inputs,
         )));
-        before[HEARD..].copy_from_slice(memory);
-        let sums: [f32; 2 * MEMORY] = dense(simd, &model.weights[MEMORY_LAYER], &before);
-        let (mut renewal, mut news) = ([0.0; MEMORY], [0.0; MEMORY]);
-        for n in 0..MEMORY {
-            renewal[n] = LEAST_RENEWAL + (1.0 - LEAST_RENEWAL) * sigmoid(sums[n]);
-            news[n] = tanh(sums[MEMORY + n]);
-            memory[n] += renewal[n] * (news[n] - memory[n]);
+        before[HIDDEN..].copy_from_slice(state);
+        let sums: [f32; 2 * STATE] = dense(simd, &model.weights[STATE_LAYER], &before);
+        let (mut update, mut candidate) = ([0.0; STATE], [0.0; STATE]);
+        for n in 0..STATE {
+            update[n] = MIN_UPDATE + (1.0 - MIN_UPDATE) * sigmoid(sums[n]);
+            candidate[n] = tanh(sums[STATE + n]);
+            state[n] += update[n] * (candidate[n] - state[n]);
         }
         let mut after = before;
-        after[HEARD..].copy_from_slice(memory);
+        after[HIDDEN..].copy_from_slice(state);
         let output = &model.weights[VOICING_LAYER];
         let voicing = sigmoid(output[0] + dot_with(simd, &after, &output[1..]));
-        VoicingPass { before, after, renewal, news, voicing }
+        VoicingPass { before, after, update, candidate, voicing }
     })
 }
 
-fn correction(model: &Model, inputs: &[f32; CORRECTION_INPUTS]) -> f32 {
+fn refinement(model: &Model, inputs: &[f32; REFINEMENT_INPUTS]) -> f32 {
     vectorised!(|simd| {
         let trust: [f32; HINTS] =
-            dense(simd, &model.weights[HINT_LAYER], &model.correction_units_with(simd, inputs));
+            dense(simd, &model.weights[HINT_LAYER], &model.refinement_units_with(simd, inputs));
         dot_with(simd, &trust, &inputs[..HINTS])
     })
 }

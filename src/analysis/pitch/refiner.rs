@@ -1,91 +1,82 @@
-//! The exact period near a rough one, as close to the frame's centre as the latency allows.
+//! Mends the refiner's pitch where the waveform repeats poorly: in a room, in noise, or at a change of note.
+//!
+//! The loudest harmonic rules a correlation, so one echo can bend it, and without look-ahead it is late.
+//! A network decides how far to trust the pitch's trends, and the search's other readings.
 
-use std::ops::Range;
+use super::features::{Readings, clarity, scaled};
+use super::model::{HINTS, Model, REFINEMENT_INPUTS};
+use super::period::{MAX_STEP, PeriodEstimator};
+use crate::analysis::{HIGHEST_HZ, LOWEST_HZ, Timing};
+use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp};
 
-use super::search::{Span, TrackerInput};
-use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
-use crate::dsp::correlation::CorrelationPeak;
-use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
+/// The unit of the network's hints and of its result: about a quarter tone.
+pub const UNIT_OCTAVES: f32 = 0.04;
+/// The pitch is compared with its own means over these half-lives.
+const TREND_HALF_LIVES_S: [f32; 4] = [0.002, 0.006, 0.018, 0.06];
+/// A note is no longer new after this.
+const NEW_NOTE_S: f32 = 0.05;
 
-/// Short periods are measured several at a time, for precision.
-const SHORTEST_LAG_S: f32 = 0.002;
-/// What is compared with look-ahead, and without.
-const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.022 };
-const TRAILING: Span = Span { periods: 1.0, at_least_s: 0.016 };
-/// Doubt in the pitch falls from 1 to 0 across this periodicity. A clean note has none.
-const DOUBTFUL_PERIODICITY: Range<f32> = 0.97..0.997;
-/// In full doubt, the centred span grows to all that the look-ahead allows.
-const DOUBTFUL_CENTRED_S: f32 = 0.03;
-/// Without look-ahead, a clean voice is also measured over a shorter, and so newer, span.
-const QUICK: Span = Span { periods: 1.0, at_least_s: 0.007 };
-/// That measurement's share of the result rises from nothing to its most across this periodicity.
-const QUICK_PERIODICITY: Range<f32> = 0.95..0.99;
-const QUICK_SHARE: f32 = 0.8;
-/// The exact lag lies within this share of the rough one.
-const SEARCH_REACH: f32 = 0.03;
-/// A late measurement is carried along this share of its slope, up to a limit in octaves.
-const EXTRAPOLATION: f32 = 0.6;
-const MAX_EXTRAPOLATION: f32 = 0.05;
-const SLOPE_HALF_LIFE_S: f32 = 0.005;
-/// A larger step, in octaves, is a jump and has no slope.
-pub const MAX_STEP: f32 = 0.08;
-
-#[derive(Default)]
-pub struct PeriodRefiner {
-    period: Option<f32>,
-    periodicity: f32,
-    octaves_per_s: f32,
+/// What the network was given at one hop. The fitting program learns from these.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads it all"))]
+pub struct RefinementRecord {
+    /// The hints, which are differences of pitch, and then what tells their worth.
+    pub inputs: [f32; REFINEMENT_INPUTS],
+    /// log₂ of the pitch before it was corrected.
+    pub octaves: f32,
+    /// How much of the correction is applied.
+    pub share: f32,
 }
 
-impl PeriodRefiner {
-    pub fn period(&self) -> Option<f32> {
-        self.period
-    }
+#[derive(Default)]
+pub struct EstimateRefiner {
+    means: [f32; 4],
+    note_s: f32,
+    /// `None` between notes.
+    pub record: Option<RefinementRecord>,
+}
 
-    pub fn periodicity(&self) -> f32 {
-        self.periodicity
-    }
-
-    pub fn doubt(&self) -> f32 {
-        1.0 - smoothstep(DOUBTFUL_PERIODICITY.start, DOUBTFUL_PERIODICITY.end, self.periodicity)
-    }
-
-    /// The pitch in Hz, given a `rough` period in samples.
-    pub fn refine(&mut self, input: TrackerInput, rough: Option<f32>, step_s: f32) -> Option<f32> {
-        let before = self.period.take();
-        let rough = rough?;
-        let periods = (SHORTEST_LAG_S * input.rate_hz / rough).ceil();
-        let measure = |span, lag: f32| {
-            let correlator = input.correlator(rough, span);
-            let repeat = correlator.climb(lag, 1 + (SEARCH_REACH * lag) as usize);
-            (
-                CorrelationPeak { lag: correlator.polish(repeat.lag), ..repeat },
-                correlator.lateness(lag as usize) as f32,
-            )
-        };
-        let at_least_s = lerp(CENTRED.at_least_s, DOUBTFUL_CENTRED_S, self.doubt());
-        let (repeat, mut lateness) = measure(
-            if input.is_centred { Span { at_least_s, ..CENTRED } } else { TRAILING },
-            periods * rough,
-        );
-        let mut lag = repeat.lag;
-        if !input.is_centred {
-            let (quick, quick_lateness) = measure(QUICK, lag);
-            let trust = QUICK_SHARE
-                * smoothstep(QUICK_PERIODICITY.start, QUICK_PERIODICITY.end, quick.periodicity);
-            (lag, lateness) = (lerp(lag, quick.lag, trust), lerp(lateness, quick_lateness, trust));
+impl EstimateRefiner {
+    /// `readings` are from a search `since_search_s` ago.
+    pub fn correct(
+        &mut self,
+        model: &Model,
+        hz: Option<f32>,
+        refiner: &PeriodEstimator,
+        readings: &Readings,
+        since_search_s: f32,
+        timing: Timing,
+    ) -> Option<f32> {
+        let before = self.record.take();
+        let (octaves, step_s) = (fast_log2(hz?), timing.hop_s());
+        if before.is_none_or(|before| (octaves - before.octaves).abs() > 2.0 * MAX_STEP) {
+            (self.means, self.note_s) = ([octaves; 4], 0.0);
         }
+        let (mut inputs, age) = ([0.0; REFINEMENT_INPUTS], self.note_s / NEW_NOTE_S);
+        for (hint, other) in inputs.iter_mut().zip(self.means.iter().chain(&readings.octaves)) {
+            // A reading of another note altogether says nothing of this one.
+            let is_near = (other - octaves).abs() < 4.0 * MAX_STEP;
+            *hint = if is_near { scaled(other - octaves, UNIT_OCTAVES) } else { 0.0 };
+        }
+        inputs[HINTS..HINTS + 4].copy_from_slice(&[
+            2.0 * clarity(refiner.periodicity()) - 1.0,
+            2.0 * age - 1.0,
+            scaled(since_search_s, 0.01),
+            2.0 * f32::from(timing.is_centred()) - 1.0,
+        ]);
+        inputs[HINTS + 4..].copy_from_slice(&readings.context);
+        for (mean, half_life_s) in self.means.iter_mut().zip(TREND_HALF_LIVES_S) {
+            *mean = lerp(*mean, octaves, approach(step_s, half_life_s));
+        }
+        self.note_s = (self.note_s + step_s).min(NEW_NOTE_S);
 
-        let period = (lag / periods).clamp(input.rate_hz / HIGHEST_HZ, input.rate_hz / LOWEST_HZ);
-        let rise =
-            before.map(|before| fast_log2(before / period)).filter(|rise| rise.abs() < MAX_STEP);
-        // The small offset keeps a steady tone from leaving a denormal slope.
-        self.octaves_per_s = rise.map_or(0.0, |rise| {
-            lerp(self.octaves_per_s, rise / step_s + 1e-9, approach(step_s, SLOPE_HALF_LIFE_S))
-        });
-        (self.period, self.periodicity) = (Some(period), repeat.periodicity);
-        let onward = (EXTRAPOLATION * self.octaves_per_s * lateness / input.rate_hz)
-            .clamp(-MAX_EXTRAPOLATION, MAX_EXTRAPOLATION);
-        Some((input.rate_hz / period * fast_exp2(onward)).clamp(LOWEST_HZ, HIGHEST_HZ))
+        // The pitch of a clean note is exact as it is.
+        let share = refiner.doubt();
+        self.record = Some(RefinementRecord { inputs, octaves, share });
+        if share == 0.0 {
+            return hz;
+        }
+        let correction = share * UNIT_OCTAVES * scaled(model.refinement(&inputs), 1.0);
+        Some((hz? * fast_exp2(correction)).clamp(LOWEST_HZ, HIGHEST_HZ))
     }
 }

@@ -6,7 +6,7 @@ use super::HIGHEST_HEARD_HZ;
 use super::features::{Features, FrameFeatures, Leaders, Readings, choice_inputs, voicing_inputs};
 use super::harmonic_sum::{HarmonicSum, SpectrumSpec};
 use super::history::SearchHistory;
-use super::model::{CHOICE_INPUTS, MEMORY, Model, VOICING_INPUTS};
+use super::model::{CHOICE_INPUTS, Model, STATE, VOICING_INPUTS};
 use super::plain_tone::{self, PLAIN_VOICING};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
 use crate::dsp::correlation::Correlator;
@@ -78,8 +78,9 @@ pub struct CandidateSearch {
     short: HarmonicSum,
     long: HarmonicSum,
     pub model: Model,
+    pub has_rules: bool,
     /// Of the voicing network. `None` after silence.
-    memory: Option<[f32; MEMORY]>,
+    memory: Option<[f32; STATE]>,
     pub history: SearchHistory,
     pub readings: Readings,
     pub record: SearchRecord,
@@ -91,6 +92,7 @@ impl CandidateSearch {
             short: HarmonicSum::new(rate_hz, SHORT, uses_lulu),
             long: HarmonicSum::new(rate_hz, LONG, uses_lulu),
             model,
+            has_rules: true,
             memory: None,
             history: SearchHistory::default(),
             readings: Readings::default(),
@@ -135,7 +137,7 @@ impl CandidateSearch {
                     .all(|known| (known.octaves - octaves).abs() >= DUPLICATE_OCTAVES)
             };
             let followed = found[0];
-            let is_plain = !self.model.is_learning && followed.near.min(followed.wide) > PLAIN;
+            let is_plain = self.has_rules && followed.near.min(followed.wide) > PLAIN;
             let least = if is_plain { HOPELESS } else { f32::MIN };
             if let Some(features) = self.examine(input, hz, is_new, least) {
                 found[count] = features;
@@ -156,7 +158,7 @@ impl CandidateSearch {
         let mut shares = self.model.choose(&record.choice_inputs[..found.len()]);
         let mut best =
             (0..found.len()).fold(0, |best, n| if shares[n] > shares[best] { n } else { best });
-        let has_rules = !self.model.is_learning;
+        let has_rules = self.has_rules;
         if has_rules && let Some(better) = plain_tone::better_than(&found[best], found) {
             shares.swap(best, better);
             best = better;

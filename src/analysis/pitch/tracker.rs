@@ -3,15 +3,15 @@
 use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
-use super::corrector::PitchCorrector;
 use super::features::FrameFeatures;
 use super::gate::SilenceGate;
 use super::model::Model;
-use super::refiner::PeriodRefiner;
+use super::period::PeriodEstimator;
+use super::refiner::EstimateRefiner;
 use super::search::{CandidateSearch, TrackerInput};
 use crate::analysis::{HIGHEST_HZ, Timing};
 use crate::dsp::decimator::Decimator;
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::math::{fast_exp2, mean_square, power_to_db};
 use crate::records::Pitch;
 
@@ -33,17 +33,17 @@ pub struct Tracker {
     factor: usize,
     decimator: Decimator,
     dc: f32,
-    low: History,
+    low: SampleHistory,
     /// `low` with its top taken off, so that correlation peaks are round enough to interpolate.
-    smoothed: History,
-    bright: History,
+    smoothed: SampleHistory,
+    bright: SampleHistory,
     gate: SilenceGate,
     search: CandidateSearch,
     /// `None` if a search is due at once.
     since_search_s: Option<f32>,
     searched_level_db: Option<f32>,
-    corrector: PitchCorrector,
-    refiner: PeriodRefiner,
+    corrector: EstimateRefiner,
+    refiner: PeriodEstimator,
 }
 
 impl Tracker {
@@ -60,16 +60,23 @@ impl Tracker {
             factor,
             decimator: Decimator::new(factor),
             dc: 0.0,
-            low: History::new((HISTORY_S * rate_hz) as usize),
-            smoothed: History::new((HISTORY_S * rate_hz) as usize),
-            bright: History::new((HISTORY_S * rate_hz) as usize),
+            low: SampleHistory::new((HISTORY_S * rate_hz) as usize),
+            smoothed: SampleHistory::new((HISTORY_S * rate_hz) as usize),
+            bright: SampleHistory::new((HISTORY_S * rate_hz) as usize),
             gate: SilenceGate::default(),
             search: CandidateSearch::new(rate_hz, model, uses_lulu),
             since_search_s: None,
             searched_level_db: None,
-            corrector: PitchCorrector::default(),
-            refiner: PeriodRefiner::default(),
+            corrector: EstimateRefiner::default(),
+            refiner: PeriodEstimator::default(),
         }
+    }
+
+    /// The networks decide alone, as they do while they are fitted.
+    #[cfg(any(test, feature = "internals"))]
+    pub fn without_rules(mut self) -> Self {
+        self.search.has_rules = false;
+        self
     }
 
     pub fn reset(&mut self) {
@@ -154,7 +161,7 @@ impl Tracker {
 
     /// How the last pitch was corrected, if there was one.
     #[cfg(any(test, feature = "internals"))]
-    pub fn last_correction(&self) -> Option<&super::corrector::CorrectionRecord> {
+    pub fn last_refinement(&self) -> Option<&super::refiner::RefinementRecord> {
         self.corrector.record.as_ref()
     }
 

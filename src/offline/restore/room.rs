@@ -1,6 +1,6 @@
 //! Miller's room (5.4): scattered echoes of either sign, falling by 60 dB in 1.8 s.
 
-use crate::dsp::history::History;
+use crate::dsp::history::SampleHistory;
 use crate::dsp::math::db_to_gain;
 use crate::dsp::random::Random;
 
@@ -14,7 +14,7 @@ const BLOCK: usize = 2048;
 
 pub struct Room {
     echoes: Vec<(usize, f32)>,
-    past: History,
+    past: SampleHistory,
 }
 
 impl Room {
@@ -35,7 +35,7 @@ impl Room {
         let scale =
             db_to_gain(LEVEL_DB) / echoes.iter().map(|(_, gain)| gain * gain).sum::<f32>().sqrt();
         echoes.iter_mut().for_each(|(_, gain)| *gain *= scale);
-        Self { past: History::new(echoes[ECHOES - 1].0 + BLOCK), echoes }
+        Self { past: SampleHistory::new(echoes[ECHOES - 1].0 + BLOCK), echoes }
     }
 
     pub fn process(&mut self, samples: &mut [f32]) {
