@@ -7,9 +7,9 @@ use std::thread;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 
-use super::say;
+use super::messages::say;
 use super::stream::{ChannelFlag, InputFile};
-use super::target::{BitsFlag, Target};
+use super::target::{AudioTarget, BitsFlag};
 use crate::files::audio::is_flac;
 use crate::files::output::{NewFolder, ensure_distinct, is_standard_stream};
 
@@ -35,11 +35,11 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn run(&self, job: impl Fn(&InputFile, &Target) -> Result<()> + Sync) -> Result<()> {
+    pub fn run(&self, job: impl Fn(&InputFile, &AudioTarget) -> Result<()> + Sync) -> Result<()> {
         let job = |path: &PathBuf, out: &PathBuf| {
             job(
                 &InputFile { path: path.clone(), channel: self.channel },
-                &Target { out: out.clone(), bits: self.bits },
+                &AudioTarget { out: out.clone(), bits: self.bits },
             )
         };
         match (&self.out_dir, &self.paths[..]) {

@@ -7,8 +7,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::messages::warn;
+use super::progress;
 use super::stream::ChannelFlag;
-use super::{progress, warn};
 use crate::dsp::math::lerp;
 use crate::engine::processor::{BuildError, RATES_HZ};
 use crate::files::audio::AudioReader;

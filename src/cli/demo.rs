@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
-use super::warn;
+use super::messages::warn;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
 use crate::files::output::NewFolder;
 use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
-use crate::offline::singer::{Note, demo_phrase, sing, starts_s};
+use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
 use crate::settings::Settings;
 
 const RATE_HZ: f32 = 48_000.0;
@@ -91,7 +91,7 @@ fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
 }
 
 /// The mean distance of each note's median pitch from the note that was meant.
-fn cents_off(samples: &[f32], notes: &[Note]) -> Result<f32> {
+fn cents_off(samples: &[f32], notes: &[DemoNote]) -> Result<f32> {
     let mut track = Vec::new();
     OfflineEngine::new(
         RATE_HZ,

@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::progress::{self, Meter};
-use super::warn;
+use super::messages::warn;
+use super::progress::{self, StageBar};
 use crate::engine::processor::{BuildError, RATES_HZ};
 use crate::files::audio::{AudioReader, AudioSpec};
 use crate::offline::pitch_track::PitchTrack;
@@ -58,7 +58,7 @@ impl LoadedAudio {
         result.with_context(|| format!("cannot use {}", self.name))
     }
 
-    pub fn voice(&self, meter: &Meter) -> Result<PitchTrack> {
+    pub fn voice(&self, meter: &StageBar) -> Result<PitchTrack> {
         self.named(
             PitchTrack::find(&self.recording, None, &|stage, share| meter.show(stage, share))
                 .and_then(PitchTrack::with_voice),

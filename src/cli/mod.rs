@@ -6,6 +6,7 @@ mod demo;
 mod flags;
 mod key;
 mod loaded_audio;
+mod messages;
 mod number;
 mod patch;
 mod perform;
@@ -31,6 +32,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
+use self::messages::say;
 use crate::files::output::abandon_and_exit;
 
 /// What shells report for Ctrl-C.
@@ -53,7 +55,7 @@ enum Command {
     /// Tune and harmonise a recording as it goes by, exactly as the plugin would
     #[command(override_usage = batch::usage("render"))]
     Render(Box<render::Render>),
-    Presets(presets::Presets),
+    Presets(presets::ListPresets),
     Demo(demo::Demo),
     Key(key::FindKey),
     /// Print the chords of a guitar, a piano or a backing track: start, end, chord
@@ -160,15 +162,4 @@ fn one_line(message: &str) -> String {
         .filter(|text| !text.starts_with("Usage") && !text.starts_with("For more"));
     let words = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     paragraphs.map(words).collect::<Vec<_>>().join("; ")
-}
-
-fn say(line: &str) {
-    // With standard error closed there is nobody to tell.
-    let _ = progress::BARS.suspend(|| writeln!(io::stderr(), "{line}"));
-}
-
-fn warn(warning: Option<String>) {
-    if let Some(warning) = warning {
-        say(&format!("warning: {warning}"));
-    }
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::flags::SettingFlags;
-use super::warn;
+use super::messages::warn;
 use crate::files::preset::{Preset, built_in_text};
 use crate::files::preset_folder::{OWN_PREFIX, own_file};
 use crate::files::scala;

@@ -7,9 +7,9 @@ use clap::Args;
 
 use super::loaded_audio::LoadedAudio;
 use super::number::number_in;
-use super::progress::Meter;
+use super::progress::StageBar;
 use super::stream::InputFile;
-use super::target::Target;
+use super::target::AudioTarget;
 use crate::analysis::performance::Performance;
 use crate::files::audio::{AudioReader, AudioSpec, SampleFormat};
 use crate::files::output::{Output, ensure_distinct};
@@ -36,7 +36,7 @@ pub struct Synthesize {
     #[arg(value_name = "IN")]
     source: PathBuf,
     #[command(flatten)]
-    target: Target,
+    target: AudioTarget,
     /// How fast, from 0.25 to 4
     #[arg(long, default_value_t = 1.0, value_parser = number_in(0.25..=4.0), allow_hyphen_values = true)]
     speed: f64,
@@ -57,7 +57,7 @@ pub struct Morph {
     #[arg(value_name = "OTHER")]
     other: PathBuf,
     #[command(flatten)]
-    target: Target,
+    target: AudioTarget,
     /// How far, from 0 to 100, or a ramp such as 0:100
     #[arg(long, value_name = "PCT", default_value = "100", value_parser = amounts, allow_hyphen_values = true)]
     amount: [f32; 2],
@@ -71,7 +71,7 @@ fn amounts(text: &str) -> Result<[f32; 2], String> {
     Ok([from?, to?])
 }
 
-fn performance_of(audio: &LoadedAudio, meter: &Meter) -> Result<Performance> {
+fn performance_of(audio: &LoadedAudio, meter: &StageBar) -> Result<Performance> {
     Ok(analyse(&audio.recording, &audio.voice(meter)?, &|stage, share| meter.show(stage, share)))
 }
 
@@ -79,7 +79,8 @@ impl Analyze {
     pub fn run(self) -> Result<()> {
         ensure_distinct(&[&self.source.path], [&self.target])?;
         let output = Output::create(&self.target)?;
-        let performance = performance_of(&LoadedAudio::load(self.source.open()?)?, &Meter::new())?;
+        let performance =
+            performance_of(&LoadedAudio::load(self.source.open()?)?, &StageBar::new())?;
         performance::write(output, &performance)
     }
 }
@@ -114,7 +115,7 @@ impl Morph {
             true => performance::read(&self.other)?,
             false => performance_of(
                 &LoadedAudio::load(AudioReader::open(&self.other, self.source.channel.number)?)?,
-                &Meter::new(),
+                &StageBar::new(),
             )?,
         };
         let audio = LoadedAudio::load(reader)?;

@@ -10,12 +10,12 @@ use crate::files::preset_folder::{OWN_PREFIX, files_in, name_of, user_folder};
 
 /// List the presets, or print a built-in one as a start for your own
 #[derive(Args)]
-pub struct Presets {
+pub struct ListPresets {
     /// The preset to print
     name: Option<String>,
 }
 
-impl Presets {
+impl ListPresets {
     pub fn run(self) -> Result<()> {
         let mut out = io::stdout().lock();
         if let Some(name) = self.name {

@@ -24,12 +24,12 @@ pub fn bar(label: &str, length: Option<u64>) -> ProgressBar {
 }
 
 /// One bar for all the stages of a job.
-pub struct Meter {
+pub struct StageBar {
     bar: ProgressBar,
     shown: Cell<(&'static str, u64)>,
 }
 
-impl Meter {
+impl StageBar {
     pub fn new() -> Self {
         Self { bar: bar("", Some(STEPS as u64)), shown: Cell::default() }
     }

@@ -7,13 +7,13 @@ use clap::Args;
 
 use super::batch::Batch;
 use super::chords::{SidechainFile, SidechainFlag};
+use super::messages::warn;
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
 use super::stream::{InputFile, Sink, Stream};
 use super::take::{TakeFlags, TakeMaker};
-use super::target::Target;
-use super::warn;
+use super::target::AudioTarget;
 use crate::engine::hop::Hop;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
@@ -107,7 +107,7 @@ impl Render {
         &self,
         stream: Stream,
         inputs: &[&Path],
-        target: &Target,
+        target: &AudioTarget,
         patch: &Patch,
     ) -> Result<()> {
         let spec = AudioSpec { channels: stream.layout.outputs(), ..stream.reader.spec.clone() };

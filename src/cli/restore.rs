@@ -7,13 +7,13 @@ use clap::{Args, ValueEnum};
 
 use super::batch::{Batch, usage};
 use super::loaded_audio::LoadedAudio;
-use super::progress::Meter;
+use super::progress::StageBar;
 use super::stream::InputFile;
-use super::target::Target;
+use super::target::AudioTarget;
 use crate::analysis::pitch::classic::Method;
 use crate::files::audio::AudioSpec;
 use crate::files::pitch_track;
-use crate::offline::BlockSink;
+use crate::offline::job::BlockSink;
 use crate::offline::perform::{Playback, analyse, synthesise};
 use crate::offline::pitch_track::{PitchTrack, ensure_long_enough};
 use crate::offline::restore::room::Room;
@@ -72,7 +72,7 @@ impl Restore {
         self.batch.run(|source, target| self.restore(source, target))
     }
 
-    fn restore(&self, source: &InputFile, target: &Target) -> Result<()> {
+    fn restore(&self, source: &InputFile, target: &AudioTarget) -> Result<()> {
         let anew = self.method == Way::Resynthesis;
         let corrected = self.pitch_track.as_deref().map(pitch_track::read).transpose()?;
         let audio = LoadedAudio::load(source.open()?)?;
@@ -104,7 +104,7 @@ impl Restore {
         &self,
         audio: &LoadedAudio,
         corrected: Option<Vec<(f64, Option<f32>)>>,
-        meter: &Meter,
+        meter: &StageBar,
     ) -> Result<PitchTrack> {
         let Some(rows) = corrected else {
             let method = (self.method == Way::Resynthesis).then_some(Method::Cepstrum);
@@ -133,7 +133,7 @@ impl Restore {
         audio: &LoadedAudio,
         track: &PitchTrack,
         rate_hz: f32,
-        meter: &Meter,
+        meter: &StageBar,
         sink: BlockSink,
     ) -> Result<()> {
         let progress = |stage, share| meter.show(stage, share);

@@ -8,10 +8,10 @@ use clap::Args;
 use super::loaded_audio::LoadedAudio;
 use super::patch::PatchFlags;
 use super::stream::InputFile;
-use super::target::Target;
+use super::target::AudioTarget;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;
-use crate::offline::instrument::{Song, steady_vowel};
+use crate::offline::instrument::{VowelSong, steady_vowel};
 use crate::settings::{MidiTo, Settings};
 
 /// Play a MIDI file with the vowel recorded in IN
@@ -23,7 +23,7 @@ pub struct Sing {
     #[arg(value_name = "SONG.mid")]
     song: PathBuf,
     #[command(flatten)]
-    target: Target,
+    target: AudioTarget,
     #[command(flatten)]
     patch: PatchFlags,
 }
@@ -40,7 +40,7 @@ impl Sing {
             ..Settings::default()
         };
         start.voices.iter_mut().for_each(|voice| (voice.pan_percent, voice.level_db) = (0.0, -3.0));
-        let song = Song::new(midi::read(&self.song)?, self.patch.build(start, true)?)
+        let song = VowelSong::new(midi::read(&self.song)?, self.patch.build(start, true)?)
             .with_context(|| format!("cannot use {}", self.song.display()))?;
         let audio = LoadedAudio::load(self.source.open()?)?;
         let inputs: Vec<&Path> =

@@ -6,7 +6,8 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::chords::SidechainFile;
-use super::{progress, warn};
+use super::messages::warn;
+use super::progress;
 use crate::engine::hop::Hop;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;

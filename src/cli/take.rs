@@ -7,12 +7,13 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
 use super::chords::find_chords;
+use super::messages::warn;
 use super::stream::{Sink, Stream};
-use super::warn;
 use crate::engine::hop::Hop;
 use crate::files::audio::AudioReader;
 use crate::files::melody::{self, Part};
-use crate::files::{note_list, quote};
+use crate::files::note_list;
+use crate::files::parse_error::quote;
 use crate::music::{hz_to_pitch, pitch_to_hz};
 use crate::offline::chords::ChordFinder;
 use crate::offline::sung_notes::SungNote;

@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
-use super::progress::Meter;
-use super::warn;
+use super::messages::warn;
+use super::progress::StageBar;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat, is_flac};
 use crate::files::output::ensure_distinct;
-use crate::offline::BlockSink;
+use crate::offline::job::BlockSink;
 
 #[derive(Args)]
-pub struct Target {
+pub struct AudioTarget {
     /// The .wav or .flac file to write, or - for a WAV on standard output
     #[arg(value_name = "OUT")]
     pub out: PathBuf,
@@ -41,7 +41,7 @@ enum Bits {
     Double,
 }
 
-impl Target {
+impl AudioTarget {
     /// `spec` has the format to use if none was asked for.
     pub fn create(&self, spec: &AudioSpec) -> Result<AudioWriter> {
         let is_float = matches!(self.bits.bits, Some(Bits::Float | Bits::Double));
@@ -65,11 +65,11 @@ impl Target {
         &self,
         inputs: &[&Path],
         spec: &AudioSpec,
-        make: impl FnOnce(&Meter, BlockSink) -> Result<()>,
+        make: impl FnOnce(&StageBar, BlockSink) -> Result<()>,
     ) -> Result<()> {
         ensure_distinct(inputs, [&self.out])?;
         let mut writer = self.create(spec)?;
-        make(&Meter::new(), &mut |block| writer.write(block))?;
+        make(&StageBar::new(), &mut |block| writer.write(block))?;
         warn(writer.finish()?);
         Ok(())
     }

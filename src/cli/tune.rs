@@ -8,11 +8,11 @@ use clap::Args;
 
 use super::batch::usage;
 use super::chords::SidechainFlag;
+use super::messages::warn;
 use super::patch::PatchFlags;
 use super::render::Render;
 use super::stream::InputFile;
 use super::take::{TakeFlags, song_of};
-use super::warn;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{melody, note_list};
 use crate::settings::Settings;

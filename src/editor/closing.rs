@@ -40,21 +40,21 @@ impl Drop for End {
     }
 }
 
-pub struct Handle(EguiEditorHandle);
+pub struct ClosingHandle(EguiEditorHandle);
 
 pub fn awaited(
     spawned: SpawnedEditor<EguiEditorHandle>,
     end: Receiver<()>,
-) -> SpawnedEditor<Handle> {
+) -> SpawnedEditor<ClosingHandle> {
     SpawnedEditor {
-        handle: Handle(spawned.handle),
+        handle: ClosingHandle(spawned.handle),
         window: Awaited { window: spawned.window, _end: End(end) },
     }
 }
 
 type Outcome = Result<(), baseview::Error>;
 
-impl EditorHandle for Handle {
+impl EditorHandle for ClosingHandle {
     type Window = Awaited;
     type Error = baseview::Error;
 

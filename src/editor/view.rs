@@ -9,7 +9,7 @@ use super::library::PresetLibrary;
 use super::notes::{self, NotesView};
 use super::panels::graph::Graph;
 use super::panels::meters::Meters;
-use super::panels::presets::Presets;
+use super::panels::presets::PresetBar;
 use super::panels::{envelope, keys, pages, stage, top_bar};
 use super::param_editor::ParamEditor;
 use super::shortcuts;
@@ -33,7 +33,7 @@ pub struct View {
     timbre: Option<Timbre>,
     graph: Graph,
     meters: Meters,
-    presets: Presets,
+    presets: PresetBar,
     lead_page: usize,
     harmony_page: usize,
     voice: usize,

@@ -67,7 +67,7 @@ impl Window {
 }
 
 impl Editor for Window {
-    type Handle = closing::Handle;
+    type Handle = closing::ClosingHandle;
 
     fn spawn(
         &self,

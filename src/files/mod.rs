@@ -10,6 +10,7 @@ pub mod midi;
 pub mod note_list;
 #[cfg(feature = "files")]
 pub mod output;
+pub mod parse_error;
 #[cfg(feature = "cli")]
 pub mod performance;
 #[cfg(feature = "cli")]
@@ -23,27 +24,4 @@ mod table;
 #[cfg(feature = "files")]
 pub mod text;
 
-/// Why a preset or a tuning could not be read. It displays the line or the key that is at fault.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ParseError(String);
-
-impl std::fmt::Display for ParseError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for ParseError {}
-
-impl ParseError {
-    fn new(error: anyhow::Error) -> Self {
-        Self(format!("{error:#}"))
-    }
-}
-
-/// The start of `text`, quoted and made safe for a one-line message.
-pub fn quote(text: &str) -> String {
-    let start: String =
-        text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("'{start}{}'", if text.chars().count() > 40 { "…" } else { "" })
-}
+pub use parse_error::ParseError;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::quote;
+use super::parse_error::quote;
 use super::table::{Row, Table, number};
 use super::text::{self, MEGABYTE};
 use crate::choices::suggestion;

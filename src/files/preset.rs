@@ -6,8 +6,8 @@ use std::sync::Arc;
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 use toml::{Table, Value};
 
+use super::parse_error::{ParseError, quote};
 use super::scala;
-use super::{ParseError, quote};
 use crate::choices::suggestion;
 use crate::music::tuning::{Tuning, TuningText};
 use crate::settings::controls::{Control, Kind};

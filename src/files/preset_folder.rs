@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::parse_error::quote;
 use super::preset::{Preset, as_typed, built_in_text};
-use super::quote;
 use super::text::{self, MEGABYTE};
 
 const MAX_BYTES: u64 = 4 * MEGABYTE;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Error, Result, anyhow, ensure};
 
-use super::{ParseError, quote};
+use super::parse_error::{ParseError, quote};
 use crate::music::tuning::{KeyMap, Steps, Tuning, TuningText};
 
 pub const MAX_BYTES: u64 = 1 << 20;

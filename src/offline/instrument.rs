@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
 
+use super::job::{BlockSink, Progress};
 use super::pitch_track::PitchTrack;
 use super::recording::{HOP_S, Recording};
-use super::{BlockSink, Progress};
 use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::analysis::frame::FrameGeometry;
 use crate::analysis::vowel::Vowel;
@@ -70,14 +70,14 @@ pub fn steady_vowel(recording: &Recording, track: &PitchTrack) -> Result<Vowel> 
     Ok(vowel)
 }
 
-pub struct Song {
+pub struct VowelSong {
     score: Vec<TimedMessage>,
     patch: Patch,
     length_s: f64,
     pub layout: Layout,
 }
 
-impl Song {
+impl VowelSong {
     pub fn new(mut score: Vec<TimedMessage>, patch: Patch) -> Result<Self> {
         let settings =
             Settings { hold: true, lead: false, midi_to: MidiTo::Harmony, ..patch.settings };

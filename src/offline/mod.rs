@@ -2,6 +2,7 @@
 
 pub mod chords;
 pub mod instrument;
+pub mod job;
 pub mod morph;
 pub mod perform;
 pub mod pitch_track;
@@ -11,9 +12,3 @@ pub mod singer;
 mod stft;
 pub mod stretch;
 pub mod sung_notes;
-
-/// Told which stage a job is in, and how much of it is done, from 0 to 1.
-pub type Progress<'a> = &'a dyn Fn(&'static str, f32);
-
-/// Takes a job's sound a block at a time, with a vector for each channel.
-pub type BlockSink<'a> = &'a mut dyn FnMut(&[Vec<f32>]) -> anyhow::Result<()>;

@@ -2,9 +2,9 @@
 
 use anyhow::{Result, ensure};
 
+use super::job::{BlockSink, Progress};
 use super::recording::Recording;
 use super::stft::Stft;
-use super::{BlockSink, Progress};
 use crate::analysis::performance::{COEFFICIENTS, FRAME_S, Lifter, Performance, mel_places};
 use crate::dsp::math::{fast_exp2, lerp};
 

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::Progress;
+use super::job::Progress;
 use super::recording::Recording;
 use crate::analysis::pitch::classic::{ClassicDetector, Method};
 use crate::analysis::pitch::range_hz;

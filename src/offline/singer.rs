@@ -32,7 +32,7 @@ const WANDER: [(f32, f32); 2] = [(0.1, 4.0), (0.05, 22.0)];
 const CONSONANT_S: f32 = 0.06;
 const HISS: f32 = 0.25;
 
-pub struct Note {
+pub struct DemoNote {
     /// The note that is meant.
     pub pitch: f32,
     pub length_s: f32,
@@ -46,7 +46,7 @@ pub struct Note {
 }
 
 /// A phrase in C major, as an amateur sings it.
-pub fn demo_phrase() -> [Note; 13] {
+pub fn demo_phrase() -> [DemoNote; 13] {
     [
         (60.0, 0.5, -24.0, 170.0, 10.0, AH, false),
         (64.0, 0.5, 28.0, 90.0, -20.0, EH, true),
@@ -62,18 +62,12 @@ pub fn demo_phrase() -> [Note; 13] {
         (59.0, 0.3, 22.0, 0.0, -10.0, OH, false),
         (60.0, 1.3, -26.0, 60.0, -35.0, AH, false),
     ]
-    .map(|(pitch, length_s, miss_cents, scoop_cents, drift_cents, vowel, is_closed)| Note {
-        pitch,
-        length_s,
-        miss_cents,
-        scoop_cents,
-        drift_cents,
-        vowel,
-        is_closed,
+    .map(|(pitch, length_s, miss_cents, scoop_cents, drift_cents, vowel, is_closed)| {
+        DemoNote { pitch, length_s, miss_cents, scoop_cents, drift_cents, vowel, is_closed }
     })
 }
 
-impl Note {
+impl DemoNote {
     /// The pitch that the singer is making for, `held_s` into it.
     fn aim(&self, held_s: f32) -> f32 {
         let scoop_cents = self.scoop_cents * (-held_s / SCOOP_HALF_LIFE_S).exp2();
@@ -84,14 +78,14 @@ impl Note {
 }
 
 /// When each note starts, in seconds.
-pub fn starts_s(notes: &[Note]) -> impl Iterator<Item = f32> {
+pub fn starts_s(notes: &[DemoNote]) -> impl Iterator<Item = f32> {
     notes
         .iter()
         .scan(PAUSE_S, |time_s, note| Some(std::mem::replace(time_s, *time_s + note.length_s)))
 }
 
 /// Sings `notes`, with a pause before and after.
-pub fn sing(notes: &[Note], rate_hz: f32) -> Vec<f32> {
+pub fn sing(notes: &[DemoNote], rate_hz: f32) -> Vec<f32> {
     let length_s: f32 = notes.iter().map(|note| note.length_s).sum();
     let mut samples = vec![0.0; (PAUSE_S * rate_hz) as usize];
     let (mut random, mut harmonics) = (Random::new(1), Vec::new());

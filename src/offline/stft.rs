@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::BlockSink;
+use super::job::BlockSink;
 use super::recording::Recording;
 use crate::dsp::fft::{Fft, fast_size};
 use crate::dsp::window::leaning_hann;

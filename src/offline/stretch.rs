@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
+use super::job::{BlockSink, Progress};
 use super::pitch_track::PitchTrack;
 use super::recording::{HOP_S, Recording};
-use super::{BlockSink, Progress};
 use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::analysis::frame::{FrameGeometry, Spectrum};
 use crate::dsp::random::Random;

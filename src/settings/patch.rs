@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::values::Settings;
 use crate::music::tuning::Tuning;
-use crate::settings::Settings;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Patch {

@@ -18,13 +18,13 @@ struct Saving {
 }
 
 #[derive(Default)]
-pub struct Presets {
+pub struct PresetBar {
     /// Read when the menu opens.
     list: Vec<(String, Result<Preset>)>,
     saving: Option<Saving>,
 }
 
-impl Presets {
+impl PresetBar {
     pub fn show(
         &mut self,
         ui: &Ui,

@@ -1,12 +1,13 @@
 use std::sync::atomic::Ordering::Relaxed;
 
-use egui::{Role, vec2};
-use egui_kittest::kittest::NodeT;
+use egui::{Event, Modifiers, PointerButton, Pos2, Role, Vec2, vec2};
+use egui_kittest::kittest::{NodeT, Queryable};
 
-use super::*;
+use super::user::User;
+use crate::editor::window::SMALLEST;
 use crate::music::scale::{Key, Scale};
 use crate::settings::controls::{Control, Kind};
-use crate::settings::{HARMONY_VOICES, Mode, NoteRule};
+use crate::settings::{HARMONY_VOICES, Mode, NoteRule, Settings};
 
 #[test]
 fn three_clicks_set_a_key_and_a_third_above() {

@@ -1,8 +1,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::*;
+use super::user::User;
+use crate::editor::harness::TestHarness;
 use crate::music::scale::{Key, Scale};
 use crate::offline::singer::{demo_phrase, sing};
+use crate::settings::Settings;
 use crate::telemetry::PitchHistory;
 
 fn phrase() -> Vec<f32> {

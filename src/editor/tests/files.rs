@@ -1,9 +1,9 @@
 use std::sync::mpsc;
 
-use super::*;
+use super::user::User;
 use crate::editor::library::FileKind;
 use crate::music::scale::Key;
-use crate::settings::Latency;
+use crate::settings::{Latency, Settings};
 
 #[test]
 fn presets_are_browsed_without_losing_the_key() {

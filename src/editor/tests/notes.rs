@@ -1,10 +1,11 @@
-use egui::{Key, pos2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, pos2};
 
-use super::*;
+use super::user::User;
 use crate::editor::notes::files::Export;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::{self, Scale};
 use crate::offline::singer::{demo_phrase, sing};
+use crate::settings::Settings;
 use crate::take::chords::ChordSpan;
 use crate::take::plan::SongSettings;
 use crate::take::{CENTRING, GAIN, Take, seconds};

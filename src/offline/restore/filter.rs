@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use crate::dsp::interpolate::linear;
 use crate::dsp::math::{fast_log2, lerp, smoothstep};
+use crate::offline::job::{BlockSink, Progress};
 use crate::offline::pitch_track::PitchTrack;
 use crate::offline::recording::Recording;
 use crate::offline::stft::Stft;
-use crate::offline::{BlockSink, Progress};
 
 /// The window is long enough to show the gaps between the singer's harmonics.
 const WINDOW_PERIODS: f32 = 7.0;

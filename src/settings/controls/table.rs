@@ -2,14 +2,15 @@
 
 use strum::VariantNames;
 
-use super::{Kind, Spec, Unit};
+use super::kind::{Kind, Unit};
+use super::spec::Spec;
 use crate::choices::AsNumber;
 use crate::music::chord::Chord;
 use crate::music::scale::{Key, Scale};
-use crate::settings::{
-    Choir, EnvelopeMethod, GATE_OFF_DB, InputChannels, MAX_TIME_DRIFT_MS, MidiTo, Mode, NoteRule,
-    VoiceRange, VoiceSource,
+use crate::settings::choices::{
+    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
 };
+use crate::settings::values::{GATE_OFF_DB, MAX_TIME_DRIFT_MS};
 
 macro_rules! control {
     ($id:literal, $name:literal, voice.$field:ident, $kind:expr, $help:literal) => {
