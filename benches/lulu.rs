@@ -1,15 +1,13 @@
-//! What the LULU smoothers are worth to the pitch tracker and the note finder: the same recordings, with them and without.
+//! What the LULU smoothers are worth to the pitch tracker: the same recordings, with them and without.
 //!
 //! `cargo bench --features internals --bench lulu -- FOLDER` reads `annotated/NAME.flac` with `NAME.f0.csv`
-//! (seconds and Hz), and `notes/NAME.flac` with `NAME.notes.csv` (a header, then onsets in seconds).
+//! (seconds and Hz).
 //! The tracker's weights are fitted to work both ways.
 
 use std::f32::consts::TAU;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use descant::internals::notes::contour::STEP_S;
-use descant::internals::notes::{SungNotes, find_notes};
 use descant::internals::tracking::model::Model;
 use descant::internals::tracking::{mean_square, range_hz};
 use descant::internals::{AudioReader, Random, Timing, Tracker};
@@ -19,12 +17,11 @@ const HISTORY_S: f32 = 0.125;
 /// A candidate or a reading this near the published pitch is the right note, if not yet exactly.
 const RIGHT_OCTAVES: f32 = 0.1;
 const WRONG_OCTAVES: f32 = 0.4;
-const ONSET_TOLERANCE_S: f32 = 0.08;
 
 struct Take {
     samples: Vec<f32>,
     rate_hz: f32,
-    /// Seconds, and Hz or 0; or each note's onset and length.
+    /// Seconds, and Hz or 0.
     labels: Vec<(f32, f32)>,
 }
 
@@ -106,32 +103,6 @@ fn measure(takes: &[Take], spoil: Spoil, mode: Mode, uses_lulu: bool) -> [f32; 3
     [proposed / searches, right / hops, wrong / hops].map(|share| 100.0 * share)
 }
 
-/// With the smoothers and without. An onset is right within [`ONSET_TOLERANCE_S`] of a published one.
-fn note_f_measures(takes: &[Take]) -> [f32; 2] {
-    let (mut right, mut total) = ([0; 2], [0; 2]);
-    for take in takes {
-        let (timing, history) =
-            (Timing::of(Mode::Studio, take.rate_hz), (HISTORY_S * take.rate_hz) as usize);
-        let (mut tracker, mut sung) = (Tracker::new(take.rate_hz), SungNotes::default());
-        let padded = [vec![0.0; history], take.clean()].concat();
-        for (n, input) in padded.windows(history).step_by(timing.hop).enumerate() {
-            let time_s = ((n * timing.hop) as f64 - timing.ahead as f64) / f64::from(take.rate_hz);
-            sung.hear(time_s, tracker.analyse(input, timing, &range_hz(VoiceRange::Auto)));
-        }
-        for (n, uses_lulu) in [true, false].into_iter().enumerate() {
-            let mut found = find_notes(&sung.contour, uses_lulu);
-            total[n] += found.len() + take.labels.len();
-            for (onset_s, _) in &take.labels {
-                let near = found.iter().position(|note| {
-                    (note.points.start as f32 * STEP_S - onset_s).abs() <= ONSET_TOLERANCE_S
-                });
-                right[n] += near.map(|place| found.remove(place)).iter().count();
-            }
-        }
-    }
-    [0, 1].map(|n| 2.0 * right[n] as f32 / total[n] as f32)
-}
-
 fn read_all(folder: &Path, labels: &str) -> Result<Vec<Take>> {
     let mut takes = Vec::new();
     for entry in folder.read_dir().with_context(|| format!("cannot read {}", folder.display()))? {
@@ -171,11 +142,5 @@ fn main() -> Result<()> {
             println!("| {kind}, {mode} | {} |", cells.join(" | "));
         }
     }
-    let takes = read_all(&Path::new(&folder).join("notes"), "notes.csv")?;
-    let [with, without] = note_f_measures(&takes);
-    println!(
-        "
-F-measure of note onsets: {with:.3} with LULU, {without:.3} without"
-    );
     Ok(())
 }

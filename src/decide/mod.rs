@@ -11,6 +11,6 @@ pub mod decider;
 pub mod follower;
 mod hold;
 pub mod lead;
-mod note_choice;
+mod note_hysteresis;
 pub mod playback;
 pub mod song_estimate;

@@ -55,7 +55,7 @@ impl SungNotes {
 
     pub fn finish(self) -> Vec<SungNote> {
         let time_s = |point: usize| point as f64 * f64::from(STEP_S);
-        let notes = find_notes(&self.contour, true).into_iter().map(|note| {
+        let notes = find_notes(&self.contour).into_iter().map(|note| {
             let levels_db =
                 self.contour[note.points.clone()].iter().flatten().map(|point| point.level_db);
             SungNote {

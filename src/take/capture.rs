@@ -91,7 +91,7 @@ impl Pass {
     }
 
     fn curves(&self) -> impl Iterator<Item = Curve> {
-        find_notes(&self.points, true).into_iter().map(|found| {
+        find_notes(&self.points).into_iter().map(|found| {
             let mut points = filled(&self.points[found.points.clone()]);
             remove_strays(&mut points);
             Curve::new(self.first + found.points.start as i32, points)

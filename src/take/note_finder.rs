@@ -6,25 +6,26 @@ use crate::analysis::contour::centre_model::{CentreModel, Estimate};
 use crate::analysis::contour::features::{ContourFrame, FUTURE, Features, PAST, STEP_S, WINDOW};
 use crate::dsp::lulu::Lulu;
 
-// Lengths are in points of the contour.
 /// A shorter gap does not end a phrase.
-const SHORTEST_GAP: usize = 3;
+const SHORTEST_GAP_FRAMES: usize = 3;
+/// In frames.
 pub const SHORTEST_NOTE: usize = 6;
 /// Longer notes are found in pieces, to keep the time linear, and then joined.
-const LONGEST_PIECE: usize = 300;
+const LONGEST_PIECE_FRAMES: usize = 300;
 /// What one more note must save, in squared semitones times seconds.
 const COST_OF_A_NOTE: f64 = 0.025;
-/// A point whose median has this expected error, in semitones, counts for half.
-const DOUBTFUL: f32 = 0.35;
-/// Neighbours closer than this, in semitones, are one note that drifts.
-const LEAST_STEP: f32 = 0.55;
+/// A frame whose median has this expected error counts for half.
+const DOUBTFUL_ERROR_SEMITONES: f32 = 0.35;
+/// Neighbours closer than this are one note that drifts.
+const LEAST_STEP_SEMITONES: f32 = 0.55;
 /// The widest stray reading that is smoothed away.
-const WIDEST_STRAY: usize = 3;
-/// Smoothing only replaces a pitch that it would move by this many semitones, so vibrato keeps its peaks.
+const WIDEST_STRAY_FRAMES: usize = 3;
+/// Smoothing only replaces a pitch that it would move this far, so vibrato keeps its peaks.
 const STRAY_SEMITONES: f32 = 1.5;
-/// A dip in level, no wider than this and at least this deep, starts a new note on the same pitch.
-const WIDEST_DIP: usize = 14;
-const DIP_DB: f32 = 7.0;
+/// A wider dip in level is a swell, and starts no note.
+const WIDEST_DIP_FRAMES: usize = 14;
+/// A dip in level at least this deep starts a new note, even on the same pitch.
+const SHALLOWEST_DIP_DB: f32 = 7.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FoundNote {
@@ -33,20 +34,18 @@ pub struct FoundNote {
     pub pitch: f32,
 }
 
-/// `smooths` is for measuring what the LULU smoothers are worth.
-pub fn find_notes(contour: &[Option<ContourFrame>], smooths: bool) -> Vec<FoundNote> {
-    let (mut notes, mut model) = (Vec::new(), CentreModel::default());
+pub fn find_notes(contour: &[Option<ContourFrame>]) -> Vec<FoundNote> {
+    let mut notes = Vec::new();
+    let mut model = CentreModel::default();
     for phrase in phrases(contour) {
-        let mut points = filled(&contour[phrase.clone()]);
+        let mut frames = filled(&contour[phrase.clone()]);
+        remove_strays(&mut frames);
         let mut edges = vec![0];
-        if smooths {
-            remove_strays(&mut points);
-            edges.extend(dips(&points));
-        }
-        edges.push(points.len());
-        let estimates = estimate(&points, &mut model);
+        edges.extend(dips(&frames));
+        edges.push(frames.len());
+        let estimates = estimate(&frames, &mut model);
         for &[start, end] in edges.array_windows() {
-            let found = join_drifting(split(&estimates[start..end]), &points[start..end]);
+            let found = join_drifting(split(&estimates[start..end]), &frames[start..end]);
             let first = phrase.start + start;
             notes.extend(found.into_iter().map(|note| FoundNote {
                 points: first + note.points.start..first + note.points.end,
@@ -57,11 +56,12 @@ pub fn find_notes(contour: &[Option<ContourFrame>], smooths: bool) -> Vec<FoundN
     notes
 }
 
+/// The stretches of singing that are long enough to hold a note.
 fn phrases(contour: &[Option<ContourFrame>]) -> Vec<Range<usize>> {
     let mut phrases: Vec<Range<usize>> = Vec::new();
     for n in (0..contour.len()).filter(|&n| contour[n].is_some()) {
         match phrases.last_mut() {
-            Some(last) if n - last.end < SHORTEST_GAP => last.end = n + 1,
+            Some(last) if n - last.end < SHORTEST_GAP_FRAMES => last.end = n + 1,
             _ => phrases.push(n..n + 1),
         }
     }
@@ -74,35 +74,35 @@ pub fn filled(phrase: &[Option<ContourFrame>]) -> Vec<ContourFrame> {
     let mut last = phrase.iter().flatten().next().copied().unwrap_or_default();
     phrase
         .iter()
-        .map(|point| {
-            last = point.unwrap_or(last);
+        .map(|frame| {
+            last = frame.unwrap_or(last);
             last
         })
         .collect()
 }
 
 /// LULU smoothers remove a pulse, such as an octave error or a plosive, and keep a step.
-pub fn remove_strays(points: &mut [ContourFrame]) {
-    let mut smooth: Vec<f32> = points.iter().map(|point| point.pitch).collect();
-    Lulu::new(points.len(), WIDEST_STRAY).cascade(&mut smooth, WIDEST_STRAY);
-    for (point, smooth) in points.iter_mut().zip(smooth) {
-        if (point.pitch - smooth).abs() > STRAY_SEMITONES {
-            point.pitch = smooth;
+pub fn remove_strays(frames: &mut [ContourFrame]) {
+    let mut smooth: Vec<f32> = frames.iter().map(|frame| frame.pitch).collect();
+    Lulu::new(frames.len(), WIDEST_STRAY_FRAMES).cascade(&mut smooth, WIDEST_STRAY_FRAMES);
+    for (frame, smooth) in frames.iter_mut().zip(smooth) {
+        if (frame.pitch - smooth).abs() > STRAY_SEMITONES {
+            frame.pitch = smooth;
         }
     }
 }
 
 /// The bottoms of the dips in level. The U smoother fills exactly those, and leaves swells and fades.
-fn dips(points: &[ContourFrame]) -> Vec<usize> {
-    let mut filled_db: Vec<f32> = points.iter().map(|point| point.level_db).collect();
-    Lulu::new(points.len(), WIDEST_DIP).u(&mut filled_db, WIDEST_DIP);
-    let depth_db = |n: usize| filled_db[n] - points[n].level_db;
+fn dips(frames: &[ContourFrame]) -> Vec<usize> {
+    let mut filled_db: Vec<f32> = frames.iter().map(|frame| frame.level_db).collect();
+    Lulu::new(frames.len(), WIDEST_DIP_FRAMES).u(&mut filled_db, WIDEST_DIP_FRAMES);
+    let depth_db = |n: usize| filled_db[n] - frames[n].level_db;
     let mut bottoms: Vec<usize> = Vec::new();
-    for n in (SHORTEST_NOTE..points.len().saturating_sub(SHORTEST_NOTE))
-        .filter(|&n| depth_db(n) > DIP_DB)
+    for n in (SHORTEST_NOTE..frames.len().saturating_sub(SHORTEST_NOTE))
+        .filter(|&n| depth_db(n) > SHALLOWEST_DIP_DB)
     {
         match bottoms.last_mut() {
-            Some(last) if n - *last < WIDEST_DIP / 2 + 1 => {
+            Some(last) if n - *last < WIDEST_DIP_FRAMES / 2 + 1 => {
                 *last = if depth_db(n) > depth_db(*last) { n } else { *last }
             }
             _ => bottoms.push(n),
@@ -111,13 +111,14 @@ fn dips(points: &[ContourFrame]) -> Vec<usize> {
     bottoms
 }
 
-fn estimate(points: &[ContourFrame], model: &mut CentreModel) -> Vec<Estimate> {
+/// What the centre model makes of each frame, with Look-ahead.
+fn estimate(frames: &[ContourFrame], model: &mut CentreModel) -> Vec<Estimate> {
     let padded: Vec<Option<ContourFrame>> = [None; PAST]
         .into_iter()
-        .chain(points.iter().copied().map(Some))
+        .chain(frames.iter().copied().map(Some))
         .chain([None; FUTURE])
         .collect();
-    let windows = padded.array_windows::<WINDOW>().zip(points);
+    let windows = padded.array_windows::<WINDOW>().zip(frames);
     windows
         .map(|(window, &now)| model.estimate(now.pitch, &Features::new(now, window, true), true))
         .collect()
@@ -126,12 +127,12 @@ fn estimate(points: &[ContourFrame], model: &mut CentreModel) -> Vec<Estimate> {
 /// The level steps that fit the estimated medians best, by least squares and dynamic programming.
 fn split(estimates: &[Estimate]) -> Vec<Range<usize>> {
     let count = estimates.len();
+    // Running sums of the weight times the pitch to the powers 0, 1 and 2.
     let mut sums = vec![[0.0; 3]];
     for (n, estimate) in estimates.iter().enumerate() {
-        let (weight, pitch) = (
-            f64::from(STEP_S / (1.0 + (estimate.error / DOUBTFUL).powi(2))),
-            f64::from(estimate.median),
-        );
+        let weight =
+            f64::from(STEP_S / (1.0 + (estimate.error / DOUBTFUL_ERROR_SEMITONES).powi(2)));
+        let pitch = f64::from(estimate.median);
         sums.push([
             sums[n][0] + weight,
             sums[n][1] + weight * pitch,
@@ -143,7 +144,7 @@ fn split(estimates: &[Estimate]) -> Vec<Range<usize>> {
     let mut best = vec![(f64::INFINITY, 0); count + 1];
     best[0].0 = 0.0;
     for end in shortest..=count {
-        let costs = (end.saturating_sub(LONGEST_PIECE)..=end - shortest).map(|start| {
+        let costs = (end.saturating_sub(LONGEST_PIECE_FRAMES)..=end - shortest).map(|start| {
             let [weight, sum, squares] =
                 std::array::from_fn(|power| sums[end][power] - sums[start][power]);
             (best[start].0 + squares - sum * sum / weight + COST_OF_A_NOTE, start)
@@ -159,15 +160,16 @@ fn split(estimates: &[Estimate]) -> Vec<Range<usize>> {
     notes
 }
 
-fn join_drifting(pieces: Vec<Range<usize>>, points: &[ContourFrame]) -> Vec<FoundNote> {
+/// Joins neighbours that are too close in pitch to be two notes.
+fn join_drifting(pieces: Vec<Range<usize>>, frames: &[ContourFrame]) -> Vec<FoundNote> {
     let note = |range: Range<usize>| FoundNote {
-        pitch: centre_of(points[range.clone()].iter().map(|point| point.pitch).collect()),
+        pitch: centre_of(frames[range.clone()].iter().map(|frame| frame.pitch).collect()),
         points: range,
     };
     let mut notes: Vec<FoundNote> = Vec::new();
     for piece in pieces.into_iter().map(note) {
         match notes.last_mut() {
-            Some(last) if (last.pitch - piece.pitch).abs() < LEAST_STEP => {
+            Some(last) if (last.pitch - piece.pitch).abs() < LEAST_STEP_SEMITONES => {
                 last.points.end = piece.points.end
             }
             _ => notes.push(piece),
@@ -176,7 +178,7 @@ fn join_drifting(pieces: Vec<Range<usize>>, points: &[ContourFrame]) -> Vec<Foun
     notes.into_iter().map(|joined| note(joined.points)).collect()
 }
 
-/// A note of `count` points, less its way in (at most 80 ms) and its way out (at most 50 ms).
+/// A note of `count` frames, less its way in (at most 80 ms) and its way out (at most 50 ms).
 pub fn body_of(count: usize) -> Range<usize> {
     (count / 4).min(8)..count - (count / 6).min(5)
 }

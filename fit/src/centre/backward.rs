@@ -6,7 +6,7 @@ use descant::internals::notes::centre_model::{
 use descant::internals::notes::contour::Features;
 use multiversion::multiversion;
 
-/// One voiced point, and what the model made of it.
+/// One voiced frame, and what the model made of it.
 pub struct Step {
     pub time: usize,
     pub pitch: f32,
@@ -36,20 +36,23 @@ pub fn through_time(
         accumulate(&mut gradient[starts[3]..], [*state, *hidden].as_flattened(), &slopes[n]);
         let from_outputs = back(&to_outputs, &slopes[n]);
 
-        let (mut new, mut old) = ([0.0; 3 * UNITS], [0.0; 3 * UNITS]);
+        let mut new = [0.0; 3 * UNITS];
+        let mut old = [0.0; 3 * UNITS];
         for u in 0..UNITS {
             let d_state = later[u] + from_outputs[u];
             let d_candidate = d_state * (1.0 - update[u]) * (1.0 - candidate[u] * candidate[u]);
             new[u] = d_candidate * recalled[u] * reset[u] * (1.0 - reset[u]);
             new[UNITS + u] = d_state * (before[u] - candidate[u]) * update[u] * (1.0 - update[u]);
             new[2 * UNITS + u] = d_candidate;
-            (old[u], old[UNITS + u], old[2 * UNITS + u]) =
-                (new[u], new[UNITS + u], d_candidate * reset[u]);
+            old[u] = new[u];
+            old[UNITS + u] = new[UNITS + u];
+            old[2 * UNITS + u] = d_candidate * reset[u];
             later[u] = d_state * update[u];
         }
         accumulate(&mut gradient[starts[1]..], hidden, &new);
         accumulate(&mut gradient[starts[2]..], &before, &old);
-        let (mut d_hidden, d_before) = (back(&to_new, &new), back(&to_old, &old));
+        let mut d_hidden = back(&to_new, &new);
+        let d_before = back(&to_old, &old);
         for u in 0..UNITS {
             // The offset keeps a slope that dies away from becoming denormal.
             later[u] += d_before[u] + 1e-15;

@@ -14,26 +14,33 @@ use super::takes::{body, median, spread};
 const LANDS: f32 = 4.0;
 /// The centre is near the note's level, and does not follow its scoops.
 const STAYS_LEVEL: f32 = 0.3;
+/// The centre is near the note's level, in vibrato.
 const STAYS_LEVEL_IN_VIBRATO: f32 = 2.0;
-/// The centre has none of the quick movement, which correction would otherwise remove.
-/// Vibrato matters most, then the inflection of a long note.
+/// The centre has none of the vibrato, which correction would otherwise remove.
 const KEEPS_VIBRATO: f32 = 10.0;
+/// The centre has none of a long note's quick inflection.
 const KEEPS_INFLECTION: f32 = 3.0;
+/// The centre has none of any other note's quick movement.
 const KEEPS_OTHER_MOVEMENT: f32 = 0.15;
-const LONG_NOTE_POINTS: usize = 37;
+/// A note with a body this long has inflection to keep.
+const LONG_NOTE_FRAMES: usize = 37;
 /// The share of its gap that the correction closes in each step, at the default Retune.
 const RETUNE_SHARE: f32 = 0.37;
+/// The median and its expected error are right.
 const PREDICTS_MEDIAN: f32 = 0.3;
+/// The probabilities of arriving and of vibrato are right.
 const CLASSIFIES: f32 = 0.15;
-/// For each point outside any note, where the estimates should stay near the pitch and be unsure.
+/// For each frame outside any note, where the estimates should stay near the pitch and be unsure.
 const BETWEEN_NOTES: f32 = 0.003;
-const ERROR_BETWEEN_NOTES: f32 = 1.0;
+/// The error that the model should expect outside any note.
+const ERROR_BETWEEN_NOTES_SEMITONES: f32 = 1.0;
 
-/// No median is known more exactly than this, in semitones. It keeps exact synthetic notes from ruling the fit.
-const LEAST_ERROR: f32 = 0.04;
-/// Half a cycle of vibrato, and the reach of a note's local level, in points.
-const HALF_CYCLE: usize = 9;
-const LEVEL_REACH: usize = 18;
+/// No median is known more exactly than this. It keeps exact synthetic notes from ruling the fit.
+const LEAST_ERROR_SEMITONES: f32 = 0.04;
+/// Half a cycle of vibrato.
+const HALF_CYCLE_FRAMES: usize = 9;
+/// A long note's local level is its mean this far to each side.
+const LEVEL_REACH_FRAMES: usize = 18;
 
 /// The loss, and its slope against each step's outputs.
 pub fn measure(steps: &[Step], notes: &[Range<usize>]) -> (f32, Vec<[f32; OUTPUTS]>) {
@@ -48,7 +55,8 @@ pub fn measure(steps: &[Step], notes: &[Range<usize>]) -> (f32, Vec<[f32; OUTPUT
     };
     let mut in_note = vec![false; steps.len()];
     for note in notes {
-        let (whole, body) = (voiced(note), voiced(&body(note)));
+        let whole = voiced(note);
+        let body = voiced(&body(note));
         in_note[whole.clone()].fill(true);
         let pitches: Vec<f32> = steps[body.clone()].iter().map(|step| step.pitch).collect();
         if pitches.len() >= 3 && spread(&pitches) < 3.0 {
@@ -56,7 +64,7 @@ pub fn measure(steps: &[Step], notes: &[Range<usize>]) -> (f32, Vec<[f32; OUTPUT
         }
     }
     for n in (0..steps.len()).filter(|&n| !in_note[n]) {
-        loss.add_median(n, steps[n].pitch, ERROR_BETWEEN_NOTES, BETWEEN_NOTES);
+        loss.add_median(n, steps[n].pitch, ERROR_BETWEEN_NOTES_SEMITONES, BETWEEN_NOTES);
         loss.add_centre(n, steps[n].pitch, BETWEEN_NOTES);
         loss.add_class(n, ARRIVING, true, BETWEEN_NOTES);
         loss.add_class(n, VIBRATO, false, BETWEEN_NOTES);
@@ -76,17 +84,18 @@ impl Loss<'_> {
         // Part of a cycle would pull the median aside, so vibrato that is known is taken out.
         let pitches: Vec<f32> =
             self.steps[body.clone()].iter().map(|step| step.pitch - step.added_vibrato).collect();
-        let (target, share) = (median(&pitches), 1.0 / pitches.len() as f32);
+        let target = median(&pitches);
+        let share = 1.0 / pitches.len() as f32;
         let vibrato = has_vibrato(sung);
         for n in whole {
-            let (inside, nearest) =
-                (body.contains(&n), n.clamp(body.start, body.end - 1) - body.start);
+            let inside = body.contains(&n);
+            let nearest = n.clamp(body.start, body.end - 1) - body.start;
             // A short note's edges are much of it, and a long note must not be drowned by them.
             let weight = share.max(0.02) * if inside { 1.0 } else { 0.4 };
-            let near = &pitches
-                [nearest.saturating_sub(LEVEL_REACH)..pitches.len().min(nearest + LEVEL_REACH)];
+            let near = &pitches[nearest.saturating_sub(LEVEL_REACH_FRAMES)
+                ..pitches.len().min(nearest + LEVEL_REACH_FRAMES)];
             let level = if near.len() == pitches.len() { target } else { mean(near) };
-            self.add_median(n, target, LEAST_ERROR, PREDICTS_MEDIAN * weight);
+            self.add_median(n, target, LEAST_ERROR_SEMITONES, PREDICTS_MEDIAN * weight);
             let stays = if vibrato[nearest] { STAYS_LEVEL_IN_VIBRATO } else { STAYS_LEVEL };
             self.add_centre(n, level, stays * weight * if inside { 1.0 } else { 0.3 });
             self.add_class(n, ARRIVING, !inside, CLASSIFIES * share.clamp(0.03, 0.1));
@@ -95,14 +104,14 @@ impl Loss<'_> {
         let centres: Vec<f32> =
             self.estimates[body.clone()].iter().map(|estimate| estimate.centre).collect();
         self.add_landing(body.start, &pitches, &centres);
-        let is_long = pitches.len() >= LONG_NOTE_POINTS && rms(&quick_part(sung)) > 0.1;
+        let is_long = pitches.len() >= LONG_NOTE_FRAMES && rms(&quick_part(sung)) > 0.1;
         let vibrato_share =
             vibrato.iter().map(|&swings| f32::from(swings)).sum::<f32>() / vibrato.len() as f32;
         let weight = if is_long { KEEPS_INFLECTION } else { KEEPS_OTHER_MOVEMENT };
         self.add_movement(body.start, &centres, weight.max(KEEPS_VIBRATO * vibrato_share));
     }
 
-    /// The median's slope is shared among the points near it.
+    /// The median's slope is shared among the frames near it.
     fn add_landing(&mut self, first: usize, pitches: &[f32], centres: &[f32]) {
         let left: Vec<f32> = pitches
             .iter()
@@ -112,7 +121,8 @@ impl Loss<'_> {
                 Some(pitch - *retuned)
             })
             .collect();
-        let (miss, width) = (median(&left), 0.2 * spread(&left) + 0.01);
+        let miss = median(&left);
+        let width = 0.2 * spread(&left) + 0.01;
         let nearness: Vec<f32> =
             left.iter().map(|left| 1.0 / (1.0 + ((left - miss) / width).powi(2))).collect();
         let (size, slope) = soft_abs(miss);
@@ -139,7 +149,7 @@ impl Loss<'_> {
     fn add_median(&mut self, n: usize, target: f32, least_error: f32, weight: f32) {
         let Estimate { median, error, .. } = self.estimates[n];
         let size = (median - target).hypot(least_error);
-        self.total += weight * (size / error + (error / LEAST_ERROR).ln());
+        self.total += weight * (size / error + (error / LEAST_ERROR_SEMITONES).ln());
         self.slopes[n][LOG_ERROR] += weight * (1.0 - size / error).max(-5.0);
         self.add_slope(n, MEDIAN, weight * (median - target) / (size * error.max(0.1)));
     }
@@ -185,25 +195,34 @@ pub fn quick_part(values: &[f32]) -> Vec<f32> {
     (0..values.len())
         .map(|n| {
             values[n]
-                - mean(&values[n.saturating_sub(HALF_CYCLE)..values.len().min(n + HALF_CYCLE + 1)])
+                - mean(
+                    &values[n.saturating_sub(HALF_CYCLE_FRAMES)
+                        ..values.len().min(n + HALF_CYCLE_FRAMES + 1)],
+                )
         })
         .collect()
 }
 
-/// For each point, whether the pitch about it swings by a tenth of a semitone, and swings back half a cycle later.
+/// For each frame, whether the pitch about it swings by a tenth of a semitone, and swings back half a cycle later.
 fn has_vibrato(pitches: &[f32]) -> Vec<bool> {
-    const LEAST_RMS: f32 = 0.08;
-    const REACH: usize = 20;
-    const BLOCK: usize = 5;
+    const LEAST_RMS_SEMITONES: f32 = 0.08;
+    const REACH_FRAMES: usize = 20;
+    const BLOCK_FRAMES: usize = 5;
     let quick = quick_part(pitches);
     let swings = |n: usize| {
-        let near = &quick[n.saturating_sub(REACH)..quick.len().min(n + REACH)];
+        let near = &quick[n.saturating_sub(REACH_FRAMES)..quick.len().min(n + REACH_FRAMES)];
         let correlation = |lag: usize| {
-            let (early, late) = (&near[..near.len() - lag], &near[lag..]);
+            let early = &near[..near.len() - lag];
+            let late = &near[lag..];
             early.iter().zip(late).map(|(a, b)| a * b).sum::<f32>()
                 / (early.len() as f32 * rms(early) * rms(late))
         };
-        near.len() >= 24 && rms(near) > LEAST_RMS && (7..=12).any(|lag| correlation(lag) < -0.75)
+        near.len() >= 24
+            && rms(near) > LEAST_RMS_SEMITONES
+            && (7..=12).any(|lag| correlation(lag) < -0.75)
     };
-    (0..quick.len()).step_by(BLOCK).flat_map(|n| [swings(n + BLOCK / 2); BLOCK]).collect()
+    (0..quick.len())
+        .step_by(BLOCK_FRAMES)
+        .flat_map(|n| [swings(n + BLOCK_FRAMES / 2); BLOCK_FRAMES])
+        .collect()
 }

@@ -23,7 +23,7 @@ const STEPS: usize = 9000;
 const EXAMPLES_PER_STEP: usize = 12;
 const PEAK_RATE: f32 = 0.006;
 const WEIGHT_DECAY: f32 = 0.03;
-/// Of the examples. Real takes have few runs, trills and wide vibratos.
+/// The share of examples that are made up. Real takes have few runs, trills and wide vibratos.
 const SYNTHETIC_SHARE: f32 = 0.33;
 
 pub fn fit(folder: &Path) -> Result<()> {
@@ -42,7 +42,8 @@ fn train(takes: &[Take], looks_ahead: bool) -> Vec<f32> {
     let starts = layer_starts(looks_ahead);
     let mut weights: Vec<f32> =
         (0..starts[4]).map(|n| random.bipolar() * if n < starts[3] { 0.2 } else { 0.02 }).collect();
-    let (mut adam, mut recent_loss) = (Adam::new(weights.len(), WEIGHT_DECAY), 0.0);
+    let mut adam = Adam::new(weights.len(), WEIGHT_DECAY);
+    let mut recent_loss = 0.0;
     for step in 1..=STEPS {
         let mut gradient = vec![0.0; weights.len()];
         for _ in 0..EXAMPLES_PER_STEP {
@@ -68,8 +69,9 @@ fn train(takes: &[Take], looks_ahead: bool) -> Vec<f32> {
 
 /// Adds one example's gradient, and returns its loss.
 fn learn(example: &Take, weights: &[f32], looks_ahead: bool, gradient: &mut [f32]) -> f32 {
-    let padded = [&[None; PAST][..], &example.points, &[None; FUTURE]].concat();
-    let (mut state, mut steps) = ([0.0; UNITS], Vec::with_capacity(example.points.len()));
+    let padded = [&[None; PAST][..], &example.frames, &[None; FUTURE]].concat();
+    let mut state = [0.0; UNITS];
+    let mut steps = Vec::with_capacity(example.frames.len());
     for (time, window) in padded.array_windows::<WINDOW>().enumerate() {
         let Some(now) = window[PAST] else { continue };
         let features = Features::new(now, window, looks_ahead);

@@ -13,8 +13,8 @@ use descant::{Scale, Settings};
 use super::loss::{quick_part, rms};
 use super::takes::{self, Take, body, median, spread};
 
-/// Further than this from a note, in semitones, either neighbour may have been meant.
-const PLAINLY_MEANT: f32 = 0.35;
+/// Further than this from a note, either neighbour may have been meant.
+const PLAINLY_MEANT_SEMITONES: f32 = 0.35;
 const MAJOR: [f32; 7] = [0.0, 2.0, 4.0, 5.0, 7.0, 9.0, 11.0];
 
 pub fn report(folder: &Path) -> Result<()> {
@@ -42,12 +42,14 @@ pub fn report(folder: &Path) -> Result<()> {
 /// The mean miss in cents; the percentages of notes over 20 cents off, made worse, and given a warble;
 /// and the median change in the depth of vibrato, in percent.
 fn score<'a>(takes: impl Iterator<Item = &'a Take>, looks_ahead: bool, is_third: bool) -> [f32; 5] {
-    let (mut sums, mut count, mut changes) = ([0.0; 4], 0.0, vec![0.0]);
+    let mut sums = [0.0; 4];
+    let mut count = 0.0;
+    let mut changes = vec![0.0];
     for take in takes {
         let tuned = tune(take, looks_ahead, is_third);
         for note in take.notes.iter().filter(|note| note.len() >= 12) {
             let sung: Vec<f32> =
-                take.points[body(note)].iter().flatten().map(|point| point.pitch).collect();
+                take.frames[body(note)].iter().flatten().map(|frame| frame.pitch).collect();
             let got: Vec<f32> = tuned[body(note)].iter().flatten().copied().collect();
             if 10 * sung.len() <= 9 * body(note).len() || spread(&sung) >= 3.0 {
                 continue;
@@ -82,7 +84,7 @@ fn targets(pitch: f32, is_third: bool) -> Vec<f32> {
     let distance = |n: usize| (note(n) - pitch).abs();
     let least = (0..128).map(distance).fold(f32::MAX, f32::min);
     (0..128)
-        .filter(|&n| distance(n) < least + 1.0 - 2.0 * PLAINLY_MEANT)
+        .filter(|&n| distance(n) < least + 1.0 - 2.0 * PLAINLY_MEANT_SEMITONES)
         .map(|n| note(n + 2 * usize::from(is_third)))
         .collect()
 }
@@ -93,20 +95,20 @@ fn tune(take: &Take, looks_ahead: bool, is_third: bool) -> Vec<Option<f32>> {
         (settings.scale, settings.voices[0].on) = (Scale::Major, true);
     }
     let pitches: Vec<Pitch> = take
-        .points
+        .frames
         .iter()
         .chain(&[None; FUTURE])
-        .map(|point| {
-            point.map_or(Pitch::default(), |point| Pitch {
-                hz: Some(pitch_to_hz(point.pitch)),
+        .map(|frame| {
+            frame.map_or(Pitch::default(), |frame| Pitch {
+                hz: Some(pitch_to_hz(frame.pitch)),
                 confidence: 1.0,
                 periodicity: 1.0,
-                level_db: point.level_db,
+                level_db: frame.level_db,
             })
         })
         .collect();
     let mut decider = Decider::default();
-    let tuned = pitches.windows(FUTURE + 1).zip(&take.points).map(|(window, point)| {
+    let tuned = pitches.windows(FUTURE + 1).zip(&take.frames).map(|(window, frame)| {
         let decision = decider.decide(
             window[0],
             if looks_ahead { &window[1..] } else { &[] },
@@ -114,7 +116,7 @@ fn tune(take: &Take, looks_ahead: bool, is_third: bool) -> Vec<Option<f32>> {
             STEP_S,
         );
         let shift = if is_third { decision.harmony[0].shift } else { decision.lead };
-        Some(point.as_ref()?.pitch + 12.0 * shift?.ratio.log2())
+        Some(frame.as_ref()?.pitch + 12.0 * shift?.ratio.log2())
     });
     tuned.collect()
 }

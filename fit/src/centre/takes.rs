@@ -17,9 +17,9 @@ const HELD_OUT_EVERY: usize = 6;
 
 #[derive(Default)]
 pub struct Take {
-    pub points: Vec<Option<ContourFrame>>,
+    pub frames: Vec<Option<ContourFrame>>,
     pub notes: Vec<Range<usize>>,
-    /// The vibrato that was added to each point, if any was.
+    /// The vibrato that was added to each frame, if any was.
     pub added_vibrato: Vec<f32>,
     pub held_out: bool,
 }
@@ -50,30 +50,30 @@ pub fn spread(values: &[f32]) -> f32 {
 
 /// The contours, and the recordings that have notes, as the engine's tracker hears them.
 pub fn read(folder: &Path) -> Result<Vec<Take>> {
-    let (contours, sung) =
-        (files(&folder.join("contours"), &["csv"])?, recordings(&folder.join("singing"))?);
+    let contours = files(&folder.join("contours"), &["csv"])?;
+    let sung = recordings(&folder.join("singing"))?;
     let mut takes = Vec::new();
     let labelled =
         contours.iter().chain(&sung).filter(|path| path.with_extension("notes.csv").exists());
     for (n, path) in labelled.enumerate() {
         let versions = if contours.contains(path) {
-            let point = |[pitch, level_db]: [f32; 2]| {
+            let frame = |[pitch, level_db]: [f32; 2]| {
                 (pitch > 0.0).then_some(ContourFrame { pitch, level_db })
             };
-            vec![rows(path)?.into_iter().map(point).collect()]
+            vec![rows(path)?.into_iter().map(frame).collect()]
         } else {
             let (samples, rate_hz) = read_audio(path)?;
             [Mode::Studio, Mode::Live].map(|mode| track(&samples, Timing::of(mode, rate_hz))).into()
         };
         let place = |time_s: f32| (time_s / STEP_S).round() as usize;
         let notes = rows(&path.with_extension("notes.csv"))?;
-        for points in versions {
+        for frames in versions {
             let notes = notes
                 .iter()
                 .map(|&[onset_s, length_s]| place(onset_s)..place(onset_s) + place(length_s));
-            let notes = notes.filter(|note| note.end <= points.len()).collect();
+            let notes = notes.filter(|note| note.end <= frames.len()).collect();
             takes.push(Take {
-                points,
+                frames,
                 notes,
                 held_out: n % HELD_OUT_EVERY == 0,
                 ..Take::default()
@@ -102,20 +102,21 @@ fn rows(path: &Path) -> Result<Vec<[f32; 2]>> {
 }
 
 fn track(samples: &[f32], timing: Timing) -> Vec<Option<ContourFrame>> {
-    let (mut tracker, history) = (Tracker::new(timing.rate_hz), (0.125 * timing.rate_hz) as usize);
+    let mut tracker = Tracker::new(timing.rate_hz);
+    let history = (0.125 * timing.rate_hz) as usize;
     let padded = [&vec![0.0; history][..], samples].concat();
-    let mut points = Vec::new();
+    let mut frames = Vec::new();
     for end in (timing.hop..=samples.len()).step_by(timing.hop) {
         let pitch =
             tracker.analyse(&padded[end..end + history], timing, &range_hz(VoiceRange::Auto));
         let time_s = (end as f32 - timing.ahead as f32 + 0.5 * timing.hop as f32) / timing.rate_hz;
-        if time_s >= points.len() as f32 * STEP_S {
-            points.push(
+        if time_s >= frames.len() as f32 * STEP_S {
+            frames.push(
                 pitch
                     .hz
                     .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: pitch.level_db }),
             );
         }
     }
-    points
+    frames
 }

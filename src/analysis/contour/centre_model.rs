@@ -14,13 +14,19 @@ use super::features::{Features, INPUTS_PER_SPAN, SPANS};
 use crate::dsp::network::{dense, dense_size, read_weights, relu, sigmoid, tanh};
 use crate::dsp::simd::*;
 
+/// The size of the hidden layer, and of the state.
 pub const UNITS: usize = 40;
-/// Where each result lies among the outputs. The first two have a weight for each span.
+/// Where the median's weights start among the outputs. Each span has one.
 pub const MEDIAN: usize = 0;
+/// Where the centre's weights start among the outputs. Each span has one.
 pub const CENTRE: usize = 2 * SPANS;
+/// The output that is the logarithm of the median's expected error.
 pub const LOG_ERROR: usize = 4 * SPANS;
+/// The output that is the log odds of arriving.
 pub const ARRIVING: usize = LOG_ERROR + 1;
+/// The output that is the log odds of vibrato.
 pub const VIBRATO: usize = LOG_ERROR + 2;
+/// Rounded up to whole vectors.
 pub const OUTPUTS: usize = 40;
 
 pub const fn input_count(looks_ahead: bool) -> usize {
@@ -29,8 +35,8 @@ pub const fn input_count(looks_ahead: bool) -> usize {
 
 /// Where each layer's weights start, and where the last one's end.
 pub const fn layer_starts(looks_ahead: bool) -> [usize; 5] {
-    let (first, gates) =
-        (dense_size(input_count(looks_ahead), UNITS), dense_size(UNITS, 3 * UNITS));
+    let first = dense_size(input_count(looks_ahead), UNITS);
+    let gates = dense_size(UNITS, 3 * UNITS);
     [0, first, first + gates, first + 2 * gates, first + 2 * gates + dense_size(2 * UNITS, OUTPUTS)]
 }
 
@@ -44,7 +50,7 @@ static LOOK_AHEAD: [f32; layer_starts(true)[4]] = read_weights(LOOK_AHEAD_FILE);
 pub struct Estimate {
     /// What the note's median will be once it is over. It chooses the note.
     pub median: f32,
-    /// The expected error of that. It is large in a slide.
+    /// The median's expected error. It is large in a slide.
     pub error: f32,
     /// The line that correction moves onto the note. It follows drift, and leaves vibrato and inflection about it.
     pub centre: f32,
@@ -57,13 +63,8 @@ pub struct Estimate {
 impl Estimate {
     pub fn new(pitch: f32, features: &Features, outputs: &[f32; OUTPUTS]) -> Self {
         let weighted = |first: usize| {
-            pitch
-                + features
-                    .offsets
-                    .iter()
-                    .zip(&outputs[first..])
-                    .map(|(offset, weight)| offset * weight)
-                    .sum::<f32>()
+            let spans = features.offsets.iter().zip(&outputs[first..]);
+            pitch + spans.map(|(offset, weight)| offset * weight).sum::<f32>()
         };
         Self {
             median: weighted(MEDIAN),
@@ -89,6 +90,7 @@ pub struct Activations {
     pub outputs: [f32; OUTPUTS],
 }
 
+/// One step of the network, from the state `before`.
 pub fn forward(
     weights: &[f32],
     looks_ahead: bool,
@@ -99,14 +101,14 @@ pub fn forward(
         let starts = layer_starts(looks_ahead);
         let inputs = &features.inputs.as_flattened()[..input_count(looks_ahead)];
         let hidden = relu(dense::<_, UNITS>(simd, weights, inputs));
-        let new = dense::<_, { 3 * UNITS }>(simd, &weights[starts[1]..], &hidden);
-        let old = dense::<_, { 3 * UNITS }>(simd, &weights[starts[2]..], before);
+        let from_hidden = dense::<_, { 3 * UNITS }>(simd, &weights[starts[1]..], &hidden);
+        let from_state = dense::<_, { 3 * UNITS }>(simd, &weights[starts[2]..], before);
         let [mut reset, mut update, mut recalled, mut candidate, mut state] = [[0.0; UNITS]; 5];
         for n in 0..UNITS {
-            reset[n] = sigmoid(new[n] + old[n]);
-            update[n] = sigmoid(new[UNITS + n] + old[UNITS + n]);
-            recalled[n] = old[2 * UNITS + n];
-            candidate[n] = tanh(new[2 * UNITS + n] + reset[n] * recalled[n]);
+            reset[n] = sigmoid(from_hidden[n] + from_state[n]);
+            update[n] = sigmoid(from_hidden[UNITS + n] + from_state[UNITS + n]);
+            recalled[n] = from_state[2 * UNITS + n];
+            candidate[n] = tanh(from_hidden[2 * UNITS + n] + reset[n] * recalled[n]);
             // The offset keeps a state that decays from becoming denormal.
             state[n] = candidate[n] + update[n] * (before[n] - candidate[n]) + 1e-12;
         }
@@ -149,12 +151,12 @@ impl CentreModel {
 #[cfg(any(test, feature = "internals"))]
 pub fn fingerprint(weights: &[f32], looks_ahead: bool) -> [f32; OUTPUTS] {
     use crate::analysis::contour::features::ContourFrame;
-    let point = |n: usize| ContourFrame {
+    let frame = |n: usize| ContourFrame {
         pitch: 60.0 + 3.0 * (0.3 * n as f32).sin(),
         level_db: 9.0 * (0.2 * n as f32).cos(),
     };
-    let window = std::array::from_fn(|n| (n % 13 != 3).then(|| point(n)));
-    forward(weights, looks_ahead, &Features::new(point(0), &window, looks_ahead), &[0.25; UNITS])
+    let window = std::array::from_fn(|n| (n % 13 != 3).then(|| frame(n)));
+    forward(weights, looks_ahead, &Features::new(frame(0), &window, looks_ahead), &[0.25; UNITS])
         .outputs
 }
 
