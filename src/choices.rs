@@ -2,6 +2,9 @@
 
 use strum::VariantArray;
 
+/// A known name is suggested for a typed one if their Jaro-Winkler similarity is above this.
+const LEAST_SIMILARITY: f64 = 0.8;
+
 /// An enum whose values are listed in menus, and stored as their place in the list.
 pub trait Choice: VariantArray + Copy + PartialEq {}
 
@@ -19,8 +22,9 @@ impl<T: Choice> AsNumber for T {
 pub fn suggestion(typed: &str, known: impl Iterator<Item = String>) -> String {
     let scored =
         known.map(|name| (strsim::jaro_winkler(&typed.to_lowercase(), &name.to_lowercase()), name));
-    let best =
-        scored.filter(|(similarity, _)| *similarity > 0.8).max_by(|a, b| a.0.total_cmp(&b.0));
+    let best = scored
+        .filter(|(similarity, _)| *similarity > LEAST_SIMILARITY)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
     best.map_or(String::new(), |(_, name)| format!("; did you mean '{name}'?"))
 }
 
@@ -67,6 +71,7 @@ impl AsNumber for Option<u8> {
     }
 
     fn from_number(number: f32) -> Self {
-        Some(number.round() as u8).filter(|&number| number > 0)
+        let number = number.round() as u8;
+        (number > 0).then_some(number)
     }
 }

@@ -74,18 +74,23 @@ impl Batch {
         let _folder = NewFolder::create(folder)?;
         ensure_distinct(&inputs, &outputs)?;
 
-        let (next, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        let next = AtomicUsize::new(0);
+        let failed = AtomicUsize::new(0);
         let work = || {
-            let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            for turn in turns.take_while(|&turn| turn < outputs.len()) {
-                if let Err(error) = job(&self.paths[turn], &outputs[turn]) {
+            let indices = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
+            for index in indices.take_while(|&index| index < outputs.len()) {
+                if let Err(error) = job(&self.paths[index], &outputs[index]) {
                     say(&format!("error: {error:#}"));
                     failed.fetch_add(1, Relaxed);
                 }
             }
         };
         let workers = thread::available_parallelism().map_or(1, usize::from).min(outputs.len());
-        thread::scope(|scope| (0..workers).for_each(|_| drop(scope.spawn(work))));
+        thread::scope(|scope| {
+            for _ in 0..workers {
+                scope.spawn(work);
+            }
+        });
         let failed = failed.into_inner();
         ensure!(failed == 0, "{failed} of {} files failed", outputs.len());
         Ok(())

@@ -17,8 +17,17 @@ use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
 use crate::settings::Settings;
 
 const RATE_HZ: f32 = 48_000.0;
-/// The way into a note and the way out are not counted as being off: these shares of it, up to these times.
-const EDGES: [(f32, f32); 2] = [(0.25, 0.08), (0.17, 0.05)];
+/// The way into a note is not counted as being off. It is this share of the note.
+const WAY_IN_SHARE: f32 = 0.25;
+const LONGEST_WAY_IN_S: f32 = 0.08;
+/// The way out of a note is not counted either. It is this share of the note.
+const WAY_OUT_SHARE: f32 = 0.17;
+const LONGEST_WAY_OUT_S: f32 = 0.05;
+/// A note in which no pitch is found counts as this far off.
+const UNHEARD_SEMITONES: f32 = 1.0;
+/// The voices that sing a third above, a fourth below and an octave below.
+const BACKING_VOICES: [usize; 3] = [0, 2, 3];
+const BACKING_DB: f32 = -6.0;
 
 /// Write a synthetic singer's off-key phrase, and the same tuned and harmonised
 #[derive(Args)]
@@ -41,8 +50,9 @@ impl Demo {
         };
         let [lead, _] =
             OfflineEngine::new(RATE_HZ, Layout::Mono, &settings.into())?.whole(&before, |_| {});
-        for voice in [0, 2, 3] {
-            (settings.voices[voice].on, settings.voices[voice].level_db) = (true, -6.0);
+        for voice in BACKING_VOICES {
+            settings.voices[voice].on = true;
+            settings.voices[voice].level_db = BACKING_DB;
         }
         let after = OfflineEngine::new(RATE_HZ, Layout::MonoToStereo, &settings.into())?
             .whole(&before, |_| {});
@@ -99,10 +109,13 @@ fn cents_off(samples: &[f32], notes: &[DemoNote]) -> Result<f32> {
         &Settings { bypass: true, ..Settings::default() }.into(),
     )?
     .whole(samples, |hop| {
-        track.extend(hop.pitch.hz.map(|hz| (hop.time_s() as f32, hz_to_pitch(hz))))
+        if let Some(hz) = hop.pitch.hz {
+            track.push((hop.time_s() as f32, hz_to_pitch(hz)));
+        }
     });
     let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
-        let [way_in_s, way_out_s] = EDGES.map(|(share, most_s)| most_s.min(share * note.length_s));
+        let way_in_s = LONGEST_WAY_IN_S.min(WAY_IN_SHARE * note.length_s);
+        let way_out_s = LONGEST_WAY_OUT_S.min(WAY_OUT_SHARE * note.length_s);
         let body = start_s + way_in_s..start_s + note.length_s - way_out_s;
         let mut pitches: Vec<f32> = track
             .iter()
@@ -110,7 +123,9 @@ fn cents_off(samples: &[f32], notes: &[DemoNote]) -> Result<f32> {
             .map(|(_, pitch)| *pitch)
             .collect();
         pitches.sort_by(f32::total_cmp);
-        pitches.get(pitches.len() / 2).map_or(1.0, |median| (median - note.pitch).abs())
+        pitches
+            .get(pitches.len() / 2)
+            .map_or(UNHEARD_SEMITONES, |median| (median - note.pitch).abs())
     });
     Ok(100.0 * misses.sum::<f32>() / notes.len() as f32)
 }

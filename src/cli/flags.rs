@@ -58,6 +58,10 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
             .filter(|control| !LISTENING || matches!(control.spec.id, "mode" | "range"))
     }
 
+    fn note_flags() -> &'static [(&'static str, NoteRule, &'static str)] {
+        if LISTENING { &[] } else { &NOTE_FLAGS }
+    }
+
     pub fn has(&self, id: &str) -> bool {
         self.main.iter().any(|(control, _)| control.spec.id == id) || self.list(id).is_some()
     }
@@ -79,14 +83,17 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
                 values.len()
             );
         }
-        let unset = settings.singing_voices().next().is_none();
-        let chosen = self.list("interval").map(|list| (list, VoiceSource::Interval));
-        let chosen = chosen.or(self.list("semitones").map(|list| (list, VoiceSource::Semitones)));
-        if let Some((list, source)) = chosen
-            .or(self.list("source").filter(|_| unset).map(|list| (list, VoiceSource::Interval)))
-        {
+        let has_voices = settings.singing_voices().next().is_some();
+        let chosen = match (self.list("interval"), self.list("semitones"), self.list("source")) {
+            (Some(list), _, _) => Some((list, VoiceSource::Interval)),
+            (_, Some(list), _) => Some((list, VoiceSource::Semitones)),
+            (_, _, Some(list)) if !has_voices => Some((list, VoiceSource::Interval)),
+            _ => None,
+        };
+        if let Some((list, source)) = chosen {
             for (n, voice) in settings.voices.iter_mut().enumerate() {
-                (voice.on, voice.source) = (n < list.len(), source);
+                voice.on = n < list.len();
+                voice.source = source;
             }
         }
         Ok(())
@@ -125,7 +132,8 @@ impl SettingFlags<true> {
 }
 
 fn arguments(control: Control) -> Vec<Arg> {
-    let (name, Spec { kind, help, .. }) = (flag(control), control.spec);
+    let name = flag(control);
+    let Spec { kind, help, .. } = control.spec;
     let heading = if control.voice.is_some() {
         "Harmony voices (a value for each, or one for all)"
     } else {
@@ -134,7 +142,8 @@ fn arguments(control: Control) -> Vec<Arg> {
     let argument =
         |name: &str| Arg::new(name.to_owned()).long(name.to_owned()).help_heading(heading);
     if *kind == Kind::Toggle && control.voice.is_none() {
-        let (opposite, default) = (format!("no-{name}"), control.default_value() > 0.0);
+        let opposite = format!("no-{name}");
+        let default = control.default_value() > 0.0;
         let switch = |name: &str, other: &str| {
             argument(name).action(ArgAction::SetTrue).overrides_with(other.to_owned())
         };
@@ -177,7 +186,7 @@ fn arguments(control: Control) -> Vec<Arg> {
 
 impl<const LISTENING: bool> Args for SettingFlags<LISTENING> {
     fn augment_args(command: Command) -> Command {
-        let notes = NOTE_FLAGS.iter().filter(|_| !LISTENING).map(|&(name, _, help)| {
+        let notes = Self::note_flags().iter().map(|&(name, _, help)| {
             let parse = |text: &str| Kind::Choice(Key::VARIANTS).parse(text);
             Arg::new(name)
                 .long(name)
@@ -201,13 +210,12 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
         for control in Self::controls() {
             let name = flag(control);
             if control.spec.kind == Kind::Toggle && control.voice.is_none() {
-                let switches = [(format!("no-{name}"), 0.0), (name, 1.0)];
-                flags.main.extend(
-                    switches
-                        .into_iter()
-                        .filter(|(name, _)| matches.get_flag(name))
-                        .map(|(_, value)| (control, value)),
-                );
+                if matches.get_flag(&format!("no-{name}")) {
+                    flags.main.push((control, 0.0));
+                }
+                if matches.get_flag(&name) {
+                    flags.main.push((control, 1.0));
+                }
             } else if let Some(values) = matches.get_many::<f32>(&name) {
                 let values: Vec<f32> = values.copied().collect();
                 match control.voice {
@@ -215,13 +223,17 @@ impl<const LISTENING: bool> FromArgMatches for SettingFlags<LISTENING> {
                     None => {
                         let switch = auto_switch(control);
                         let is_auto = switch.is_some() && values[0] == AUTO;
-                        flags.main.extend((!is_auto).then_some((control, values[0])));
-                        flags.main.extend(switch.map(|switch| (switch, is_auto.into())));
+                        if !is_auto {
+                            flags.main.push((control, values[0]));
+                        }
+                        if let Some(switch) = switch {
+                            flags.main.push((switch, is_auto.into()));
+                        }
                     }
                 }
             }
         }
-        for (name, rule, _) in NOTE_FLAGS.iter().filter(|_| !LISTENING) {
+        for (name, rule, _) in Self::note_flags() {
             let notes = matches.get_many::<f32>(name).into_iter().flatten();
             flags.main.extend(
                 notes.map(|&note| (Control::of_note(Key::from_number(note)), rule.to_number())),
@@ -243,8 +255,8 @@ mod tests {
     fn settings(words: &[String]) -> Settings {
         let matches = <SettingFlags>::augment_args(Command::new("test").no_binary_name(true))
             .get_matches_from(words);
-        let (flags, mut settings) =
-            (<SettingFlags>::from_arg_matches(&matches).unwrap(), Settings::default());
+        let flags = <SettingFlags>::from_arg_matches(&matches).unwrap();
+        let mut settings = Settings::default();
         flags
             .choose_voices(&mut settings)
             .and_then(|()| flags.shape_voices(&mut settings))
@@ -255,7 +267,8 @@ mod tests {
     #[test]
     fn every_control_has_a_flag_that_sets_it() {
         for control in Control::all().filter(|control| !control.needs_host()) {
-            let (kind, name) = (control.spec.kind, flag(control));
+            let kind = control.spec.kind;
+            let name = flag(control);
             let wanted = if control.default_value() == kind.range().1 {
                 kind.range().0
             } else {

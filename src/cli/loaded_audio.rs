@@ -21,13 +21,12 @@ pub struct LoadedAudio {
 
 impl LoadedAudio {
     pub fn load(mut reader: AudioReader) -> Result<Self> {
-        let (name, spec) = (reader.name.clone(), reader.spec.clone());
+        let name = reader.name.clone();
+        let spec = reader.spec.clone();
         let rate_hz = spec.rate_hz as f32;
-        RATES_HZ
-            .contains(&rate_hz)
-            .then_some(())
-            .ok_or(BuildError::SampleRate(rate_hz))
-            .with_context(|| format!("cannot use {name}"))?;
+        if !RATES_HZ.contains(&rate_hz) {
+            return Err(BuildError::SampleRate(rate_hz)).context(format!("cannot use {name}"));
+        }
         let most_frames = MOST_SAMPLES / spec.channels as u64;
         let check_length = |frames: u64| {
             ensure!(
@@ -38,7 +37,8 @@ impl LoadedAudio {
             Ok(())
         };
         check_length(spec.frames.unwrap_or(0))?;
-        let (mut channels, mut block) = (vec![Vec::new(); spec.channels], Default::default());
+        let mut channels = vec![Vec::new(); spec.channels];
+        let mut block = [Vec::new(), Vec::new()];
         let bar = progress::bar("Reading", spec.frames);
         while reader.next_block(&mut block)? {
             bar.inc(block[0].len() as u64);
@@ -58,9 +58,9 @@ impl LoadedAudio {
         result.with_context(|| format!("cannot use {}", self.name))
     }
 
-    pub fn voice(&self, meter: &StageBar) -> Result<PitchTrack> {
+    pub fn voice(&self, bar: &StageBar) -> Result<PitchTrack> {
         self.named(
-            PitchTrack::find(&self.recording, None, &|stage, share| meter.show(stage, share))
+            PitchTrack::find(&self.recording, None, &|stage, share| bar.show(stage, share))
                 .and_then(PitchTrack::with_voice),
         )
     }

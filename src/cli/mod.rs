@@ -37,17 +37,19 @@ use crate::files::output::abandon_and_exit;
 
 /// What shells report for Ctrl-C.
 const INTERRUPTED: i32 = 130;
+/// The exit code for a mistake on the command line.
+const BAD_USAGE: u8 = 2;
 
 /// Corrects the pitch of a singing voice, and makes backing harmonies.
 #[derive(Parser)]
 #[command(name = "descant", version, max_term_width = 110)]
 struct Program {
     #[command(subcommand)]
-    command: Command,
+    command: ProgramCommand,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum ProgramCommand {
     /// Tune and harmonise a recording note by note, with hindsight
     Tune(Box<tune::Tune>),
     /// Print the notes that 'tune' finds as CSV, to edit and pass back
@@ -79,7 +81,8 @@ const HEADINGS: [(&str, &str); 3] =
 
 /// Clap lists all commands under one heading.
 fn with_grouped_help(program: clap::Command) -> clap::Command {
-    let (bold, heading) = (*program.get_styles().get_literal(), *program.get_styles().get_header());
+    let bold = *program.get_styles().get_literal();
+    let heading = *program.get_styles().get_header();
     let mut help = String::from("{about}\n\n{usage-heading} {usage}\n");
     for command in program.get_subcommands() {
         if let Some((title, _)) = HEADINGS.iter().find(|(_, first)| *first == command.get_name()) {
@@ -94,7 +97,7 @@ fn with_grouped_help(program: clap::Command) -> clap::Command {
     program.help_template(help + &format!("\n{heading}Options:{heading:#}\n{{options}}\n\n'descant COMMAND --help' lists a command's flags."))
 }
 
-impl Command {
+impl ProgramCommand {
     fn run(self) -> Result<()> {
         match self {
             Self::Demo(command) => command.run(),
@@ -133,7 +136,7 @@ pub fn run_program() -> ExitCode {
         }
         Err(error) => {
             say(&one_line(&error.render().to_string()));
-            return ExitCode::from(2);
+            return ExitCode::from(BAD_USAGE);
         }
     };
     // This fails where a signal is being ignored, as under nohup, and it should stay ignored.

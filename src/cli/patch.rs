@@ -51,11 +51,11 @@ impl PatchFlags {
         }
         let settings = &mut patch.settings;
         self.settings.choose_voices(settings)?;
-        let listens = settings.singing_voices().any(|voice| {
+        let follows_midi = settings.singing_voices().any(|voice| {
             matches!(settings.source_of(voice), Some(VoiceSource::Midi | VoiceSource::Chord))
         });
         match settings.midi_to {
-            MidiTo::Voices if has_midi && !listens => {
+            MidiTo::Voices if has_midi && !follows_midi => {
                 if ["midi_to", "interval", "semitones", "source"]
                     .iter()
                     .any(|id| self.settings.has(id))
@@ -65,29 +65,29 @@ impl PatchFlags {
                     settings.midi_to = MidiTo::Harmony;
                 }
             }
-            MidiTo::Chords if !listens => {
+            MidiTo::Chords if !follows_midi => {
                 settings.voices[..2].iter_mut().for_each(|voice| voice.on = true)
             }
             _ => {}
         }
         self.settings.shape_voices(settings)?;
         warn(self.shadowed_preset());
-        warn(self.idle_key(&patch));
+        warn(self.useless_key(&patch));
         Ok(patch)
     }
 
     fn shadowed_preset(&self) -> Option<String> {
         let name = self.preset.as_ref()?.to_str()?;
-        built_in_text(name).ok().and_then(|_| own_file(name))?;
-        Some(format!(
-            "using the built-in preset; for your own, give --preset \"{OWN_PREFIX}{name}\""
-        ))
+        let is_shadowed = built_in_text(name).is_ok() && own_file(name).is_some();
+        is_shadowed.then(|| {
+            format!("using the built-in preset; for your own, give --preset \"{OWN_PREFIX}{name}\"")
+        })
     }
 
-    fn idle_key(&self, patch: &Patch) -> Option<String> {
+    fn useless_key(&self, patch: &Patch) -> Option<String> {
         let Settings { key, scale, auto_key, .. } = patch.settings;
-        let is_idle = scale == Scale::Chromatic && !auto_key && patch.tuning.is_none();
-        (is_idle && self.settings.has("key") && !self.settings.has("scale")).then(|| {
+        let ignores_key = scale == Scale::Chromatic && !auto_key && patch.tuning.is_none();
+        (ignores_key && self.settings.has("key") && !self.settings.has("scale")).then(|| {
             format!(
                 "--key {key} does nothing with all twelve notes: add --scale, as in --scale major"
             )

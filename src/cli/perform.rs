@@ -71,8 +71,8 @@ fn amounts(text: &str) -> Result<[f32; 2], String> {
     Ok([from?, to?])
 }
 
-fn performance_of(audio: &LoadedAudio, meter: &StageBar) -> Result<Performance> {
-    Ok(analyse(&audio.recording, &audio.voice(meter)?, &|stage, share| meter.show(stage, share)))
+fn performance_of(audio: &LoadedAudio, bar: &StageBar) -> Result<Performance> {
+    Ok(analyse(&audio.recording, &audio.voice(bar)?, &|stage, share| bar.show(stage, share)))
 }
 
 impl Analyze {
@@ -101,8 +101,8 @@ impl Synthesize {
         self.target.write(
             &[&self.source],
             &AudioSpec::new(performance.rate_hz, 1, SampleFormat::Float32),
-            |meter, sink| {
-                synthesise(&performance, playback, &|stage, share| meter.show(stage, share), sink)
+            |bar, sink| {
+                synthesise(&performance, playback, &|stage, share| bar.show(stage, share), sink)
             },
         )
     }
@@ -119,13 +119,13 @@ impl Morph {
             )?,
         };
         let audio = LoadedAudio::load(reader)?;
-        self.target.write(&[&self.source.path, &self.other], &audio.spec, |meter, sink| {
+        self.target.write(&[&self.source.path, &self.other], &audio.spec, |bar, sink| {
             morph(
                 &audio.recording,
-                &performance_of(&audio, meter)?,
+                &performance_of(&audio, bar)?,
                 &other,
                 self.amount,
-                &|stage, share| meter.show(stage, share),
+                &|stage, share| bar.show(stage, share),
                 sink,
             )
         })

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
+/// The positions of a bar from empty to full.
 const STEPS: f32 = 1000.0;
 
 /// Files that are processed side by side each have a line.
@@ -26,6 +27,7 @@ pub fn bar(label: &str, length: Option<u64>) -> ProgressBar {
 /// One bar for all the stages of a job.
 pub struct StageBar {
     bar: ProgressBar,
+    /// The stage and the position that were last drawn.
     shown: Cell<(&'static str, u64)>,
 }
 

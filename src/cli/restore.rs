@@ -23,7 +23,11 @@ use crate::records::Pitch;
 use crate::synthesis::homomorphic::{Phase, VocoderOptions};
 
 /// The lowest rate with room for made-up highs.
-const EXTENDED_RATE_HZ: u32 = 24_000;
+const LEAST_EXTENDED_RATE_HZ: u32 = 24_000;
+/// The rate that a lower one is raised to.
+const RAISED_RATE_HZ: u32 = 48_000;
+/// How much of each pulse also sounds a period early and a period late (Miller 4.3.3).
+const REVERBERATION: f32 = 0.8;
 
 /// Take the hiss, crackle and accompaniment from a solo voice
 #[derive(Args)]
@@ -32,8 +36,8 @@ pub struct Restore {
     #[command(flatten)]
     batch: Batch,
     /// How the voice is rebuilt
-    #[arg(long, value_enum, default_value_t = Way::Filter)]
-    method: Way,
+    #[arg(long, value_enum, default_value_t = RestoreMethod::Filter)]
+    method: RestoreMethod,
     /// A track from 'descant pitch' that you have corrected. It is followed as it stands
     #[arg(long, value_name = "FILE.csv", conflicts_with = "out_dir")]
     pitch_track: Option<PathBuf>,
@@ -49,7 +53,7 @@ pub struct Restore {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Way {
+enum RestoreMethod {
     /// Keep the recorded voice and its consonants, and turn the rest down
     Filter,
     /// Sing the notes anew, as Miller did. The result is mono, and has no consonants
@@ -66,33 +70,32 @@ enum PhaseName {
 impl Restore {
     pub fn run(self) -> Result<()> {
         ensure!(
-            self.method == Way::Resynthesis || self.phase.is_none() && !self.extend_highs,
+            self.method == RestoreMethod::Resynthesis || self.phase.is_none() && !self.extend_highs,
             "--phase and --extend-highs need --method resynthesis"
         );
         self.batch.run(|source, target| self.restore(source, target))
     }
 
     fn restore(&self, source: &InputFile, target: &AudioTarget) -> Result<()> {
-        let anew = self.method == Way::Resynthesis;
+        let is_resynthesis = self.method == RestoreMethod::Resynthesis;
         let corrected = self.pitch_track.as_deref().map(pitch_track::read).transpose()?;
         let audio = LoadedAudio::load(source.open()?)?;
         let mut spec = AudioSpec {
-            channels: if anew { 1 } else { audio.spec.channels },
+            channels: if is_resynthesis { 1 } else { audio.spec.channels },
             ..audio.spec.clone()
         };
-        if self.extend_highs && spec.rate_hz < EXTENDED_RATE_HZ {
-            spec.metadata.resample(48_000.0 / f64::from(spec.rate_hz));
-            spec.rate_hz = 48_000;
+        if self.extend_highs && spec.rate_hz < LEAST_EXTENDED_RATE_HZ {
+            spec.metadata.resample(f64::from(RAISED_RATE_HZ) / f64::from(spec.rate_hz));
+            spec.rate_hz = RAISED_RATE_HZ;
         }
         let inputs: Vec<&Path> =
             self.pitch_track.iter().chain([&source.path]).map(PathBuf::as_path).collect();
-        target.write(&inputs, &spec, |meter, sink| {
-            let track = audio.named(self.track(&audio, corrected, meter))?;
-            let mut rooms: Vec<Room> = (0..spec.channels as u64)
-                .filter(|_| self.room)
-                .map(|seed| Room::new(spec.rate_hz as f32, seed))
-                .collect();
-            self.rebuild(&audio, &track, spec.rate_hz as f32, meter, &mut |block| {
+        target.write(&inputs, &spec, |bar, sink| {
+            let track = audio.named(self.track(&audio, corrected, bar))?;
+            let room_count = if self.room { spec.channels as u64 } else { 0 };
+            let mut rooms: Vec<Room> =
+                (0..room_count).map(|seed| Room::new(spec.rate_hz as f32, seed)).collect();
+            self.rebuild(&audio, &track, spec.rate_hz as f32, bar, &mut |block| {
                 let mut block = block.to_vec();
                 rooms.iter_mut().zip(&mut block).for_each(|(room, channel)| room.process(channel));
                 sink(&block)
@@ -104,20 +107,20 @@ impl Restore {
         &self,
         audio: &LoadedAudio,
         corrected: Option<Vec<(f64, Option<f32>)>>,
-        meter: &StageBar,
+        bar: &StageBar,
     ) -> Result<PitchTrack> {
         let Some(rows) = corrected else {
-            let method = (self.method == Way::Resynthesis).then_some(Method::Cepstrum);
+            let method = (self.method == RestoreMethod::Resynthesis).then_some(Method::Cepstrum);
             return segment(PitchTrack::find(&audio.recording, method, &|stage, share| {
-                meter.show(stage, share)
+                bar.show(stage, share)
             })?)
             .with_voice();
         };
         ensure_long_enough(&audio.recording)?;
-        let within =
+        let has_pitch_in_time =
             rows.iter().any(|(time_s, hz)| hz.is_some() && *time_s < audio.recording.length_s());
         ensure!(
-            within,
+            has_pitch_in_time,
             "the pitch track has no pitch within its {:.1} s; are the times in seconds?",
             audio.recording.length_s()
         );
@@ -133,11 +136,11 @@ impl Restore {
         audio: &LoadedAudio,
         track: &PitchTrack,
         rate_hz: f32,
-        meter: &StageBar,
+        bar: &StageBar,
         sink: BlockSink,
     ) -> Result<()> {
-        let progress = |stage, share| meter.show(stage, share);
-        if self.method == Way::Filter {
+        let progress = |stage, share| bar.show(stage, share);
+        if self.method == RestoreMethod::Filter {
             return filter::restore(&audio.recording, track, &progress, sink);
         }
         let mut performance = analyse(&audio.recording, track, &progress);
@@ -150,7 +153,7 @@ impl Restore {
         let style = VocoderOptions {
             phase,
             formant: 1.0,
-            reverberation: 0.8,
+            reverberation: REVERBERATION,
             extend_highs: self.extend_highs,
         };
         synthesise(

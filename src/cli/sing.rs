@@ -14,6 +14,8 @@ use crate::files::midi;
 use crate::offline::instrument::{VowelSong, steady_vowel};
 use crate::settings::{MidiTo, Settings};
 
+const VOICE_LEVEL_DB: f32 = -3.0;
+
 /// Play a MIDI file with the vowel recorded in IN
 #[derive(Args)]
 pub struct Sing {
@@ -39,7 +41,10 @@ impl Sing {
             pitch_drift_cents: 2.0,
             ..Settings::default()
         };
-        start.voices.iter_mut().for_each(|voice| (voice.pan_percent, voice.level_db) = (0.0, -3.0));
+        for voice in &mut start.voices {
+            voice.pan_percent = 0.0;
+            voice.level_db = VOICE_LEVEL_DB;
+        }
         let song = VowelSong::new(midi::read(&self.song)?, self.patch.build(start, true)?)
             .with_context(|| format!("cannot use {}", self.song.display()))?;
         let audio = LoadedAudio::load(self.source.open()?)?;
@@ -48,12 +53,12 @@ impl Sing {
         self.target.write(
             &inputs,
             &AudioSpec::new(audio.spec.rate_hz, song.layout.outputs(), audio.spec.format),
-            |meter, sink| {
-                let vowel = audio.named(steady_vowel(&audio.recording, &audio.voice(meter)?))?;
+            |bar, sink| {
+                let vowel = audio.named(steady_vowel(&audio.recording, &audio.voice(bar)?))?;
                 song.sing(
                     vowel,
                     audio.recording.rate_hz,
-                    &|stage, share| meter.show(stage, share),
+                    &|stage, share| bar.show(stage, share),
                     sink,
                 )
             },

@@ -24,12 +24,12 @@ impl Stretch {
         self.batch.run(|source, target| {
             let mut audio = LoadedAudio::load(source.open()?)?;
             audio.spec.metadata.stretch(self.factor);
-            target.write(&[&source.path], &audio.spec, |meter, sink| {
+            target.write(&[&source.path], &audio.spec, |bar, sink| {
                 stretch(
                     &audio.recording,
-                    &audio.voice(meter)?,
+                    &audio.voice(bar)?,
                     self.factor,
-                    &|stage, share| meter.show(stage, share),
+                    &|stage, share| bar.show(stage, share),
                     sink,
                 )
             })

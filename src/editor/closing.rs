@@ -15,25 +15,25 @@ use nice_plug_egui::{EguiEditorHandle, baseview};
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
 thread_local! {
-    static UNTIL_THE_END: Cell<Option<Sender<()>>> = const { Cell::new(None) };
+    static DROPPED_AT_THREAD_END: Cell<Option<Sender<()>>> = const { Cell::new(None) };
 }
 
 /// Call it on the window's thread. Elsewhere than on X11 that is the host's own, and there is nothing to wait for.
 pub fn drop_with_this_thread(alive: Option<Sender<()>>) {
     if cfg!(target_os = "linux") {
-        UNTIL_THE_END.set(alive);
+        DROPPED_AT_THREAD_END.set(alive);
     }
 }
 
 /// The fields are dropped in this order.
-pub struct Awaited {
+pub struct AwaitedWindow {
     window: baseview::Window,
-    _end: End,
+    _end: ThreadEndWaiter,
 }
 
-struct End(Receiver<()>);
+struct ThreadEndWaiter(Receiver<()>);
 
-impl Drop for End {
+impl Drop for ThreadEndWaiter {
     fn drop(&mut self) {
         // Nothing is ever sent: this returns when the sender is dropped.
         let _ = self.0.recv_timeout(LONGEST_WAIT);
@@ -48,45 +48,49 @@ pub fn awaited(
 ) -> SpawnedEditor<ClosingHandle> {
     SpawnedEditor {
         handle: ClosingHandle(spawned.handle),
-        window: Awaited { window: spawned.window, _end: End(end) },
+        window: AwaitedWindow { window: spawned.window, _end: ThreadEndWaiter(end) },
     }
 }
 
 type Outcome = Result<(), baseview::Error>;
 
 impl EditorHandle for ClosingHandle {
-    type Window = Awaited;
+    type Window = AwaitedWindow;
     type Error = baseview::Error;
 
-    fn run_until_closed(awaited: Awaited) -> Outcome {
+    fn run_until_closed(awaited: AwaitedWindow) -> Outcome {
         EguiEditorHandle::run_until_closed(awaited.window)
     }
 
-    fn set_parent(&self, parent: ParentWindowHandle, awaited: &Awaited) -> Outcome {
+    fn set_parent(&self, parent: ParentWindowHandle, awaited: &AwaitedWindow) -> Outcome {
         self.0.set_parent(parent, &awaited.window)
     }
 
-    fn show(&self, awaited: &Awaited) -> Outcome {
+    fn show(&self, awaited: &AwaitedWindow) -> Outcome {
         self.0.show(&awaited.window)
     }
 
-    fn hide(&self, awaited: &Awaited) -> Outcome {
+    fn hide(&self, awaited: &AwaitedWindow) -> Outcome {
         self.0.hide(&awaited.window)
     }
 
-    fn set_size(&self, size: NativeSize<u32>, awaited: &Awaited) -> Outcome {
+    fn set_size(&self, size: NativeSize<u32>, awaited: &AwaitedWindow) -> Outcome {
         self.0.set_size(size, &awaited.window)
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, awaited: &Awaited) -> Option<NativeSize<u32>> {
+    fn adjust_size(
+        &self,
+        size: NativeSize<u32>,
+        awaited: &AwaitedWindow,
+    ) -> Option<NativeSize<u32>> {
         self.0.adjust_size(size, &awaited.window)
     }
 
-    fn set_fallback_scale_factor(&self, factor: f64, awaited: &Awaited) -> Outcome {
+    fn set_fallback_scale_factor(&self, factor: f64, awaited: &AwaitedWindow) -> Outcome {
         self.0.set_fallback_scale_factor(factor, &awaited.window)
     }
 
-    fn host_main_thread_callback(&self, awaited: &Awaited) {
+    fn host_main_thread_callback(&self, awaited: &AwaitedWindow) {
         self.0.host_main_thread_callback(&awaited.window);
     }
 

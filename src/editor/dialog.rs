@@ -9,7 +9,7 @@ use rfd::{AsyncFileDialog, FileHandle};
 
 /// A dialog that returns sooner than this was never shown.
 const QUICKEST_ANSWER: Duration = Duration::from_millis(200);
-const POLL: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Waits for the user. `None` if they cancel.
 pub trait Choose: FnOnce() -> Result<Option<PathBuf>> + Send + 'static {}
@@ -28,9 +28,7 @@ pub fn to_open(kind: &str, extensions: &[&str]) -> impl Choose + use<> {
 
 pub fn to_save(kind: &str, name: &str) -> impl Choose + use<> {
     awaited(Box::pin(
-        dialog("Save", kind, &Vec::from_iter(name.rsplit('.').next()))
-            .set_file_name(name)
-            .save_file(),
+        dialog("Save", kind, name.rsplit('.').next().as_slice()).set_file_name(name).save_file(),
     ))
 }
 
@@ -49,7 +47,7 @@ fn awaited(
     }
 }
 
-/// One file at a time.
+/// Work on a chosen file, on a thread of its own. It takes one file at a time.
 pub struct FileJob<T>(Option<JoinHandle<Result<Option<T>>>>);
 
 impl<T> Default for FileJob<T> {
@@ -75,7 +73,7 @@ impl<T: Send + 'static> FileJob<T> {
     pub fn poll(&mut self, context: &egui::Context) -> Option<Result<T>> {
         let done = self.0.take_if(|thread| thread.is_finished());
         if self.is_busy() {
-            context.request_repaint_after(POLL);
+            context.request_repaint_after(POLL_INTERVAL);
         }
         done?.join().ok()?.transpose()
     }

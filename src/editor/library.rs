@@ -28,7 +28,7 @@ enum Loaded {
 pub struct PresetLibrary {
     /// The user's own presets.
     pub folder: Option<PathBuf>,
-    /// Of the preset that was last loaded or saved.
+    /// The name of the preset that was last loaded or saved.
     pub name: String,
     loading: FileJob<Loaded>,
 }
@@ -55,7 +55,8 @@ impl PresetLibrary {
             .collect()
     }
 
-    pub fn take(&mut self, preset: &Result<Preset>, editor: &mut ParamEditor) {
+    /// Loads `preset`, or shows why it could not be read.
+    pub fn apply(&mut self, preset: &Result<Preset>, editor: &mut ParamEditor) {
         match preset {
             Ok(preset) => {
                 editor.load_preset(preset);
@@ -86,7 +87,7 @@ impl PresetLibrary {
     /// Takes up a file once it has been read. A bad one changes nothing.
     pub fn poll(&mut self, editor: &mut ParamEditor, context: &egui::Context) {
         match self.loading.poll(context) {
-            Some(Ok(Loaded::Preset(preset))) => self.take(&Ok(preset), editor),
+            Some(Ok(Loaded::Preset(preset))) => self.apply(&Ok(preset), editor),
             Some(Ok(Loaded::Tuning(tuning))) => {
                 editor.load(Patch { tuning: Some(Arc::from(tuning)), ..editor.patch.clone() })
             }

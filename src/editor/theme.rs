@@ -1,4 +1,4 @@
-//! Colours, sizes and text.
+//! Colours, sizes and text. Sizes are in egui's points, which are pixels before the window is scaled.
 
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, Vec2, vec2};
 
@@ -35,15 +35,20 @@ pub const VOICES: [Color32; HARMONY_VOICES] = [
     rgb(0x6ff0b8),
 ];
 
-/// The grid: between panels, inside them, and the height of a button.
+/// Between panels, and between the controls in them.
 pub const GAP: f32 = 8.0;
+/// Inside the edge of a panel.
 pub const PADDING: f32 = 12.0;
+/// The height of a button.
 pub const ROW: f32 = 26.0;
+/// The radius of a corner.
 pub const ROUNDING: f32 = 6.0;
 
 pub const VIEW_SWITCH_WIDTH: f32 = 108.0;
 
+/// The size of a label's text.
 pub const SMALL: f32 = 11.5;
+/// The size of a button's text.
 pub const NORMAL: f32 = 13.0;
 
 pub fn install(context: &Context) {
@@ -51,12 +56,13 @@ pub fn install(context: &Context) {
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (BACKDROP, PANEL, SCREEN);
-        (visuals.window_stroke, visuals.override_text_color) =
-            (Stroke::new(1.0, HOVERED), Some(TEXT));
-        (visuals.selection.bg_fill, visuals.selection.stroke) =
-            (LEAD.gamma_multiply(0.35), Stroke::new(1.0, LEAD));
+        visuals.panel_fill = BACKDROP;
+        visuals.window_fill = PANEL;
+        visuals.extreme_bg_color = SCREEN;
+        visuals.window_stroke = Stroke::new(1.0, HOVERED);
+        visuals.override_text_color = Some(TEXT);
+        visuals.selection.bg_fill = LEAD.gamma_multiply(0.35);
+        visuals.selection.stroke = Stroke::new(1.0, LEAD);
         visuals.widgets.inactive.weak_bg_fill = RAISED;
         visuals.widgets.hovered.weak_bg_fill = HOVERED;
         style.spacing.button_padding = vec2(10.0, 3.0);

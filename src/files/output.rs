@@ -9,6 +9,8 @@ use std::sync::Mutex;
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// The drafts that are not yet in place. They are deleted when they are dropped from here.
 static DRAFTS: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
 
@@ -56,7 +58,7 @@ impl Output {
     fn start(path: &Path) -> Result<Self> {
         let existing = fs::metadata(path).ok();
         ensure!(!existing.as_ref().is_some_and(fs::Metadata::is_dir), "it is a folder");
-        let buffered = |file| BufWriter::with_capacity(1 << 16, file);
+        let buffered = |file| BufWriter::with_capacity(BUFFER_BYTES, file);
         if is_standard_stream(path) || existing.as_ref().is_some_and(|found| !found.is_file()) {
             return Ok(Self {
                 file: buffered(tempfile::tempfile()?),
@@ -87,10 +89,10 @@ impl Output {
 
     /// A nameless file on the same disk as the draft. The system's own folder for them may be small, or in memory.
     pub fn scratch(&self) -> Result<File> {
-        let file = self
-            .draft
-            .as_ref()
-            .map_or_else(tempfile::tempfile, |_| tempfile::tempfile_in(folder_of(&self.path)));
+        let file = match self.draft {
+            Some(_) => tempfile::tempfile_in(folder_of(&self.path)),
+            None => tempfile::tempfile(),
+        };
         file.with_context(|| cannot_write(&self.path))
     }
 

@@ -20,7 +20,8 @@ impl ParseError {
 
 /// The start of `text`, quoted and made safe for a one-line message.
 pub fn quote(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 40;
     let start: String =
-        text.chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("'{start}{}'", if text.chars().count() > 40 { "…" } else { "" })
+        text.chars().take(MOST_CHARACTERS).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("'{start}{}'", if text.chars().count() > MOST_CHARACTERS { "…" } else { "" })
 }

@@ -49,7 +49,9 @@ pub fn parse(bytes: &[u8]) -> Result<Performance> {
     let field = |at: usize, width: usize| {
         header[at..at + width].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
     };
-    let (version, rate_hz, samples) = (field(8, 2), field(10, 4) as u32, field(14, 8));
+    let version = field(8, 2);
+    let rate_hz = field(10, 4) as u32;
+    let samples = field(14, 8);
     ensure!(
         version <= VERSION.into(),
         "it is a version {version} performance, and needs a newer Descant"
@@ -61,9 +63,10 @@ pub fn parse(bytes: &[u8]) -> Result<Performance> {
         "it is cut short, or damaged"
     );
     let instants = records.iter().map(|record| PerformanceFrame {
-        hz: Some(u16::from_le_bytes([record[0], record[1]]))
-            .filter(|&steps| steps > 0)
-            .map(|steps| pitch_to_hz(f32::from(steps) / STEPS_PER_SEMITONE)),
+        hz: match u16::from_le_bytes([record[0], record[1]]) {
+            0 => None,
+            steps => Some(pitch_to_hz(f32::from(steps) / STEPS_PER_SEMITONE)),
+        },
         voiced_to_hz: f32::from(record[2]) * VOICING_STEP_HZ,
         level_db: SILENT_DB + f32::from(record[3]) / STEPS_PER_DB,
         cepstrum: std::array::from_fn(|n| f32::from(record[4 + n] as i8) / steps_per_unit(n)),

@@ -12,6 +12,10 @@ use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
 
 pub const HEADER: &str = "time,hz,confidence";
 const MAX_BYTES: u64 = 64 * MEGABYTE;
+/// A pitch this far under the tracker's range is raised into it, and not refused.
+const LOW_SLACK_HZ: f32 = 1.0;
+/// A pitch up to this many times the top of the range is lowered into it, and not refused.
+const HIGH_SLACK_RATIO: f32 = 1.15;
 
 pub fn write_row(
     out: &mut impl Write,
@@ -40,7 +44,8 @@ pub fn parse(text: &str) -> Result<Vec<(f64, Option<f32>)>> {
 
 fn read_row(row: &Row, last_s: Option<f64>) -> Result<(f64, Option<f32>)> {
     let cell = |name| row.cell(name).context("it has too few cells");
-    let (time, hz) = (cell("time")?, cell("hz")?);
+    let time = cell("time")?;
+    let hz = cell("hz")?;
     let time_s = number(time)
         .with_context(|| format!("expected a time in seconds, found {}", quote(time)))?;
     ensure!(
@@ -51,7 +56,9 @@ fn read_row(row: &Row, last_s: Option<f64>) -> Result<(f64, Option<f32>)> {
     match number(hz).map(|hz| hz as f32) {
         _ if hz.is_empty() => Ok((time_s, None)),
         Some(0.0) => Ok((time_s, None)),
-        Some(hz) if (LOWEST_HZ.floor() - 1.0..=HIGHEST_HZ * 1.15).contains(&hz) => {
+        Some(hz)
+            if (LOWEST_HZ.floor() - LOW_SLACK_HZ..=HIGHEST_HZ * HIGH_SLACK_RATIO).contains(&hz) =>
+        {
             Ok((time_s, Some(hz.clamp(LOWEST_HZ, HIGHEST_HZ))))
         }
         _ => {

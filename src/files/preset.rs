@@ -116,14 +116,12 @@ impl Preset {
             control.set(&mut settings, value);
         }
         let names_scale = self.values.iter().any(|(control, _)| control.spec.id == "scale");
-        Patch {
-            settings,
-            tuning: self.tuning.clone().or(now.tuning.clone().filter(|_| !names_scale)),
-        }
+        let kept_tuning = if names_scale { None } else { now.tuning.clone() };
+        Patch { settings, tuning: self.tuning.clone().or(kept_tuning) }
     }
 }
 
-/// As in `hard-tune`.
+/// A preset's name as it is typed after a flag, such as `hard-tune`.
 pub fn as_typed(name: &str) -> String {
     name.trim().to_lowercase().replace([' ', '_'], "-")
 }
@@ -150,22 +148,26 @@ pub fn to_text(name: &str, patch: &Patch, with_song: bool) -> String {
             && (with_song || !control.belongs_to_song())
     };
     for control in Control::all().filter(is_saved) {
-        if let Some(next) = control.voice.filter(|_| control.voice != voice) {
+        if control.voice != voice
+            && let Some(next) = control.voice
+        {
             voice = control.voice;
             text += &format!("\n[{}]\n", section(next));
         }
-        let (kind, value) = (control.spec.kind, control.get(&patch.settings));
+        let kind = control.spec.kind;
+        let value = control.get(&patch.settings);
         let _ = match kind {
             Kind::Toggle => writeln!(text, "{} = {}", control.spec.id, value > 0.0),
             Kind::Choice(_) => writeln!(text, "{} = \"{}\"", control.spec.id, kind.spell(value)),
             _ => writeln!(text, "{} = {}", control.spec.id, kind.spell(value)),
         };
     }
-    if let Some(TuningText { scl, kbm }) =
-        patch.tuning.as_ref().filter(|_| with_song).map(|tuning| &tuning.text)
-    {
+    if with_song && let Some(tuning) = &patch.tuning {
+        let TuningText { scl, kbm } = &tuning.text;
         text += &format!("\n[tuning]\nscl = {}\n", Value::from(scl.as_str()));
-        text.extend(kbm.as_deref().map(|kbm| format!("kbm = {}\n", Value::from(kbm))));
+        if let Some(kbm) = kbm {
+            text += &format!("kbm = {}\n", Value::from(kbm.as_str()));
+        }
     }
     text
 }

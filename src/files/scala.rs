@@ -72,7 +72,7 @@ impl<'a> Lines<'a> {
         Self { lines: lines.collect::<Vec<_>>().into_iter(), total: text.lines().count() }
     }
 
-    /// The next line, through `read`.
+    /// Parses the next line with `read`. An error says that `wanted` was expected.
     fn take<T>(&mut self, wanted: &str, read: impl FnOnce(&'a str) -> Option<T>) -> Result<T> {
         let (number, line) = self
             .lines
@@ -120,13 +120,13 @@ fn semitones(line: &str) -> Option<f32> {
         let is_numeric = |c: char| c.is_ascii_digit() || "+-.".contains(c);
         let (digits, rest) = word.split_at(word.find(|c| !is_numeric(c)).unwrap_or(word.len()));
         let goes_on = matches!(rest.as_bytes(), [b',' | b'e' | b'E', b'0'..=b'9', ..]);
-        digits.parse::<f64>().ok().filter(|_| !goes_on)
+        if goes_on { None } else { digits.parse::<f64>().ok() }
     };
     let start = line.split(|c: char| !c.is_ascii_digit() && !"+-./ \t".contains(c)).next()?;
     let whole = |word: &str| number(word).filter(|number| *number > 0.0 && number.fract() == 0.0);
-    let semitones = match line.split_once('/').filter(|_| start.contains('/')) {
+    let semitones = match line.split_once('/') {
         _ if first_word(start).contains('.') => number(first_word(line))? / 100.0,
-        Some((over, under)) if over.trim() == first_word(over) => {
+        Some((over, under)) if start.contains('/') && over.trim() == first_word(over) => {
             12.0 * (whole(over.trim())? / whole(first_word(under.trim()))?).log2()
         }
         _ => 12.0 * whole(first_word(line))?.log2(),

@@ -11,9 +11,9 @@ const MOST_TITLE_LINES: usize = 20;
 pub struct Table<'a> {
     text: &'a str,
     separator: u8,
-    /// In lower case.
+    /// The columns' names, in lower case.
     names: Vec<String>,
-    /// The lines before the first row.
+    /// How many lines come before the first row.
     skipped: usize,
 }
 
@@ -106,7 +106,7 @@ impl<'a> Table<'a> {
     }
 }
 
-/// With a decimal point or comma. If it has both, the first groups the thousands.
+/// A number with a decimal point or comma. If it has both, the first groups the thousands.
 pub fn number(cell: &str) -> Option<f64> {
     let decimal = cell.chars().rfind(|mark| matches!(mark, '.' | ','));
     let grouping = [if decimal == Some(',') { '.' } else { ',' }, ' ', '\u{202f}', '\''];

@@ -6,6 +6,8 @@ use crate::dsp::math::dot;
 
 /// The usual step between frames.
 pub const HOP_S: f32 = 0.004;
+/// The channels' product is summed in blocks of this many samples, to keep its precision.
+const SUM_BLOCK_SAMPLES: usize = 4096;
 
 pub struct Recording {
     pub rate_hz: f32,
@@ -19,8 +21,8 @@ impl Recording {
     pub fn new(rate_hz: f32, mut channels: Vec<Vec<f32>>) -> Self {
         channels.iter_mut().flatten().for_each(|sample| *sample = sanitise(*sample));
         let product: f32 = channels[0]
-            .chunks(4096)
-            .zip(channels[channels.len() - 1].chunks(4096))
+            .chunks(SUM_BLOCK_SAMPLES)
+            .zip(channels[channels.len() - 1].chunks(SUM_BLOCK_SAMPLES))
             .map(|(left, right)| dot(left, right))
             .sum();
         Self { rate_hz, channels, polarity: if product < 0.0 { -1.0 } else { 1.0 } }
@@ -43,11 +45,11 @@ impl Recording {
         out.fill(0.0);
         let skipped = start.min(0).unsigned_abs().min(out.len() as u64) as usize;
         let first = (start.max(0) as usize).min(self.samples());
-        let parts = match channel {
-            None if self.channels() == 2 => [(0, 0.5), (1, 0.5 * self.polarity)],
-            channel => [(channel.unwrap_or(0), 1.0), (0, 0.0)],
+        let mix: &[(usize, f32)] = match channel {
+            None if self.channels() == 2 => &[(0, 0.5), (1, 0.5 * self.polarity)],
+            channel => &[(channel.unwrap_or(0), 1.0)],
         };
-        for (channel, gain) in parts.into_iter().filter(|(_, gain)| *gain != 0.0) {
+        for &(channel, gain) in mix {
             out[skipped..]
                 .iter_mut()
                 .zip(&self.channels[channel][first..])

@@ -1,6 +1,7 @@
 //! A synthetic singer, so that the demo needs no recording.
 
 use std::f32::consts::TAU;
+use std::ops::Range;
 
 use crate::dsp::fft::Complex32;
 use crate::dsp::math::{approach, lerp, smoothstep};
@@ -16,29 +17,62 @@ const EE: FormantsHz = [400.0, 2250.0, 3300.0];
 const OH: FormantsHz = [625.0, 1240.0, 3250.0];
 const OO: FormantsHz = [400.0, 800.0, 3250.0];
 
+/// The widths of the three formants.
 const BANDWIDTHS_HZ: [f32; 3] = [90.0, 110.0, 170.0];
+/// No harmonic lies above this.
 const TOP_HZ: f32 = 9000.0;
+/// At a low rate, no harmonic lies above this share of it.
+const TOP_SHARE_OF_RATE: f32 = 0.45;
+/// The harmonics fade out over this band under the top.
+const TOP_FADE_HZ: f32 = 2000.0;
+/// The source's spectrum falls from here.
+const SOURCE_POLE_HZ: f32 = 300.0;
+/// Three zeros here stand in for the higher formants.
+const SOURCE_ZERO_HZ: f32 = 2500.0;
+/// The silence before and after the phrase.
 const PAUSE_S: f32 = 0.3;
+const FADE_IN_S: f32 = 0.05;
+const FADE_OUT_S: f32 = 0.25;
+/// The RMS level of a vowel.
 const LEVEL: f32 = 0.09;
-const BREATH: f32 = 0.012;
-/// The vocal tract is worked out anew after this many samples.
-const TRACT_STEP: usize = 32;
-
-/// A scoop closes half of its gap in this time, and a slide from the last note in the other.
-const SCOOP_HALF_LIFE_S: f32 = 0.035;
-const SLIDE_HALF_LIFE_S: f32 = 0.016;
-/// The pitch wanders by this many semitones, slowly and quickly.
-const WANDER: [(f32, f32); 2] = [(0.1, 4.0), (0.05, 22.0)];
+/// The noise in a vowel, against its level.
+const BREATH_GAIN: f32 = 0.012;
+/// The noise in a consonant, against a vowel's level.
+const HISS_GAIN: f32 = 0.25;
 const CONSONANT_S: f32 = 0.06;
-const HISS: f32 = 0.25;
+/// The vocal tract is worked out anew this often.
+const TRACT_STEP_SAMPLES: usize = 32;
+
+/// A scoop closes half of its gap in this time.
+const SCOOP_HALF_LIFE_S: f32 = 0.035;
+/// The pitch and the vowel go half of the way to a new note's in this time.
+const SLIDE_HALF_LIFE_S: f32 = 0.016;
+/// The mouth half closes or opens in this time.
+const CLOSURE_HALF_LIFE_S: f32 = 0.003;
+/// The mouth never opens further, so that its closure does not decay into denormal numbers.
+const LEAST_CLOSURE: f32 = 1e-9;
+/// How far the pitch wanders slowly.
+const WANDER_SEMITONES: f32 = 0.1;
+const WANDER_HZ: f32 = 4.0;
+/// How far the pitch wanders quickly.
+const JITTER_SEMITONES: f32 = 0.05;
+const JITTER_HZ: f32 = 22.0;
+const VIBRATO_SEMITONES: f32 = 0.3;
+const VIBRATO_HZ: f32 = 5.5;
+/// The vibrato quickens as the pitch wanders up, so that it is uneven.
+const VIBRATO_HZ_PER_SEMITONE: f32 = 6.0;
+/// The vibrato grows over this part of a note.
+const VIBRATO_ONSET_S: Range<f32> = 0.3..0.6;
 
 pub struct DemoNote {
     /// The note that is meant.
     pub pitch: f32,
     pub length_s: f32,
-    /// By how much it is missed, from how far below it is reached, and how far it drifts while it is held.
+    /// By how much it is missed.
     miss_cents: f32,
+    /// From how far below it is reached.
     scoop_cents: f32,
+    /// How far it drifts while it is held.
     drift_cents: f32,
     vowel: FormantsHz,
     /// Whether it ends in a consonant.
@@ -88,62 +122,110 @@ pub fn starts_s(notes: &[DemoNote]) -> impl Iterator<Item = f32> {
 pub fn sing(notes: &[DemoNote], rate_hz: f32) -> Vec<f32> {
     let length_s: f32 = notes.iter().map(|note| note.length_s).sum();
     let mut samples = vec![0.0; (PAUSE_S * rate_hz) as usize];
-    let (mut random, mut harmonics) = (Random::new(1), Vec::new());
-    let (mut pitch, mut formants) = (notes[0].aim(0.0), notes[0].vowel);
-    let [mut phase, mut depth, mut vibrato_phase, mut closure] = [0.0; 4];
-    let mut wanders = [2, 3].map(Wander::new);
-    let [glide, lips] =
-        [SLIDE_HALF_LIFE_S, 0.003].map(|half_life_s| approach(1.0 / rate_hz, half_life_s));
+    let mut singer = DemoSinger::new(&notes[0], rate_hz);
     for (note, start_s) in notes.iter().zip(starts_s(notes)) {
         for n in 0..(note.length_s * rate_hz) as usize {
-            let (held_s, time_s) = (n as f32 / rate_hz, start_s - PAUSE_S + n as f32 / rate_hz);
-            let [slow, quick] =
-                [0, 1].map(|n| WANDER[n].0 * wanders[n].next(WANDER[n].1 / rate_hz));
-            pitch = lerp(pitch, note.aim(held_s), glide);
-            // Vibrato comes late, and is uneven.
-            depth = lerp(depth, (0.3 + slow) * smoothstep(0.3, 0.6, held_s), glide);
-            vibrato_phase = (vibrato_phase + TAU * (5.5 + 6.0 * slow) / rate_hz) % TAU;
-            closure = lerp(
-                closure,
-                f32::from(note.is_closed && held_s > note.length_s - CONSONANT_S) + 1e-9,
-                lips,
-            );
-            formants = std::array::from_fn(|n| lerp(formants[n], note.vowel[n], glide));
-            let hz = pitch_to_hz(pitch + slow + quick + depth * vibrato_phase.sin());
-            if n % TRACT_STEP == 0 {
-                tract(hz, formants, rate_hz, &mut harmonics);
-            }
-            phase = (phase + TAU * hz / rate_hz) % TAU;
-            let turn = Complex32::cis(phase);
-            let voice = harmonics
-                .iter()
-                .rev()
-                .fold(Complex32::ZERO, |sum, harmonic| (sum + harmonic) * turn)
-                .re;
-            let loudness = smoothstep(0.0, 0.05, time_s) * smoothstep(0.0, 0.25, length_s - time_s);
-            samples.push(
-                LEVEL
-                    * loudness
-                    * ((1.0 - closure) * voice + lerp(BREATH, HISS, closure) * random.bipolar()),
-            );
+            let time_s = start_s - PAUSE_S + n as f32 / rate_hz;
+            let fade =
+                smoothstep(0.0, FADE_IN_S, time_s) * smoothstep(0.0, FADE_OUT_S, length_s - time_s);
+            samples.push(LEVEL * fade * singer.next_sample(note, n));
         }
     }
     samples.resize(samples.len() + (PAUSE_S * rate_hz) as usize, 0.0);
     samples
 }
 
+struct DemoSinger {
+    rate_hz: f32,
+    /// The share of the way that the pitch and the vowel move in a sample.
+    slide_step: f32,
+    /// The share of the way that the mouth moves in a sample.
+    closure_step: f32,
+    /// Without wander and vibrato.
+    pitch: f32,
+    wander: Wander,
+    jitter: Wander,
+    vibrato_semitones: f32,
+    vibrato_phase: f32,
+    formants: FormantsHz,
+    /// From 0 in a vowel to 1 in a consonant.
+    closure: f32,
+    /// The fundamental's phase.
+    phase: f32,
+    harmonics: Vec<Complex32>,
+    noise: Random,
+}
+
+impl DemoSinger {
+    fn new(first: &DemoNote, rate_hz: f32) -> Self {
+        Self {
+            rate_hz,
+            slide_step: approach(1.0 / rate_hz, SLIDE_HALF_LIFE_S),
+            closure_step: approach(1.0 / rate_hz, CLOSURE_HALF_LIFE_S),
+            pitch: first.aim(0.0),
+            wander: Wander::new(2),
+            jitter: Wander::new(3),
+            vibrato_semitones: 0.0,
+            vibrato_phase: 0.0,
+            formants: first.vowel,
+            closure: 0.0,
+            phase: 0.0,
+            harmonics: Vec::new(),
+            noise: Random::new(1),
+        }
+    }
+
+    /// Sample `n` of `note`, with a vowel at unit power.
+    fn next_sample(&mut self, note: &DemoNote, n: usize) -> f32 {
+        let held_s = n as f32 / self.rate_hz;
+        let hz = pitch_to_hz(self.next_pitch(note, held_s));
+        let is_consonant = note.is_closed && held_s > note.length_s - CONSONANT_S;
+        self.closure =
+            lerp(self.closure, f32::from(is_consonant) + LEAST_CLOSURE, self.closure_step);
+        for (formant, wanted) in self.formants.iter_mut().zip(note.vowel) {
+            *formant = lerp(*formant, wanted, self.slide_step);
+        }
+        if n.is_multiple_of(TRACT_STEP_SAMPLES) {
+            tract(hz, self.formants, self.rate_hz, &mut self.harmonics);
+        }
+        self.phase = (self.phase + TAU * hz / self.rate_hz) % TAU;
+        let phasor = Complex32::cis(self.phase);
+        let voice = self
+            .harmonics
+            .iter()
+            .rev()
+            .fold(Complex32::ZERO, |sum, harmonic| (sum + harmonic) * phasor)
+            .re;
+        (1.0 - self.closure) * voice
+            + lerp(BREATH_GAIN, HISS_GAIN, self.closure) * self.noise.bipolar()
+    }
+
+    fn next_pitch(&mut self, note: &DemoNote, held_s: f32) -> f32 {
+        let wander = WANDER_SEMITONES * self.wander.next(WANDER_HZ / self.rate_hz);
+        let jitter = JITTER_SEMITONES * self.jitter.next(JITTER_HZ / self.rate_hz);
+        self.pitch = lerp(self.pitch, note.aim(held_s), self.slide_step);
+        let onset = smoothstep(VIBRATO_ONSET_S.start, VIBRATO_ONSET_S.end, held_s);
+        self.vibrato_semitones =
+            lerp(self.vibrato_semitones, (VIBRATO_SEMITONES + wander) * onset, self.slide_step);
+        let vibrato_hz = VIBRATO_HZ + VIBRATO_HZ_PER_SEMITONE * wander;
+        self.vibrato_phase = (self.vibrato_phase + TAU * vibrato_hz / self.rate_hz) % TAU;
+        self.pitch + wander + jitter + self.vibrato_semitones * self.vibrato_phase.sin()
+    }
+}
+
 /// The harmonics of `hz` through the glottis and the vocal tract, at unit power.
 fn tract(hz: f32, formants: FormantsHz, rate_hz: f32, harmonics: &mut Vec<Complex32>) {
-    let top_hz = TOP_HZ.min(0.45 * rate_hz);
+    let top_hz = TOP_HZ.min(TOP_SHARE_OF_RATE * rate_hz);
     harmonics.clear();
     harmonics.extend((1..=(top_hz / hz) as usize).map(|number| {
         let hz = number as f32 * hz;
-        let source = Complex32::new(1.0, hz / 2500.0).powi(3) / Complex32::new(1.0, hz / 300.0);
+        let source = Complex32::new(1.0, hz / SOURCE_ZERO_HZ).powi(3)
+            / Complex32::new(1.0, hz / SOURCE_POLE_HZ);
         let resonances = formants.iter().zip(BANDWIDTHS_HZ).map(|(centre, width)| {
             centre * centre / Complex32::new(centre * centre - hz * hz, hz * width)
         });
-        source * resonances.product::<Complex32>() * smoothstep(0.0, 2000.0, top_hz - hz)
+        source * resonances.product::<Complex32>() * smoothstep(0.0, TOP_FADE_HZ, top_hz - hz)
     }));
-    let size = (0.5 * harmonics.iter().map(Complex32::norm_sqr).sum::<f32>()).sqrt();
-    harmonics.iter_mut().for_each(|harmonic| *harmonic /= size);
+    let rms = (0.5 * harmonics.iter().map(Complex32::norm_sqr).sum::<f32>()).sqrt();
+    harmonics.iter_mut().for_each(|harmonic| *harmonic /= rms);
 }

@@ -7,7 +7,10 @@ use super::recording::Recording;
 use crate::dsp::fft::{Fft, fast_size};
 use crate::dsp::window::leaning_hann;
 
+/// How many frames cover each sample.
 const OVERLAP: usize = 4;
+/// What squared Hann windows add up to at that overlap.
+const WINDOW_POWER_SUM: f32 = 1.5;
 
 pub struct Stft<'a> {
     recording: &'a Recording,
@@ -31,7 +34,8 @@ impl<'a> Stft<'a> {
 
     /// The first sample of each frame, and the time of its middle.
     pub fn frames(&self) -> impl Iterator<Item = (i64, f64)> + use<> {
-        let (size, rate_hz) = (self.window.len() as i64, f64::from(self.recording.rate_hz));
+        let size = self.window.len() as i64;
+        let rate_hz = f64::from(self.recording.rate_hz);
         let hop = size / OVERLAP as i64;
         (hop - size..self.recording.samples() as i64)
             .step_by(hop as usize)
@@ -48,7 +52,7 @@ impl<'a> Stft<'a> {
         self.fft.forward();
     }
 
-    /// Of the middle of the channels.
+    /// The power spectrum of the middle of the channels, for the frame at `start`.
     pub fn power(&mut self, start: i64, power: &mut [f32]) {
         self.transform(None, start);
         power.iter_mut().zip(self.fft.bins()).for_each(|(power, bin)| *power = bin.norm_sqr());
@@ -60,12 +64,13 @@ impl<'a> Stft<'a> {
         mut decide: impl FnMut(f64, &[f32], &mut [f32]),
         sink: BlockSink,
     ) -> Result<()> {
-        let (size, channels) = (self.window.len(), self.recording.channels());
-        let (mut power, mut gains) = (vec![0.0; self.bins()], vec![1.0; self.bins()]);
-        let (mut pending, mut block) =
-            (vec![vec![0.0; size]; channels], vec![Vec::new(); channels]);
-        // Squared Hann windows at this overlap add up to 1.5.
-        let scale = 1.0 / (1.5 * size as f32);
+        let size = self.window.len();
+        let channels = self.recording.channels();
+        let mut power = vec![0.0; self.bins()];
+        let mut gains = vec![1.0; self.bins()];
+        let mut pending = vec![vec![0.0; size]; channels];
+        let mut block = vec![Vec::new(); channels];
+        let scale = 1.0 / (WINDOW_POWER_SUM * size as f32);
         for (start, time_s) in self.frames() {
             self.power(start, &mut power);
             decide(time_s, &power, &mut gains);

@@ -130,9 +130,11 @@ impl InputChannels {
     }
 
     pub(crate) fn instrument_side(self) -> Option<usize> {
-        self.voice_side()
-            .filter(|_| matches!(self, Self::VoiceLeft | Self::VoiceRight))
-            .map(|side| 1 - side)
+        match self {
+            Self::VoiceLeft => Some(1),
+            Self::VoiceRight => Some(0),
+            Self::Stereo | Self::Left | Self::Right => None,
+        }
     }
 }
 

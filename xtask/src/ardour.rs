@@ -5,14 +5,18 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
+use crate::bundle;
 use crate::project::{self, BUNDLES, run};
 
 const LIBRARIES: &str = "/usr/lib/ardour7";
 /// The script transposes a 440 Hz sine down an octave.
 const WANTED_HZ: f32 = 220.0;
+const TOLERANCE_HZ: f32 = 0.5;
 
 pub fn check() -> Result<()> {
-    let (bundles, program, home) = (project::bundle()?, project::program()?, tempfile::tempdir()?);
+    let bundles = bundle::release()?;
+    let program = project::program()?;
+    let home = tempfile::tempdir()?;
     let session = home.path().join("check");
     // A home of its own keeps Ardour away from the user's settings.
     let ardour = |program: &str| {
@@ -38,7 +42,7 @@ pub fn check() -> Result<()> {
                 take.with_context(|| format!("{stage}, {track}: Ardour recorded no file"))?;
             let hz = median_hz(&program, &take)?;
             ensure!(
-                (hz - WANTED_HZ).abs() < 0.5,
+                (hz - WANTED_HZ).abs() < TOLERANCE_HZ,
                 "{stage}, {track}: {hz} Hz came out, not {WANTED_HZ}"
             );
             println!("{stage}, {track} track: {hz} Hz");

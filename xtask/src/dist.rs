@@ -7,8 +7,8 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::notices;
 use crate::project::{self, APPLE_TARGETS, BUNDLES, run};
+use crate::{bundle, notices};
 
 const MANUAL: [&str; 4] = ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -20,8 +20,8 @@ const COMPLETIONS: [(&str, &str); 4] = [
 
 pub fn pack() -> Result<()> {
     let (bundles, program, arch) = match OS {
-        "macos" => (project::bundle_with("bundle-universal")?, universal_program()?, "universal"),
-        _ => (project::bundle()?, project::program()?, ARCH),
+        "macos" => (bundle::release_with("bundle-universal")?, universal_program()?, "universal"),
+        _ => (bundle::release()?, project::program()?, ARCH),
     };
     pack_for(OS, arch, &bundles, &program)
 }
@@ -64,7 +64,8 @@ fn fill(folder: &Path, bundles: &Path) -> Result<()> {
 
 fn universal_program() -> Result<PathBuf> {
     let target = project::target()?;
-    let (mut lipo, universal) = (Command::new("lipo"), target.join("descant-universal"));
+    let mut lipo = Command::new("lipo");
+    let universal = target.join("descant-universal");
     for triple in APPLE_TARGETS {
         lipo.arg(project::build_programs(&["--release".into(), format!("--target={triple}")])?);
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use crate::bundle;
 use crate::project::{self, BUNDLES};
 
 /// Whose plugin folders.
@@ -16,7 +17,7 @@ pub enum Scope {
     System,
 }
 
-/// In the order of [`BUNDLES`].
+/// The plugin folders of `system`, in the order of [`BUNDLES`].
 fn folders(
     system: &str,
     scope: Scope,
@@ -48,7 +49,7 @@ fn folders_here(scope: Scope) -> Result<[PathBuf; 2]> {
 
 pub fn install(scope: Scope) -> Result<()> {
     let folders = folders_here(scope)?;
-    let built = project::bundle()?;
+    let built = bundle::release()?;
     for (name, folder) in BUNDLES.iter().zip(folders) {
         let advice = if scope == Scope::System { ", which needs an administrator" } else { "" };
         replace(&built.join(name), &folder, name)
@@ -106,7 +107,8 @@ mod tests {
     #[test]
     fn a_new_bundle_replaces_the_old_one_and_a_failed_copy_does_not() {
         let scratch = tempfile::tempdir().unwrap();
-        let (bundle, folder) = (scratch.path().join("built"), scratch.path().join("plugins"));
+        let bundle = scratch.path().join("built");
+        let folder = scratch.path().join("plugins");
         for version in ["old", "new"] {
             project::remove(&bundle).unwrap();
             fs::create_dir_all(bundle.join(version)).unwrap();

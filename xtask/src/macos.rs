@@ -58,7 +58,8 @@ mod tests {
     fn each_format_gets_its_own_identifier_and_our_version() {
         let folder = tempfile::tempdir().unwrap();
         for name in project::BUNDLES {
-            let (bundle, format) = (folder.path().join(name), name.rsplit('.').next().unwrap());
+            let bundle = folder.path().join(name);
+            let format = name.rsplit('.').next().unwrap();
             fs::create_dir_all(bundle.join("Contents")).unwrap();
             describe(&bundle).unwrap();
             assert!(!bundle.join("Contents/Info.plist").exists());

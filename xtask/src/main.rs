@@ -1,6 +1,7 @@
 //! The project's chores: `cargo xtask help`.
 
 mod ardour;
+mod bundle;
 mod checks;
 mod dist;
 mod install;
@@ -50,7 +51,7 @@ fn main() -> Result<()> {
         ["screenshot", take, key] => checks::notes_screenshot(&started_in.join(take), key),
         [command @ ("bundle" | "bundle-universal"), "descant", ref rest @ ..]
         | [command @ ("bundle" | "bundle-universal"), "-p", "descant", ref rest @ ..] => {
-            project::run_bundler(command, rest)
+            bundle::run_bundler(command, rest)
         }
         ["library", ..] => patched::build(project::cargo(), &project::target()?, &arguments[1..]),
         [] | ["help" | "--help" | "-h"] => {

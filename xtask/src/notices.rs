@@ -10,13 +10,14 @@ use cargo_metadata::{CargoOpt, DependencyKind, MetadataCommand, Package};
 
 const TRAINING_CREDITS: &str = include_str!("../../assets/weights/CREDITS.md");
 
-/// For every system, so it lists a few crates that any one build lacks.
+/// The notices for every system, so they list a few crates that any one build lacks.
 pub fn text() -> Result<String> {
     let metadata =
         MetadataCommand::new().features(CargoOpt::SomeFeatures(vec!["plugin".into()])).exec()?;
     let graph = metadata.resolve.as_ref().context("no dependency graph")?;
     let root = &metadata.root_package().context("no root package")?.id;
-    let (mut used, mut pending) = (BTreeSet::new(), vec![root]);
+    let mut used = BTreeSet::new();
+    let mut pending = vec![root];
     while let Some(id) = pending.pop() {
         let linked = graph[id].deps.iter().filter(|dependency| {
             dependency.dep_kinds.iter().any(|kind| kind.kind == DependencyKind::Normal)

@@ -19,7 +19,8 @@ pub const PACKAGE: &str = "descant-plugin";
 pub fn build(mut cargo: Command, target: &Path, arguments: &[String]) -> Result<()> {
     let is_debug =
         !arguments.iter().any(|word| word == "--release" || word.starts_with("--profile"));
-    let (root, folder) = (project::root(), target.join("patched"));
+    let root = project::root();
+    let folder = target.join("patched");
     let mut manifest = manifest(&root, is_debug)?;
     manifest.insert("patch".into(), table([("crates-io", patch_crates(&root, &folder)?.into())]));
     write_if_changed(&folder.join("Cargo.toml"), manifest.to_string().as_bytes())?;
@@ -27,7 +28,9 @@ pub fn build(mut cargo: Command, target: &Path, arguments: &[String]) -> Result<
     write_if_changed(&folder.join("build.rs"), &fs::read(root.join("build.rs"))?)?;
     fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
     cargo.args(["build", "--features", "plugin"]).args(arguments);
-    cargo.args((!is_debug).then_some("--no-default-features"));
+    if !is_debug {
+        cargo.arg("--no-default-features");
+    }
     run(cargo.arg("--target-dir").arg(target).arg("--manifest-path").arg(folder.join("Cargo.toml")))
 }
 
@@ -54,21 +57,24 @@ fn manifest(root: &Path, is_debug: bool) -> Result<Table> {
         [("package", package), ("lib", table(library)), ("workspace", table([]))]
             .map(|(key, value)| (key.into(), value)),
     );
-    if let Some(packages) = manifest["profile"]["release"]["package"].as_table_mut() {
-        let ours = packages.remove("descant");
-        packages.extend(ours.map(|profile| (PACKAGE.into(), profile)));
+    if let Some(packages) = manifest["profile"]["release"]["package"].as_table_mut()
+        && let Some(profile) = packages.remove("descant")
+    {
+        packages.insert(PACKAGE.into(), profile);
     }
     move_test_dependencies(&mut manifest, is_debug);
-    let targets = manifest.get_mut("target").and_then(Value::as_table_mut).into_iter().flatten();
-    targets
-        .filter_map(|(_, target)| target.as_table_mut())
-        .for_each(|target| move_test_dependencies(target, is_debug));
+    if let Some(Value::Table(targets)) = manifest.get_mut("target") {
+        for target in targets.iter_mut().filter_map(|(_, target)| target.as_table_mut()) {
+            move_test_dependencies(target, is_debug);
+        }
+    }
     Ok(manifest)
 }
 
-/// A debug build keeps them, so that its features resolve as those of `cargo test` do, and the two share built crates.
+/// A debug build keeps the tests' dependencies, so that its features resolve as those of `cargo test` do, and the two share built crates.
 fn move_test_dependencies(section: &mut Table, keeps: bool) {
-    if let Some(Value::Table(mut for_tests)) = section.remove("dev-dependencies").filter(|_| keeps)
+    if let Some(Value::Table(mut for_tests)) = section.remove("dev-dependencies")
+        && keeps
         && let Value::Table(dependencies) = section.entry("dependencies").or_insert(table([]))
     {
         for_tests.remove("descant");
@@ -91,7 +97,8 @@ fn patch_crates(root: &Path, folder: &Path) -> Result<Table> {
             .find(|package| format!("{}-{}", package.name, package.version) == name)
             .with_context(|| format!("Cargo.lock no longer has {name}: renew its patch"))?;
         let source = package.manifest_path.parent().context("a crate with no folder")?;
-        let (patch, copy) = (fs::read_to_string(&path)?, folder.join(name));
+        let patch = fs::read_to_string(&path)?;
+        let copy = folder.join(name);
         // Cargo goes by the times of files, so a copy that is up to date is left alone.
         if fs::read_to_string(copy.join(".applied")).ok().as_ref() != Some(&patch) {
             project::remove(&copy)?;
@@ -127,8 +134,8 @@ mod tests {
 
     #[test]
     fn a_patch_that_does_not_fit_is_an_error() {
-        let (folder, patch) =
-            (tempfile::tempdir().unwrap(), "--- a/x\n+++ b/x\n@@ -1 +1 @@\n-old\n+new\n");
+        let folder = tempfile::tempdir().unwrap();
+        let patch = "--- a/x\n+++ b/x\n@@ -1 +1 @@\n-old\n+new\n";
         fs::write(folder.path().join("x"), "old\n").unwrap();
         apply(patch, folder.path()).unwrap();
         assert_eq!(fs::read_to_string(folder.path().join("x")).unwrap(), "new\n");

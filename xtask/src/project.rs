@@ -7,8 +7,6 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::Message;
 
-use crate::{macos, patched};
-
 pub const APPLE_TARGETS: [&str; 2] = ["x86_64-apple-darwin", "aarch64-apple-darwin"];
 pub const BUNDLES: [&str; 2] = ["Descant.vst3", "Descant.clap"];
 
@@ -32,38 +30,6 @@ pub fn cargo() -> Command {
     Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
 }
 
-/// Builds both plugins and the program, and returns the folder that holds them.
-pub fn bundle() -> Result<PathBuf> {
-    bundle_with("bundle")
-}
-
-pub fn bundle_with(command: &str) -> Result<PathBuf> {
-    run_bundler(command, &["--release"])?;
-    Ok(target()?.join("bundled"))
-}
-
-/// `command` is `bundle` or `bundle-universal`, and `arguments` are those of `cargo build`.
-pub fn run_bundler(command: &str, arguments: &[&str]) -> Result<()> {
-    let arguments: Vec<String> = arguments.iter().map(|&word| word.into()).collect();
-    let (is_universal, target) = (command == "bundle-universal", target()?);
-    let builds = if is_universal {
-        APPLE_TARGETS
-            .map(|triple| [&arguments[..], &[format!("--target={triple}")]].concat())
-            .into()
-    } else {
-        vec![arguments.clone()]
-    };
-    for arguments in builds {
-        patched::build(cargo(), &target, &arguments)?;
-        // The bundler takes along the program that is named as its library is.
-        let (program, name) = (build_programs(&arguments)?, patched::PACKAGE.replace('-', "_"));
-        let extension = program.extension().unwrap_or_default();
-        copy(&program, &program.with_file_name(name).with_extension(extension))?;
-    }
-    nice_plug_xtask::bundle(&target, patched::PACKAGE, &arguments, is_universal)?;
-    BUNDLES.iter().try_for_each(|name| macos::describe(&target.join("bundled").join(name)))
-}
-
 pub fn version() -> Result<String> {
     let metadata = cargo_metadata::MetadataCommand::new().no_deps().exec()?;
     Ok(metadata.root_package().context("no root package")?.version.to_string())
@@ -74,7 +40,7 @@ pub fn program() -> Result<PathBuf> {
     build_programs(&["--release".into()])
 }
 
-/// Builds those that the features in `arguments` allow, and returns the path of `descant`.
+/// Builds the programs that the features in `arguments` allow, and returns the path of `descant`.
 pub fn build_programs(arguments: &[String]) -> Result<PathBuf> {
     let mut command = cargo();
     command.args(["build", "--bins", "--message-format=json-render-diagnostics"]).args(arguments);
@@ -87,7 +53,7 @@ pub fn build_programs(arguments: &[String]) -> Result<PathBuf> {
     Ok(program.context("the program was not built: it needs the `cli` feature")?.into())
 }
 
-/// A bundle is a file on some systems and a folder on others.
+/// Copies a file or a folder, since a bundle may be either.
 pub fn copy(from: &Path, to: &Path) -> Result<()> {
     if !from.is_dir() {
         return fs::copy(from, to)
@@ -101,7 +67,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
     })
 }
 
-/// Whether there was anything to remove.
+/// Removes a file or a folder. Returns whether there was one.
 pub fn remove(path: &Path) -> Result<bool> {
     let Ok(found) = path.symlink_metadata() else { return Ok(false) };
     let removed = if found.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };

@@ -15,7 +15,8 @@ const PLAIN_SUITES: [&str; 9] =
 
 pub fn measure(folder: &Path, arguments: &[&str]) -> Result<()> {
     ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-    let (program, mut command) = (project::program()?, Command::new("benches/scorecard/run"));
+    let program = project::program()?;
+    let mut command = Command::new("benches/scorecard/run");
     if folder.join("singing").is_dir() {
         command.env("VOICES", folder.canonicalize()?);
     } else {

@@ -25,7 +25,8 @@ pub fn build_test_and_pack() -> Result<()> {
     .with_context(|| format!("first run: sudo apt install {PACKAGES}"))?;
     let target = project::target()?.join("windows");
     let arguments = ["--release".into(), format!("--target={TRIPLE}")];
-    let (program, bundles) = (target.join("descant.exe"), target.join("bundled"));
+    let program = target.join("descant.exe");
+    let bundles = target.join("bundled");
     run(debian("cargo", &target).args(["build", "--locked", "--bin", "descant"]).args(&arguments))?;
     // The tests build the program again, with the plugin in it.
     project::copy(&target.join(TRIPLE).join("release/descant.exe"), &program)?;
@@ -72,10 +73,8 @@ fn debian(program: &str, target: &Path) -> Command {
 }
 
 fn prepare_wine(target: &Path) -> Result<()> {
-    let (source, dll) = (
-        target.join("random.c"),
-        target.join("wine/drive_c/windows/system32/bcryptprimitives.dll"),
-    );
+    let source = target.join("random.c");
+    let dll = target.join("wine/drive_c/windows/system32/bcryptprimitives.dll");
     if dll.exists() {
         return Ok(());
     }

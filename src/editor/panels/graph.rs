@@ -13,16 +13,31 @@ use crate::music::scale::note_name;
 use crate::music::targets::Targets;
 use crate::telemetry::{POINT_STEP_S, PitchHistory, PitchPoint, TRACK_POINTS};
 
-/// Semitones: the least that is shown, and the room kept above and below the voices.
-const LEAST_SPAN: f32 = 14.0;
-const MARGIN: f32 = 2.0;
+/// The least range of pitch that is shown.
+const LEAST_SPAN_SEMITONES: f32 = 14.0;
+/// The room kept above and below the voices.
+const MARGIN_SEMITONES: f32 = 2.0;
+/// The view moves half of the way to the voices in this time.
 const FOLLOW_HALF_LIFE_S: f32 = 0.15;
-/// A line is broken at a step of more semitones than this.
-const LEAP: f32 = 5.0;
+/// After a long wait for a frame, the view moves only as far as it would in this time.
+const LONGEST_STEP_S: f32 = 0.1;
+/// The view is at rest once it is this near to where it is going.
+const SETTLED_SEMITONES: f32 = 0.02;
+/// To tell whether a reading is stray, it is compared with the one this many before it.
+const STRAY_LAG_READINGS: usize = 5;
+/// A reading that has moved further than this is stray, and the view does not follow it.
+const STRAY_SEMITONES: f32 = 1.5;
+/// A trace is broken at a larger step than this.
+const TRACE_BREAK_SEMITONES: f32 = 5.0;
+/// A tuning with more notes in view has only some of them drawn.
+const MOST_LANES: usize = 200;
+/// A lane this near to the lead's target is lit.
+const TARGET_LANE_SEMITONES: f32 = 0.01;
+/// Room on the left for the names of the notes.
 const NAMES_WIDTH: f32 = 38.0;
-/// Room on the right for the tags at the ends of the lines.
+/// Room on the right for the tags at the ends of the traces.
 const TAGS_WIDTH: f32 = 26.0;
-const ROOM_FOR_A_LEGEND: f32 = 580.0;
+const LEAST_WIDTH_WITH_LEGEND: f32 = 580.0;
 
 pub struct Graph {
     /// The pitches at the bottom and the top.
@@ -50,11 +65,11 @@ impl Plot {
         )
     }
 
-    fn x(&self, point: usize) -> f32 {
+    fn x(&self, reading: usize) -> f32 {
         lerp(
             self.rect.min.x + NAMES_WIDTH,
             self.rect.max.x - TAGS_WIDTH,
-            point as f32 / (TRACK_POINTS - 1) as f32,
+            reading as f32 / (TRACK_POINTS - 1) as f32,
         )
     }
 }
@@ -78,38 +93,22 @@ impl Graph {
         if Button::new(face, "Pause graph", tip).show(ui, row.cut_right(ROW + 4.0)).clicked() {
             self.paused = self.paused.is_none().then(|| Box::new(live.clone()));
         }
-        if row.width() > ROOM_FOR_A_LEGEND {
+        if row.width() > LEAST_WIDTH_WITH_LEGEND {
             legend(ui.painter(), row.cut_right(150.0));
         }
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         tuner::show(ui, row, live.now(), has_signal);
 
-        let picture = self.paused.as_deref().unwrap_or(live);
-        if follow(&mut self.range, picture, ui.input(|input| input.stable_dt.min(0.1))) {
+        let history = self.paused.as_deref().unwrap_or(live);
+        if follow(&mut self.range, history, ui.input(|input| input.stable_dt.min(LONGEST_STEP_S))) {
             ui.ctx().request_repaint();
         }
-        let (plot, painter) = (Plot { rect, range: self.range }, ui.painter().with_clip_rect(rect));
+        let plot = Plot { rect, range: self.range };
+        let painter = ui.painter().with_clip_rect(rect);
         painter.rect_filled(rect, ROUNDING, SCREEN);
-        piano_roll(&painter, &plot, targets, picture.now().note.filter(|_| has_signal));
-        for (n, colour) in VOICES.into_iter().enumerate() {
-            trace(
-                &painter,
-                &plot,
-                picture,
-                |point| point.harmony[n],
-                &[Stroke::new(1.6, colour)],
-                Some(&(n + 1).to_string()),
-            );
-        }
-        trace(&painter, &plot, picture, |point| point.sung, &[Stroke::new(1.0, DIM)], None);
-        trace(
-            &painter,
-            &plot,
-            picture,
-            |point| point.lead,
-            &[Stroke::new(7.0, LEAD.gamma_multiply(0.1)), Stroke::new(2.4, LEAD)],
-            Some("L"),
-        );
+        let target = if has_signal { history.now().note } else { None };
+        piano_roll(&painter, &plot, targets, target);
+        traces(&painter, &plot, history);
 
         let notice = if self.paused.is_some() {
             "Paused"
@@ -137,35 +136,44 @@ impl Graph {
 }
 
 /// Eases `range` towards what the voices cover. Returns whether it is still moving.
-fn follow(range: &mut [f32; 2], picture: &PitchHistory, step_s: f32) -> bool {
+fn follow(range: &mut [f32; 2], history: &PitchHistory, step_s: f32) -> bool {
     let mut ends: Option<[f32; 2]> = None;
-    for (before, point) in picture.track().zip(picture.track().skip(5)) {
+    for (before, reading) in history.track().zip(history.track().skip(STRAY_LAG_READINGS)) {
         // A stray reading at the edge of a note must not throw the view.
-        if before.sung.zip(point.sung).is_some_and(|(before, now)| (now - before).abs() > 1.5)
-            || before.sung.is_some() != point.sung.is_some()
+        if before
+            .sung
+            .zip(reading.sung)
+            .is_some_and(|(before, now)| (now - before).abs() > STRAY_SEMITONES)
+            || before.sung.is_some() != reading.sung.is_some()
         {
             continue;
         }
-        for pitch in [point.sung, point.lead].into_iter().chain(point.harmony).flatten() {
+        for pitch in [reading.sung, reading.lead].into_iter().chain(reading.harmony).flatten() {
             ends = Some(ends.map_or([pitch; 2], |[low, high]| [low.min(pitch), high.max(pitch)]));
         }
     }
     let Some([low, high]) = ends else { return false };
-    let margin = MARGIN.max((LEAST_SPAN - (high - low)) / 2.0);
+    let margin = MARGIN_SEMITONES.max((LEAST_SPAN_SEMITONES - (high - low)) / 2.0);
     let wanted = [(low - margin).floor(), (high + margin).ceil()];
     *range = [0, 1].map(|end| lerp(range[end], wanted[end], approach(step_s, FOLLOW_HALF_LIFE_S)));
-    range.iter().zip(wanted).any(|(end, wanted)| (end - wanted).abs() > 0.02)
+    range.iter().zip(wanted).any(|(end, wanted)| (end - wanted).abs() > SETTLED_SEMITONES)
 }
 
 fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<f32>) {
-    let (grid, rect) = (targets.grid(), plot.rect);
-    let (first, last) = (grid.nearest(plot.range[0]), grid.nearest(plot.range[1]));
+    let grid = targets.grid();
+    let rect = plot.rect;
+    let first = grid.nearest(plot.range[0]);
+    let last = grid.nearest(plot.range[1]);
     let semitone = plot.y(0.0) - plot.y(1.0);
     let half_height =
         (0.5 * semitone * (grid.period / grid.degrees.len() as f32).min(1.0) - 0.5).max(0.25);
-    let lanes = (first..=last).step_by(1 + (last - first) as usize / 200).map(|note| {
+    let lanes = (first..=last).step_by(1 + (last - first) as usize / MOST_LANES).map(|note| {
         let pitch = grid.pitch(note);
-        (pitch, plot.y(pitch), target.is_some_and(|target| (target - pitch).abs() < 0.01))
+        (
+            pitch,
+            plot.y(pitch),
+            target.is_some_and(|target| (target - pitch).abs() < TARGET_LANE_SEMITONES),
+        )
     });
     for (pitch, y, is_target) in lanes.clone() {
         let is_black_key = note_name(pitch).contains('#');
@@ -196,36 +204,60 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
             );
         }
     }
-    for point in (0..TRACK_POINTS).rev().step_by((1.0 / POINT_STEP_S) as usize) {
+    for reading in (0..TRACK_POINTS).rev().step_by((1.0 / POINT_STEP_S) as usize) {
         painter.vline(
-            plot.x(point),
+            plot.x(reading),
             rect.y_range(),
             Stroke::new(1.0, Color32::from_white_alpha(7)),
         );
     }
 }
 
+/// Draws the harmony, the voice as it was sung, and the tuned lead on top.
+fn traces(painter: &Painter, plot: &Plot, history: &PitchHistory) {
+    for (n, colour) in VOICES.into_iter().enumerate() {
+        let tag = (n + 1).to_string();
+        trace(
+            painter,
+            plot,
+            history,
+            |reading| reading.harmony[n],
+            &[Stroke::new(1.6, colour)],
+            Some(&tag),
+        );
+    }
+    trace(painter, plot, history, |reading| reading.sung, &[Stroke::new(1.0, DIM)], None);
+    let glowing = [Stroke::new(7.0, LEAD.gamma_multiply(0.1)), Stroke::new(2.4, LEAD)];
+    trace(painter, plot, history, |reading| reading.lead, &glowing, Some("L"));
+}
+
 /// Draws one voice, and tags its end if it is sounding.
 fn trace(
     painter: &Painter,
     plot: &Plot,
-    picture: &PitchHistory,
+    history: &PitchHistory,
     pitch: impl Fn(&PitchPoint) -> Option<f32>,
     strokes: &[Stroke],
     tag: Option<&str>,
 ) {
-    let (mut run, mut last): (Vec<Pos2>, Option<f32>) = (Vec::new(), None);
-    for (n, pitch) in picture.track().map(&pitch).chain([None]).enumerate() {
-        if pitch.zip(last).is_none_or(|(pitch, last)| (pitch - last).abs() > LEAP) {
-            for stroke in strokes.iter().filter(|_| run.len() > 2) {
-                painter.line(run.clone(), *stroke);
+    let mut run: Vec<Pos2> = Vec::new();
+    let mut last: Option<f32> = None;
+    for (n, pitch) in history.track().map(&pitch).chain([None]).enumerate() {
+        if pitch.zip(last).is_none_or(|(pitch, last)| (pitch - last).abs() > TRACE_BREAK_SEMITONES)
+        {
+            if run.len() > 2 {
+                for stroke in strokes {
+                    painter.line(run.clone(), *stroke);
+                }
             }
             run.clear();
         }
-        run.extend(pitch.map(|pitch| pos2(plot.x(n), plot.y(pitch))));
+        if let Some(pitch) = pitch {
+            run.push(pos2(plot.x(n), plot.y(pitch)));
+        }
         last = pitch;
     }
-    if let Some((tag, pitch)) = tag.zip(pitch(picture.now())) {
+    if let Some((tag, pitch)) = tag.zip(pitch(history.now())) {
         let at = pos2(plot.x(TRACK_POINTS - 1) + 11.0, plot.y(pitch));
         painter.circle_filled(at, 8.0, strokes[strokes.len() - 1].color);
         text(painter, at, Align2::CENTER_CENTER, tag, SMALL, BACKDROP);

@@ -20,12 +20,13 @@ use crate::telemetry::PitchHistory;
 pub const HEIGHT: f32 = 2.0 * ROW + GAP + 2.0 * PADDING;
 /// Where each key's middle is, in widths of a white key. Black keys lie on whole numbers.
 const PLACES: [f32; 12] = [0.5, 1.0, 1.5, 2.0, 2.5, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 6.5];
+const WHITE_KEYS: f32 = 7.0;
 const IVORY: Color32 = Color32::from_rgb(0xc9, 0xd0, 0xde);
 
 pub fn show(
     ui: &Ui,
     rect: Rect,
-    picture: &PitchHistory,
+    history: &PitchHistory,
     editor: &mut ParamEditor,
     library: &mut PresetLibrary,
 ) {
@@ -33,8 +34,8 @@ pub fn show(
     let mut left = inside.cut_left((0.42 * inside.width()).max(316.0).round());
     inside.min.x += PADDING - GAP;
     choose_scale(ui, left.cut_top(ROW), editor, library);
-    heard_key(ui, left, picture, editor);
-    keyboard(ui, inside.expand2(Vec2::Y * 3.0), picture, editor);
+    heard_key(ui, left, history, editor);
+    keyboard(ui, inside.expand2(Vec2::Y * 3.0), history, editor);
 }
 
 fn choose_scale(ui: &Ui, mut row: Rect, editor: &mut ParamEditor, library: &mut PresetLibrary) {
@@ -67,7 +68,7 @@ fn choose_scale(ui: &Ui, mut row: Rect, editor: &mut ParamEditor, library: &mut 
     text_within(ui.painter(), row, Align2::LEFT_CENTER, &tuning.name, NORMAL, LEAD);
 }
 
-fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamEditor) {
+fn heard_key(ui: &Ui, mut row: Rect, history: &PitchHistory, editor: &mut ParamEditor) {
     switch(ui, row.cut_left(86.0), Control::named("auto_key"), "Auto key", LEAD, editor);
     let settings = &editor.patch.settings;
     let needs_key = settings.scale == Scale::Chromatic
@@ -77,18 +78,18 @@ fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamE
             settings.source_of(n) == Some(VoiceSource::Interval)
                 && !settings.voices[n].interval.is_octave()
         });
-    let is_offered = needs_key && picture.estimate.is_some();
-    let take = Button::new(
+    let is_offered = needs_key && history.estimate.is_some();
+    let button = Button::new(
         Face::Words("Use"),
         if is_offered { "Use detected key for the harmony" } else { "Use detected key" },
         "Set the key and the scale to what was heard",
     );
-    let taken = take
-        .enabled(picture.estimate.is_some())
+    let is_clicked = button
+        .enabled(history.estimate.is_some())
         .lit(is_offered, LEAD)
         .show(ui, row.cut_right(60.0))
         .clicked();
-    let Some(estimate) = picture.estimate else {
+    let Some(estimate) = history.estimate else {
         return text_within(
             ui.painter(),
             row,
@@ -109,7 +110,7 @@ fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamE
         NORMAL,
         if is_offered { LEAD } else { DIM },
     );
-    if taken {
+    if is_clicked {
         for (id, value) in [
             ("key", estimate.best.key.to_number()),
             ("scale", estimate.best.scale().to_number()),
@@ -120,7 +121,7 @@ fn heard_key(ui: &Ui, mut row: Rect, picture: &PitchHistory, editor: &mut ParamE
     }
 }
 
-fn keyboard(ui: &Ui, rect: Rect, picture: &PitchHistory, editor: &mut ParamEditor) {
+fn keyboard(ui: &Ui, rect: Rect, history: &PitchHistory, editor: &mut ParamEditor) {
     if editor.patch.tuning.is_some() {
         ui.painter().rect_filled(rect, ROUNDING, SCREEN);
         return text_within(
@@ -132,14 +133,14 @@ fn keyboard(ui: &Ui, rect: Rect, picture: &PitchHistory, editor: &mut ParamEdito
             FAINT,
         );
     }
-    let (key, scale) = editor.patch.settings.key_and_scale(picture.followed);
-    let width = rect.width() / 7.0;
+    let (key, scale) = editor.patch.settings.key_and_scale(history.followed);
+    let width = rect.width() / WHITE_KEYS;
     // White keys first, so that the black ones lie on top and take the click.
-    for black in [false, true] {
+    for is_black in [false, true] {
         for (&note, place) in
-            Key::VARIANTS.iter().zip(PLACES).filter(|(_, place)| (place.fract() == 0.0) == black)
+            Key::VARIANTS.iter().zip(PLACES).filter(|(_, place)| (place.fract() == 0.0) == is_black)
         {
-            let size = if black {
+            let size = if is_black {
                 vec2(0.7 * width, 0.55 * rect.height())
             } else {
                 vec2(width - 2.0, rect.height())
@@ -150,26 +151,28 @@ fn keyboard(ui: &Ui, rect: Rect, picture: &PitchHistory, editor: &mut ParamEdito
             );
             let in_scale = scale.notes(key).contains(note as i32);
             let lamp = Lamp {
-                target: picture
+                target: history
                     .now()
                     .note
                     .is_some_and(|target| Key::of(target.round() as i32) == note),
-                held: picture.held.contains(note as i32),
+                held: history.held.contains(note as i32),
             };
-            piano_key(ui, face, PianoKey { note, black, in_scale, lamp }, editor);
+            piano_key(ui, face, PianoKey { note, is_black, in_scale, lamp }, editor);
         }
     }
 }
 
 #[derive(Clone, Copy)]
 struct Lamp {
+    /// The lead is being tuned to this note.
     target: bool,
+    /// A MIDI key of this note is down.
     held: bool,
 }
 
 struct PianoKey {
     note: Key,
-    black: bool,
+    is_black: bool,
     in_scale: bool,
     lamp: Lamp,
 }
@@ -177,15 +180,14 @@ struct PianoKey {
 fn piano_key(
     ui: &Ui,
     rect: Rect,
-    PianoKey { note, black, in_scale, lamp }: PianoKey,
+    PianoKey { note, is_black, in_scale, lamp }: PianoKey,
     editor: &mut ParamEditor,
 ) {
     let control = Control::of_note(note);
     let by_scale = if in_scale { NoteRule::Allow } else { NoteRule::Remove };
-    let state = |editor: &ParamEditor| {
-        Some(NoteRule::from_number(editor.get(control)))
-            .filter(|&rule| rule != NoteRule::Scale)
-            .unwrap_or(by_scale)
+    let state = |editor: &ParamEditor| match NoteRule::from_number(editor.get(control)) {
+        NoteRule::Scale => by_scale,
+        rule => rule,
     };
     let response = interact(ui, rect, control);
     if response.clicked() {
@@ -200,8 +202,9 @@ fn piano_key(
     operate(ui, &response, control, editor);
     describe(ui, &response, control, &control.name(), Role::Button, editor);
 
-    let (painter, state) = (ui.painter(), state(editor));
-    let (fill, ink) = match (state == NoteRule::Remove, black) {
+    let painter = ui.painter();
+    let state = state(editor);
+    let (fill, ink) = match (state == NoteRule::Remove, is_black) {
         _ if lamp.target => (LEAD, BACKDROP),
         (true, true) => (BACKDROP, FAINT),
         (true, false) => (RAISED, FAINT),
@@ -213,7 +216,7 @@ fn piano_key(
         rect,
         4.0,
         fill,
-        Stroke::new(if black { 2.0 } else { 0.0 }, PANEL),
+        Stroke::new(if is_black { 2.0 } else { 0.0 }, PANEL),
         StrokeKind::Outside,
     );
     let name = text(
@@ -225,7 +228,7 @@ fn piano_key(
         ink,
     );
     let mark = Rect::from_center_size(
-        name.center_top() - Vec2::Y * if black { 9.0 } else { 6.0 },
+        name.center_top() - Vec2::Y * if is_black { 9.0 } else { 6.0 },
         Vec2::ZERO,
     );
     match state {
@@ -235,7 +238,9 @@ fn piano_key(
             Face::Icon(&[&[(-1.0, 0.3), (-0.5, -0.35), (0.0, 0.0), (0.5, 0.35), (1.0, -0.3)]])
                 .paint(painter, mark, ink)
         }
-        _ if lamp.target => drop(painter.circle_filled(mark.center(), 2.5, ink)),
+        _ if lamp.target => {
+            painter.circle_filled(mark.center(), 2.5, ink);
+        }
         _ => {}
     }
     if lamp.held {

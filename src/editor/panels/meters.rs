@@ -11,18 +11,20 @@ use crate::telemetry::{Monitor, SILENT_PEAK};
 
 const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_S: f32 = 45.0;
+const REDRAW_INTERVAL: Duration = Duration::from_millis(33);
 /// A pause shorter than this is not a loss of signal.
 const SIGNAL_HOLD_S: f64 = 1.5;
 
 #[derive(Default)]
-struct Meter {
+struct LevelBar {
     above_floor_db: f32,
     clipped: bool,
 }
 
 #[derive(Default)]
 pub struct Meters {
-    meters: [Meter; 2],
+    /// The input's and the output's.
+    meters: [LevelBar; 2],
     last_signal_s: Option<f64>,
 }
 
@@ -43,7 +45,7 @@ impl Meters {
             self.last_signal_s.filter(|last_s| time_s - last_s < SIGNAL_HOLD_S)
         };
         if self.has_signal() || self.meters.iter().any(|meter| meter.above_floor_db > 0.0) {
-            ui.ctx().request_repaint_after(Duration::from_millis(33));
+            ui.ctx().request_repaint_after(REDRAW_INTERVAL);
         }
     }
 

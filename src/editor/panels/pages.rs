@@ -14,13 +14,13 @@ pub const HEIGHT: f32 = 190.0;
 const WIDEST_KNOB: f32 = 120.0;
 
 /// A control's id, and its label here.
-type Item = (&'static str, &'static str);
+type LabelledControl = (&'static str, &'static str);
 
 struct Page {
     name: &'static str,
-    knobs: &'static [Item],
-    /// Of switches and selectors, from the bottom up.
-    rows: &'static [&'static [Item]],
+    knobs: &'static [LabelledControl],
+    /// Rows of switches and selectors, from the bottom up.
+    rows: &'static [&'static [LabelledControl]],
 }
 
 #[rustfmt::skip]
@@ -35,7 +35,7 @@ const LEAD_PAGES: [Page; 4] = [
         knobs: &[("formant", "Formant"), ("gender", "Gender"), ("formant_follow", "Follow"), ("clean", "Clean")] },
 ];
 
-const VOICE_KNOBS: &[Item] = &[
+const VOICE_KNOBS: &[LabelledControl] = &[
     ("level", "Level"),
     ("pan", "Pan"),
     ("formant", "Formant"),
@@ -95,7 +95,8 @@ fn page(ui: &Ui, mut body: Rect, page: &Page, colour: Color32, editor: &mut Para
     for items in page.rows {
         let row = body.cut_bottom(ROW);
         for (n, (id, label)) in items.iter().enumerate() {
-            let (control, cell) = (Control::named(id), row.column(n, items.len(), GAP));
+            let control = Control::named(id);
+            let cell = row.column(n, items.len(), GAP);
             match control.spec.kind {
                 Kind::Toggle => switch(ui, cell, control, label, colour, editor),
                 _ => selector(ui, cell, control, label, editor),
@@ -111,7 +112,7 @@ fn page(ui: &Ui, mut body: Rect, page: &Page, colour: Color32, editor: &mut Para
 fn knobs(
     ui: &Ui,
     rect: Rect,
-    items: &[Item],
+    items: &[LabelledControl],
     control: impl Fn(&str) -> Control,
     colour: Color32,
     editor: &mut ParamEditor,

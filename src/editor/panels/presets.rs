@@ -82,7 +82,7 @@ impl PresetBar {
             None if forwards => 0,
             now => now.unwrap_or(0) + usable.len() - 1,
         };
-        library.take(&usable[index % usable.len()].1, editor);
+        library.apply(&usable[index % usable.len()].1, editor);
     }
 
     fn menu(&self, ui: &mut Ui, editor: &mut ParamEditor, library: &mut PresetLibrary) {
@@ -93,16 +93,13 @@ impl PresetBar {
                     ui.separator();
                 }
                 let mut entry = ui.selectable_label(*name == library.name, name);
-                if let Some(description) = preset
-                    .as_ref()
-                    .ok()
-                    .map(|preset| &preset.description)
-                    .filter(|text| !text.is_empty())
+                if let Ok(preset) = preset
+                    && !preset.description.is_empty()
                 {
-                    entry = entry.on_hover_text(description);
+                    entry = entry.on_hover_text(&preset.description);
                 }
                 if entry.clicked() {
-                    library.take(preset, editor);
+                    library.apply(preset, editor);
                 }
             }
         });
@@ -134,11 +131,9 @@ impl PresetBar {
             }
             ui.checkbox(&mut saving.with_song, "Also save the key, scale, tuning and mode");
             saving.taken &= !field.changed();
-            if let Some(problem) = saving
-                .taken
-                .then_some("You already have a preset of this name.")
-                .or(saving.problem.as_deref())
-            {
+            if saving.taken {
+                ui.colored_label(ALERT, "You already have a preset of this name.");
+            } else if let Some(problem) = &saving.problem {
                 ui.colored_label(ALERT, problem);
             }
             let (save, cancel) = ui
@@ -149,15 +144,18 @@ impl PresetBar {
                     )
                 })
                 .inner;
-            match (save || entered)
-                .then(|| library.save(&saving.name, &editor.patch, saving.with_song, saving.taken))
-            {
-                Some(Ok(true)) => return true,
-                Some(Ok(false)) => (saving.taken, saving.problem) = (true, None),
-                Some(Err(error)) => {
-                    (saving.taken, saving.problem) = (false, Some(format!("{error:#}")))
+            if save || entered {
+                match library.save(&saving.name, &editor.patch, saving.with_song, saving.taken) {
+                    Ok(true) => return true,
+                    Ok(false) => {
+                        saving.taken = true;
+                        saving.problem = None;
+                    }
+                    Err(error) => {
+                        saving.taken = false;
+                        saving.problem = Some(format!("{error:#}"));
+                    }
                 }
-                None => {}
             }
             cancel
         });

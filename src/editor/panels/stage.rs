@@ -16,12 +16,12 @@ use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 use crate::telemetry::PitchHistory;
 
 const CHIPS_IN_A_ROW: usize = 4;
-const DOT: f32 = 12.0;
+const DOT_RADIUS: f32 = 12.0;
 
 pub fn show(
     ui: &Ui,
     rect: Rect,
-    picture: &PitchHistory,
+    history: &PitchHistory,
     selected: &mut usize,
     editor: &mut ParamEditor,
 ) {
@@ -36,7 +36,12 @@ pub fn show(
         editor,
     );
     heading(ui, title, "HARMONY");
-    band(ui, title.shrink2(Vec2::X * 0.24 * title.width()), picture.band, &editor.patch.settings);
+    accompaniment(
+        ui,
+        title.shrink2(Vec2::X * 0.24 * title.width()),
+        history.band,
+        &editor.patch.settings,
+    );
     for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
         let row = inside.cut_top(ROW);
         inside.min.y -= GAP / 2.0;
@@ -45,7 +50,7 @@ pub fn show(
         }
     }
     inside.min.y += GAP / 2.0;
-    let floor = inside.shrink2(Vec2::new(DOT + 18.0, DOT + 14.0));
+    let floor = inside.shrink2(Vec2::new(DOT_RADIUS + 18.0, DOT_RADIUS + 14.0));
     backdrop(ui, inside, floor, editor);
     let mut singing: Vec<usize> = editor.patch.settings.singing_voices().collect();
     singing.sort_by_key(|voice| voice == selected);
@@ -60,12 +65,12 @@ pub fn show(
         );
     }
     for voice in singing {
-        dot(ui, floor, voice, picture.now().harmony[voice].is_some(), selected, editor);
+        dot(ui, floor, voice, history.now().harmony[voice].is_some(), selected, editor);
     }
 }
 
 /// What is heard on the sidechain.
-fn band(ui: &Ui, rect: Rect, band: Accompaniment, settings: &Settings) {
+fn accompaniment(ui: &Ui, rect: Rect, band: Accompaniment, settings: &Settings) {
     let (words, colour) = match band.chord {
         _ if !band.is_sounding && settings.hear_chords => ("The sidechain is silent".into(), ALERT),
         Some(chord) if band.is_sounding => {
@@ -92,7 +97,8 @@ fn role_of(settings: &Settings, voice: usize) -> String {
 
 /// A click switches a voice on and selects it. A click on the selected voice switches it off.
 fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, editor: &mut ParamEditor) {
-    let (control, colour) = (Control::of(voice, "on"), VOICES[voice]);
+    let control = Control::of(voice, "on");
+    let colour = VOICES[voice];
     let response = interact(ui, rect, control);
     if response.clicked() {
         let was_selected = std::mem::replace(selected, voice) == voice;
@@ -101,7 +107,8 @@ fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, editor: &mut Pa
     operate(ui, &response, control, editor);
     describe(ui, &response, control, &control.name(), Role::CheckBox, editor);
     plate(ui, &response);
-    let (painter, on) = (ui.painter(), editor.patch.settings.source_of(voice).is_some());
+    let painter = ui.painter();
+    let on = editor.patch.settings.source_of(voice).is_some();
     if *selected == voice {
         painter.rect_stroke(rect, ROUNDING, Stroke::new(1.0, colour), StrokeKind::Inside);
     }
@@ -177,7 +184,7 @@ fn backdrop(ui: &Ui, rect: Rect, floor: Rect, editor: &ParamEditor) {
     );
     if editor.patch.settings.lead {
         let at = place(floor, 0.5, editor.position_of(Control::of(0, "level"), 0.0));
-        painter.circle(at, DOT - 2.0, SCREEN, Stroke::new(1.5, LEAD));
+        painter.circle(at, DOT_RADIUS - 2.0, SCREEN, Stroke::new(1.5, LEAD));
         text(painter, at, Align2::CENTER_CENTER, "L", SMALL, LEAD);
     }
 }
@@ -190,10 +197,11 @@ fn dot(
     selected: &mut usize,
     editor: &mut ParamEditor,
 ) {
-    let (pan, level) = (Control::of(voice, "pan"), Control::of(voice, "level"));
+    let pan = Control::of(voice, "pan");
+    let level = Control::of(voice, "level");
 
     let response = ui.interact(
-        Rect::from_center_size(place_of(floor, voice, editor), Vec2::splat(2.0 * DOT)),
+        Rect::from_center_size(place_of(floor, voice, editor), Vec2::splat(2.0 * DOT_RADIUS)),
         Id::unique(("dot", voice)),
         Sense::click_and_drag(),
     );
@@ -201,7 +209,8 @@ fn dot(
     if response.clicked() || response.dragged() {
         *selected = voice;
     }
-    let (moved, position) = (response.drag_delta() / floor.size(), editor.position(level));
+    let moved = response.drag_delta() / floor.size();
+    let position = editor.position(level);
     drag(ui, &response, pan, moved.x, editor);
     drag(ui, &response, level, (height_of(position) - moved.y).max(0.0).cbrt() - position, editor);
     if response.double_clicked() {
@@ -217,19 +226,17 @@ fn dot(
         editor,
     );
 
-    let (painter, at, colour, own) = (
-        ui.painter(),
-        place_of(floor, voice, editor),
-        VOICES[voice],
-        editor.patch.settings.voices[voice],
-    );
+    let painter = ui.painter();
+    let at = place_of(floor, voice, editor);
+    let colour = VOICES[voice];
+    let own = editor.patch.settings.voices[voice];
     if sounding {
-        painter.circle_filled(at, DOT + 9.0, colour.gamma_multiply(0.08));
-        painter.circle_filled(at, DOT + 4.5, colour.gamma_multiply(0.2));
+        painter.circle_filled(at, DOT_RADIUS + 9.0, colour.gamma_multiply(0.08));
+        painter.circle_filled(at, DOT_RADIUS + 4.5, colour.gamma_multiply(0.2));
     }
     painter.circle(
         at,
-        DOT,
+        DOT_RADIUS,
         if own.mute { SCREEN } else { colour },
         Stroke::new(1.5, if *selected == voice { TEXT } else { colour }),
     );
@@ -241,21 +248,27 @@ fn dot(
         NORMAL,
         if own.mute { colour } else { BACKDROP },
     );
-    let room = Rect::from_center_size(at + Vec2::Y * DOT, Vec2::new(104.0, 5.0 * DOT));
+    let room =
+        Rect::from_center_size(at + Vec2::Y * DOT_RADIUS, Vec2::new(104.0, 5.0 * DOT_RADIUS));
     let mut others = editor.patch.settings.singing_voices().filter(|&other| other != voice);
-    if !response.hovered() && others.any(|other| room.contains(place_of(floor, other, editor))) {
-        return;
+    if response.hovered() || !others.any(|other| room.contains(place_of(floor, other, editor))) {
+        caption(ui, floor, at, voice, &editor.patch.settings);
     }
+}
+
+/// Says under a voice's dot, which is `at`, what that voice sings.
+fn caption(ui: &Ui, floor: Rect, at: Pos2, voice: usize, settings: &Settings) {
+    let own = &settings.voices[voice];
     let caption = if own.mute {
         "Muted".into()
     } else if own.solo {
         "Solo".into()
     } else {
-        role_of(&editor.patch.settings, voice)
+        role_of(settings, voice)
     };
     let below = Rect::from_center_size(
-        pos2(at.x.clamp(floor.min.x + 4.0, floor.max.x - 4.0), at.y + DOT + 9.0),
+        pos2(at.x.clamp(floor.min.x + 4.0, floor.max.x - 4.0), at.y + DOT_RADIUS + 9.0),
         Vec2::new(60.0, SMALL),
     );
-    text_within(painter, below, Align2::CENTER_CENTER, &caption, SMALL - 1.0, DIM);
+    text_within(ui.painter(), below, Align2::CENTER_CENTER, &caption, SMALL - 1.0, DIM);
 }

@@ -11,9 +11,11 @@ use crate::settings::Latency;
 use crate::settings::controls::Control;
 
 pub const HEIGHT: f32 = ROW + 2.0 * GAP + 2.0;
+/// The latency is shown for this rate until an engine has run.
+const USUAL_RATE_HZ: f32 = 48_000.0;
 const LATENCIES: [Latency; 3] = [Latency::Live, Latency::Studio, Latency::Mix];
 
-/// Two lines of a duet, and the name.
+/// Two waves for a duet, and the name.
 pub fn logo(ui: &Ui, rect: Rect) {
     for (rise, colour) in [(-4.0, VOICES[0]), (4.0, LEAD)] {
         let wave = (0..=22u8)
@@ -87,7 +89,8 @@ pub fn mode_and_bypass(ui: &Ui, mut row: Rect, latency_ms: f32, editor: &mut Par
         "Live is quick enough to sing through. Studio sounds better. Mix also hears each note before tuning it.",
     );
 
-    let usual_ms = latency_samples(editor.patch.settings.latency(), 48_000.0) as f32 / 48.0;
+    let usual_samples = latency_samples(editor.patch.settings.latency(), USUAL_RATE_HZ);
+    let usual_ms = usual_samples as f32 / (USUAL_RATE_HZ / 1000.0);
     let latency = format!("{:.1} ms", if latency_ms > 0.0 { latency_ms } else { usual_ms });
     let label = ui.interact(row, Id::unique("latency"), Sense::hover()).on_hover_text(
         "The delay through Descant. A new mode takes over once the host restarts the plugin.",

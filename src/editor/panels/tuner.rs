@@ -7,14 +7,18 @@ use crate::editor::theme::*;
 use crate::music::scale::note_name;
 use crate::telemetry::PitchPoint;
 
+/// From the middle of the scale to either end.
 const RANGE_CENTS: f32 = 50.0;
+const TICK_CENTS: f32 = 10.0;
 
 pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, has_signal: bool) {
-    let reading = now
-        .note
-        .zip(now.centre)
-        .filter(|_| has_signal)
-        .map(|(note, sung)| (note_name(note), (100.0 * (sung - note)).round() + 0.0));
+    let reading = match (now.note, now.centre) {
+        // Adding zero turns -0 into 0.
+        (Some(note), Some(sung)) if has_signal => {
+            Some((note_name(note), (100.0 * (sung - note)).round() + 0.0))
+        }
+        _ => None,
+    };
     let spoken = reading
         .as_ref()
         .map_or("Tuner: no note".into(), |(name, cents)| format!("Tuner: {name}, {cents:+} cents"));
@@ -22,8 +26,9 @@ pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, has_signal: bool) {
         .widget_info(|| WidgetInfo::labeled(Role::Status, true, &spoken));
 
     let painter = ui.painter();
-    let (name, scale, number) =
-        (row.cut_left(52.0), row.cut_left(150.0), row.translate(egui::Vec2::X * GAP));
+    let name = row.cut_left(52.0);
+    let scale = row.cut_left(150.0);
+    let number = row.translate(egui::Vec2::X * GAP);
     let x = |cents: f32| {
         lerp(scale.min.x, scale.max.x, 0.5 + 0.5 * (cents / RANGE_CENTS).clamp(-1.0, 1.0))
     };
@@ -31,7 +36,7 @@ pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, has_signal: bool) {
     for tick in -5..=5i8 {
         let half = if tick == 0 { 8.0 } else { 3.0 };
         painter.vline(
-            x(10.0 * f32::from(tick)),
+            x(TICK_CENTS * f32::from(tick)),
             middle - half..=middle + half,
             Stroke::new(1.0, if tick == 0 { DIM } else { FAINT }),
         );

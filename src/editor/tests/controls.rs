@@ -86,10 +86,12 @@ fn a_key_on_the_keyboard_goes_round_its_three_states() {
 fn a_dot_on_the_stage_follows_the_pointer_and_sets_pan_and_level() {
     let mut user = User::new();
     user.click("Voice 3 On");
-    let (from, by) = (user.place("Voice 3 on the stage"), vec2(150.0, -40.0));
+    let from = user.place("Voice 3 on the stage");
+    let by = vec2(150.0, -40.0);
     user.gestures();
     user.drag("Voice 3 on the stage", by);
-    let (voice, gestures) = (user.settings().voices[2], user.gestures());
+    let voice = user.settings().voices[2];
+    let gestures = user.gestures();
     assert!(
         voice.pan_percent > 20.0
             && voice.level_db > -6.0
@@ -110,7 +112,8 @@ fn dragging_the_envelope_moves_the_formants() {
 
 #[test]
 fn every_parameter_can_be_reached_has_a_role_and_can_be_changed() {
-    let (mut user, mut left): (_, Vec<Control>) = (User::new(), Control::all().collect());
+    let mut user = User::new();
+    let mut left: Vec<Control> = Control::all().collect();
     // These have tests of their own.
     left.retain(|control| !["mode", "look_ahead", "capture"].contains(&control.spec.id));
     let mut work_what_is_in_view = |user: &mut User| {
@@ -156,7 +159,9 @@ fn every_parameter_can_be_reached_has_a_role_and_can_be_changed() {
 fn undo_and_redo_take_a_gesture_at_a_time() {
     let mut user = User::new();
     user.drag("Mix", vec2(0.0, 44.0));
-    (0..3).for_each(|_| user.wheel("Transpose", 1.0));
+    for _ in 0..3 {
+        user.wheel("Transpose", 1.0);
+    }
     let state = |user: &User| (user.settings().mix_percent, user.settings().transpose_semitones);
     for (button, wanted) in [
         ("Undo", (80.0, 0.0)),
@@ -198,7 +203,9 @@ fn undo_stays_on_its_own_side() {
 fn values_do_not_go_stale_while_the_host_runs_no_audio() {
     let mut user = User::new();
     user.harness().host.stalled.store(true, Relaxed);
-    (0..2).for_each(|_| user.wheel("Transpose", 1.0));
+    for _ in 0..2 {
+        user.wheel("Transpose", 1.0);
+    }
     assert_eq!(
         (user.settings().transpose_semitones, user.0.get_by_label("Transpose").value()),
         (0.0, Some("+2.00 st".into()))

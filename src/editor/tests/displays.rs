@@ -70,26 +70,26 @@ fn nothing_is_repainted_while_nothing_moves() {
 #[test]
 fn a_slow_editor_draws_the_same_track_as_a_quick_one() {
     let [quick, slow] = [480, 200_000].map(|block| {
-        let (mut harness, mut picture) =
-            (TestHarness::new(Settings::default()), PitchHistory::default());
+        let mut harness = TestHarness::new(Settings::default());
+        let mut history = PitchHistory::default();
         for samples in phrase().chunks(block) {
             harness.sing(samples);
-            harness.monitor.refresh(&mut picture);
+            harness.monitor.refresh(&mut history);
         }
-        picture.track().copied().collect::<Vec<_>>()
+        history.track().copied().collect::<Vec<_>>()
     });
     assert!(quick == slow && slow.iter().filter(|point| point.lead.is_some()).count() > 550);
 }
 
 #[test]
 fn a_closed_editor_is_sent_nothing() {
-    let (mut harness, mut picture) =
-        (TestHarness::new(Settings::default()), PitchHistory::default());
+    let mut harness = TestHarness::new(Settings::default());
+    let mut history = PitchHistory::default();
     harness.monitor.watchers.store(0, Relaxed);
     harness.sing(&phrase());
-    harness.monitor.refresh(&mut picture);
+    harness.monitor.refresh(&mut history);
     assert!(
-        picture.now().sung.is_none()
+        history.now().sung.is_none()
             && harness.monitor.new_frame(|_| ()).is_none()
             && harness.monitor.input_peak.load(Relaxed) == 0.0
     );

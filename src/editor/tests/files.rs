@@ -28,8 +28,8 @@ fn browsing_past_live_stage_puts_the_mode_back() {
 
 #[test]
 fn a_preset_holds_the_song_only_if_asked() {
-    let (mut user, folder) =
-        (User::with(Settings { key: Key::E, ..Settings::default() }), tempfile::tempdir().unwrap());
+    let mut user = User::with(Settings { key: Key::E, ..Settings::default() });
+    let folder = tempfile::tempdir().unwrap();
     user.harness().view.library.folder = Some(folder.path().into());
     open(&mut user, FileKind::Tuning, "Fifths\n1\n3/2\n");
     for (name, with_song) in [("Sound", false), ("Song", true)] {
@@ -48,7 +48,8 @@ fn a_preset_holds_the_song_only_if_asked() {
 
 #[test]
 fn saving_never_overwrites_unasked() {
-    let (mut user, folder) = (User::new(), tempfile::tempdir().unwrap());
+    let mut user = User::new();
+    let folder = tempfile::tempdir().unwrap();
     let saved = || std::fs::read_to_string(folder.path().join("new/Mine.toml")).unwrap();
     user.harness().view.library.folder = Some(folder.path().join("new"));
     for retune in ["33", "44"] {
@@ -72,7 +73,8 @@ fn saving_never_overwrites_unasked() {
 
 /// The window goes on working while the dialog is open, and then gets a file holding `text`.
 fn open(user: &mut User, kind: FileKind, text: &str) {
-    let (file, (answer, dialog)) = (tempfile::NamedTempFile::new().unwrap(), mpsc::channel());
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let (answer, dialog) = mpsc::channel();
     std::fs::write(&file, text).unwrap();
     let view = &mut user.harness().view;
     view.library.open(kind, &view.editor, move || Ok(dialog.recv().ok()));

@@ -11,9 +11,13 @@ use crate::editor::theme::{DIM, ROUNDING};
 use crate::settings::controls::{Control, Kind, Unit};
 
 /// Points of drag for a control's whole travel.
-const TRAVEL: f32 = 220.0;
-const FINE: f32 = 0.1;
+const TRAVEL_POINTS: f32 = 220.0;
+/// With Shift, a drag moves a control by this share of the usual.
+const FINE_DRAG_SHARE: f32 = 0.1;
+/// A trackpad's scroll that counts as one notch of a wheel.
 const WHEEL_POINTS_PER_STEP: f32 = 30.0;
+/// The notches of the wheel across the range of a time.
+const TIME_STEPS: f32 = 80.0;
 const HINT: &str =
     "Drag or scroll, with Shift for fine steps. Double-click resets. Right-click to type.";
 
@@ -22,7 +26,7 @@ const HINT: &str =
 struct Typing {
     widget: Id,
     text: String,
-    fresh: bool,
+    is_new: bool,
 }
 
 pub fn interact(ui: &Ui, rect: Rect, control: Control) -> Response {
@@ -33,7 +37,7 @@ pub fn interact(ui: &Ui, rect: Rect, control: Control) -> Response {
     )
 }
 
-/// All of it, with a drag up or to the right raising the value.
+/// Makes a control take every kind of input. A drag up or to the right raises the value.
 pub fn behave(
     ui: &Ui,
     response: &Response,
@@ -42,7 +46,7 @@ pub fn behave(
     editor: &mut ParamEditor,
 ) {
     let moved = response.drag_delta();
-    drag(ui, response, control, (moved.x - moved.y) / TRAVEL, editor);
+    drag(ui, response, control, (moved.x - moved.y) / TRAVEL_POINTS, editor);
     operate(ui, response, control, editor);
     describe(ui, response, control, &control.name(), role, editor);
 }
@@ -60,19 +64,18 @@ pub fn drag(
     if !response.dragged_by(egui::PointerButton::Primary) {
         return;
     }
-    let start = ui
-        .data(|data| data.get_temp(slot))
-        .filter(|_| !response.drag_started())
-        .unwrap_or_else(|| editor.position(control));
-    let position = (start
-        + distance * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 })
-    .clamp(0.0, 1.0);
+    let start = match ui.data(|data| data.get_temp(slot)) {
+        Some(position) if !response.drag_started() => position,
+        _ => editor.position(control),
+    };
+    let share = if ui.input(|input| input.modifiers.shift) { FINE_DRAG_SHARE } else { 1.0 };
+    let position = (start + distance * share).clamp(0.0, 1.0);
     ui.data_mut(|data| data.insert_temp(slot, position));
     editor.hold(control);
     editor.set(control, editor.value_at(control, position));
 }
 
-/// Everything but the drag.
+/// Makes a control take a double-click, the wheel, the keys and a typed value, but no drag.
 pub fn operate(ui: &Ui, response: &Response, control: Control, editor: &mut ParamEditor) {
     if response.double_clicked() {
         editor.set(control, control.default_value());
@@ -96,6 +99,7 @@ pub fn operate(ui: &Ui, response: &Response, control: Control, editor: &mut Para
     type_value(ui, response, control, editor);
 }
 
+/// Gives a control its tooltip, its focus ring, and what a screen reader says of it.
 pub fn describe(
     ui: &Ui,
     response: &Response,
@@ -104,7 +108,8 @@ pub fn describe(
     role: Role,
     editor: &ParamEditor,
 ) {
-    let (kind, value) = (control.spec.kind, editor.get(control));
+    let kind = control.spec.kind;
+    let value = editor.get(control);
     response.widget_info(|| WidgetInfo {
         selected: (kind == Kind::Toggle).then_some(value > 0.0),
         value: (kind != Kind::Toggle).then_some(value.into()),
@@ -115,9 +120,9 @@ pub fn describe(
         node.set_description(control.spec.help);
         node.set_min_numeric_value(kind.range().0.into());
         node.set_max_numeric_value(kind.range().1.into());
-        [Action::SetValue, Action::Increment, Action::Decrement]
-            .into_iter()
-            .for_each(|action| node.add_action(action));
+        for action in [Action::SetValue, Action::Increment, Action::Decrement] {
+            node.add_action(action);
+        }
     });
     show_focus(ui, response);
     response.clone().on_hover_ui(|ui| {
@@ -143,14 +148,14 @@ fn step_size(kind: Kind, fine: bool) -> f32 {
     let Kind::Number { unit, max, .. } = kind else { return 1.0 };
     match unit {
         _ if fine => unit.step(),
-        Unit::Ms => max / 80.0,
+        Unit::Ms => max / TIME_STEPS,
         Unit::Percent | Unit::Pan | Unit::Cents => 2.0,
         Unit::Db | Unit::Hz => 0.5,
         Unit::Semitones => 1.0,
     }
 }
 
-/// By the wheel and the arrow keys, in this frame.
+/// The steps up that the wheel and the arrow keys ask for, in this frame.
 pub fn steps(ui: &Ui, response: &Response) -> f32 {
     wheel_steps(ui, response) + key_steps(ui, response)
 }
@@ -204,7 +209,7 @@ pub fn start_typing(ui: &Ui, response: &Response, control: Control, editor: &Par
     ui.data_mut(|data| {
         data.insert_temp(
             typing_slot(),
-            Typing { widget: response.id, text: editor.display(control), fresh: true },
+            Typing { widget: response.id, text: editor.display(control), is_new: true },
         )
     });
 }
@@ -229,8 +234,8 @@ fn type_value(ui: &Ui, response: &Response, control: Control, editor: &mut Param
             .desired_width(size.x)
             .align(egui::Align2::CENTER_CENTER)
             .show(ui);
-        if typing.fresh && !ui.is_sizing_pass() {
-            typing.fresh = false;
+        if typing.is_new && !ui.is_sizing_pass() {
+            typing.is_new = false;
             output.response.request_focus();
             output
                 .state

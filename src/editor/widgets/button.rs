@@ -10,11 +10,13 @@ use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::settings::controls::Control;
 
+const ICON_HALF_WIDTH: f32 = 5.5;
+
 /// What a button shows.
 #[derive(Clone, Copy)]
 pub enum Face<'a> {
     Words(&'a str),
-    /// Lines through points in a square from -1 to 1.
+    /// Strokes, each through its corners in a square from -1 to 1.
     Icon(&'a [&'a [(f32, f32)]]),
 }
 
@@ -53,11 +55,12 @@ impl Face<'_> {
                 NORMAL,
                 colour,
             ),
-            Self::Icon(lines) => {
-                for line in lines {
+            Self::Icon(strokes) => {
+                for corners in strokes {
                     painter.line(
-                        line.iter()
-                            .map(|&(x, y)| rect.center() + vec2(x, y) * 5.5)
+                        corners
+                            .iter()
+                            .map(|&(x, y)| rect.center() + vec2(x, y) * ICON_HALF_WIDTH)
                             .collect::<Vec<Pos2>>(),
                         Stroke::new(1.5, colour),
                     );
@@ -67,6 +70,7 @@ impl Face<'_> {
     }
 }
 
+/// Draws the background of a control.
 pub fn plate(ui: &Ui, response: &Response) {
     ui.painter().rect_filled(
         response.rect,

@@ -10,7 +10,9 @@ use crate::editor::theme::*;
 use crate::settings::controls::{Control, Kind, Unit};
 
 const TEXT_HEIGHT: f32 = 16.0;
-const SWEEP: f32 = 1.5 * PI;
+/// An arc over the whole sweep is drawn as this many straight pieces.
+const ARC_PIECES: f32 = 32.0;
+const SWEEP_RADIANS: f32 = 1.5 * PI;
 
 pub fn knob(
     ui: &Ui,
@@ -21,8 +23,8 @@ pub fn knob(
     editor: &mut ParamEditor,
 ) {
     let response = interact(ui, rect, control);
-    let (name_row, value_row) =
-        (rect.with_max_y(rect.min.y + TEXT_HEIGHT), rect.with_min_y(rect.max.y - TEXT_HEIGHT));
+    let name_row = rect.with_max_y(rect.min.y + TEXT_HEIGHT);
+    let value_row = rect.with_min_y(rect.max.y - TEXT_HEIGHT);
     behave(ui, &response, control, Role::Slider, editor);
     // A click from the keyboard has no place.
     if response.clicked()
@@ -32,9 +34,11 @@ pub fn knob(
         start_typing(ui, &response, control, editor);
     }
 
-    let (painter, lit) = (ui.painter(), response.hovered() || response.dragged());
+    let painter = ui.painter();
+    let is_lit = response.hovered() || response.dragged();
     let radius = ((rect.height() - 2.0 * TEXT_HEIGHT) / 2.0 - 3.0).min(rect.width() / 2.0 - 7.0);
-    let (centre, position) = (rect.center() + Vec2::Y * 2.0, editor.position(control));
+    let centre = rect.center() + Vec2::Y * 2.0;
+    let position = editor.position(control);
     // A control that goes both ways fills from its middle.
     let rest = if matches!(control.spec.kind, Kind::Number { unit: Unit::Db, .. }) {
         0.0
@@ -49,7 +53,7 @@ pub fn knob(
     painter.circle(
         centre,
         cap,
-        if lit { HOVERED } else { RAISED },
+        if is_lit { HOVERED } else { RAISED },
         Stroke::new(1.0, Color32::from_white_alpha(16)),
     );
     painter.line_segment(
@@ -70,16 +74,16 @@ pub fn knob(
         Align2::CENTER_CENTER,
         &editor.display(control),
         SMALL + 0.5,
-        if lit { colour } else { TEXT },
+        if is_lit { colour } else { TEXT },
     );
 }
 
 fn direction(position: f32) -> Vec2 {
-    Vec2::angled(-0.5 * PI + SWEEP * (position - 0.5))
+    Vec2::angled(-0.5 * PI + SWEEP_RADIANS * (position - 0.5))
 }
 
 fn arc(painter: &Painter, centre: Pos2, radius: f32, [from, to]: [f32; 2], stroke: Stroke) {
-    let pieces = ((to - from).abs() * 32.0).ceil();
+    let pieces = ((to - from).abs() * ARC_PIECES).ceil();
     if pieces > 0.0 {
         painter.line(
             (0..=pieces as usize)

@@ -12,7 +12,8 @@ const MENU_ROWS: usize = 15;
 
 /// `label`, which may be empty, stands before the value.
 pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, editor: &mut ParamEditor) {
-    let (response, kind) = (interact(ui, rect, control), control.spec.kind);
+    let response = interact(ui, rect, control);
+    let kind = control.spec.kind;
     let is_number = matches!(kind, Kind::Number { .. });
     behave(
         ui,
@@ -43,7 +44,8 @@ pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, editor: &mut
 }
 
 fn menu(ui: &mut Ui, control: Control, editor: &mut ParamEditor) {
-    let (kind, (min, max)) = (control.spec.kind, control.spec.kind.range());
+    let kind = control.spec.kind;
+    let (min, max) = control.spec.kind.range();
     let mut values: Vec<f32> = (min as i8..=max as i8).map(f32::from).collect();
     if kind == Kind::Interval {
         // Up in one column and down in the other, side by side, and the unison under them.

@@ -4,14 +4,19 @@ use std::io::{Read, Seek};
 
 use anyhow::{Context, Result};
 
-use super::chunks::{CUT_SHORT, Chunks, MAX_CHUNKS, UNFINISHED};
-use super::pcm::{self, Encoding, Sound};
-use super::{AudioSpec, Opened, SampleFormat};
+use super::chunks::{CUT_SHORT, Chunks, MAX_CHUNKS, Sound, UNFINISHED};
+use super::decode::Opened;
+use super::pcm::{self, Encoding};
+use super::spec::{AudioSpec, SampleFormat};
 
 /// The sound chunk starts with an offset and a block size.
 const SOUND_HEADER_BYTES: u64 = 8;
 /// A writer may pad the sound to a whole block of up to this size.
 const MAX_PADDING_BYTES: u64 = 1 << 14;
+/// The rate is an 80-bit float, whose exponent has this bias.
+const EXPONENT_BIAS: f64 = 16383.0;
+/// The bits after the binary point in that float.
+const FRACTION_BITS: f64 = 63.0;
 
 pub fn is_aiff(start: &[u8]) -> bool {
     start.starts_with(b"FORM") && matches!(start.get(8..12), Some(b"AIFF" | b"AIFC"))
@@ -22,10 +27,13 @@ pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
     let mut chunks = Chunks::new(source)?;
     let start = chunks.read(0, 12)?;
     let form_end = chunks.number(&start, 4, 4).unwrap_or(0) + 8;
-    let (mut common, mut sound, mut at) = (None, None, 12);
+    let mut common = None;
+    let mut sound = None;
+    let mut at = 12;
     for _ in 0..MAX_CHUNKS {
         let Some((name, size)) = chunks.header(at)? else { break };
-        let (body, mut end) = (at + 8, at + 8 + size);
+        let body = at + 8;
+        let mut end = body + size;
         if &name == b"COMM" {
             common = Some(chunks.read(body, size)?);
         } else if &name == b"SSND" && sound.is_none() {
@@ -43,10 +51,16 @@ pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
     let common = common.context("it is an AIFF file with no format chunk")?;
     let field =
         |at, width| chunks.number(&common, at, width).context("its format chunk is cut short");
-    let (channels, frames, bits) = (field(0, 2)?, field(2, 4)?, field(6, 2)?);
-    // An 80-bit float.
-    let rate_hz = field(10, 8)? as f64 * (field(8, 2)? as f64 - 16383.0 - 63.0).exp2();
-    let compression = common.get(18..22).filter(|_| start.ends_with(b"AIFC")).unwrap_or(b"NONE");
+    let channels = field(0, 2)?;
+    let frames = field(2, 4)?;
+    let bits = field(6, 2)?;
+    let mantissa = field(10, 8)? as f64;
+    let exponent = field(8, 2)? as f64;
+    let rate_hz = mantissa * (exponent - EXPONENT_BIAS - FRACTION_BITS).exp2();
+    let compression = match common.get(18..22) {
+        Some(name) if start.ends_with(b"AIFC") => name,
+        _ => b"NONE",
+    };
     let Some((format, encoding)) = encoding_of(compression, bits) else { return Ok(None) };
     let sound = sound.context("it is an AIFF file with no audio data")?;
     let spec = AudioSpec::new(rate_hz.round() as u32, channels as usize, format);

@@ -4,9 +4,10 @@ use std::io::{Read, Seek};
 
 use anyhow::{Context, Result, bail};
 
-use super::chunks::{CUT_SHORT, Chunks, MAX_CHUNKS, UNFINISHED};
-use super::pcm::{self, Encoding, Sound};
-use super::{AudioSpec, Opened, SampleFormat};
+use super::chunks::{CUT_SHORT, Chunks, MAX_CHUNKS, Sound, UNFINISHED};
+use super::decode::Opened;
+use super::pcm::{self, Encoding};
+use super::spec::{AudioSpec, SampleFormat};
 
 const HEADER_BYTES: u64 = 12;
 /// The sound chunk starts with a count of edits.
@@ -23,7 +24,9 @@ pub fn is_caf(start: &[u8]) -> bool {
 /// `None` for a compressed CAF.
 pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
     let mut chunks = Chunks::new(source)?;
-    let (mut description, mut sound, mut at) = (None, None, 8u64);
+    let mut description = None;
+    let mut sound = None;
+    let mut at = 8u64;
     for _ in 0..MAX_CHUNKS {
         let Some((name, size)) = header(&mut chunks, at)? else { break };
         let body = at + HEADER_BYTES;
@@ -38,8 +41,10 @@ pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
     let description = description.context("it is a CAF file with no format chunk")?;
     let field =
         |at, width| chunks.number(&description, at, width).context("its format chunk is cut short");
-    let (flags, packet_bytes, channels, bits) =
-        (field(12, 4)?, field(16, 4)?, field(24, 4)?, field(28, 4)?);
+    let flags = field(12, 4)?;
+    let packet_bytes = field(16, 4)?;
+    let channels = field(24, 4)?;
+    let bits = field(28, 4)?;
     let width = packet_bytes / channels.max(1);
     let format = match (&description[8..12], flags & IS_FLOAT, width) {
         (b"lpcm", 0, 1..=4) => SampleFormat::Integer(8 * width as u8),
@@ -68,8 +73,8 @@ fn header(chunks: &mut Chunks<impl Read + Seek>, at: u64) -> Result<Option<([u8;
 
 fn find_sound(chunks: &mut Chunks<impl Read + Seek>, body: u64, size: u64) -> Result<Sound> {
     let start = body + EDIT_COUNT_BYTES;
-    let (declared, held) =
-        (size.saturating_sub(EDIT_COUNT_BYTES), chunks.length.saturating_sub(start));
+    let declared = size.saturating_sub(EDIT_COUNT_BYTES);
+    let held = chunks.length.saturating_sub(start);
     let (bytes, warning) = match held.checked_sub(declared) {
         _ if size == OPEN_ENDED => (held, None),
         None => (held, Some(CUT_SHORT)),

@@ -4,8 +4,6 @@ use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::Result;
 
-use super::pcm::Sound;
-
 /// A file of nothing but empty chunks is refused after this many.
 pub const MAX_CHUNKS: usize = 10_000;
 /// No more of one chunk is read into memory. A cover picture fits.
@@ -13,6 +11,14 @@ pub const MAX_CHUNK_BYTES: u64 = 16 << 20;
 pub const CUT_SHORT: &str =
     "it is cut short, or its header was never finished; using what it holds";
 pub const UNFINISHED: &str = "its header was never finished; using what it holds";
+
+/// Where the samples lie in a file.
+#[derive(Clone, Copy)]
+pub struct Sound {
+    pub start: u64,
+    pub bytes: u64,
+    pub warning: Option<&'static str>,
+}
 
 pub struct Chunks<R> {
     pub source: R,

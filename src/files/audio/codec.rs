@@ -8,7 +8,7 @@ use symphonia::core::packet::Packet;
 
 use crate::dsp::math::db_to_gain;
 
-pub const KNOWN: &str = "WAV, AIFF, CAF, FLAC, MP3, M4A (AAC or ALAC), Ogg Vorbis and Opus";
+pub const KNOWN_FORMATS: &str = "WAV, AIFF, CAF, FLAC, MP3, M4A (AAC or ALAC), Ogg Vorbis and Opus";
 const OPUS_RATE_HZ: u32 = 48_000;
 
 pub enum Codec {
@@ -21,23 +21,27 @@ impl Codec {
     pub fn new(parameters: &AudioCodecParameters) -> Result<(Self, u64)> {
         if parameters.codec != CODEC_ID_OPUS {
             let options = AudioDecoderOptions::default().gapless(parameters.codec != CODEC_ID_MP3);
-            let decoder =
-                symphonia::default::get_codecs().make_audio_decoder(parameters, &options).map_err(
-                    |error| anyhow!("its codec cannot be decoded ({error}); Descant reads {KNOWN}"),
-                )?;
+            let decoder = symphonia::default::get_codecs()
+                .make_audio_decoder(parameters, &options)
+                .map_err(|error| {
+                    anyhow!("its codec cannot be decoded ({error}); Descant reads {KNOWN_FORMATS}")
+                })?;
             return Ok((Self::Symphonia(decoder), 0));
         }
-        // RFC 7845, section 5.1.
+        Self::opus(parameters)
+    }
+
+    /// Reads the header of RFC 7845, section 5.1.
+    fn opus(parameters: &AudioCodecParameters) -> Result<(Self, u64)> {
         let head = parameters.extra_data.as_deref().and_then(|head| head.first_chunk::<19>());
         let head = head.ok_or(anyhow!("its Opus header is damaged"))?;
-        ensure!(head[18] == 0, "it is multichannel Opus; Descant reads mono and stereo Opus");
-        let (channels, gain_db) =
-            (usize::from(head[9]), f32::from(i16::from_le_bytes([head[16], head[17]])) / 256.0);
+        let mapping_family = head[18];
+        ensure!(mapping_family == 0, "it is multichannel Opus; Descant reads mono and stereo Opus");
+        let channels = usize::from(head[9]);
+        let gain_db = f32::from(i16::from_le_bytes([head[16], head[17]])) / 256.0;
         let decoder = OpusDecoder::new(OPUS_RATE_HZ, channels)?.into();
-        Ok((
-            Self::Opus { decoder, channels, gain: db_to_gain(gain_db) },
-            u16::from_le_bytes([head[10], head[11]]).into(),
-        ))
+        let pre_skip = u16::from_le_bytes([head[10], head[11]]);
+        Ok((Self::Opus { decoder, channels, gain: db_to_gain(gain_db) }, pre_skip.into()))
     }
 
     /// Replaces `samples`, and returns their rate and channels. `None` for a damaged packet.

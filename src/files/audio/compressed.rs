@@ -10,8 +10,10 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 
-use super::codec::{Codec, KNOWN};
-use super::{AudioSpec, Decode, Opened, SampleFormat, flac_tags, mp4_edit};
+use super::codec::{Codec, KNOWN_FORMATS};
+use super::decode::{Decode, Opened};
+use super::spec::{AudioSpec, SampleFormat};
+use super::{flac_tags, mp4_edit};
 
 struct Packets {
     format: Box<dyn FormatReader>,
@@ -26,9 +28,13 @@ struct Packets {
     promised: Option<u64>,
     /// An MP3's last frames are padding. Its stated length may be wrong, so they are cut where it really ends.
     end_padding: usize,
+    /// The latest samples, kept back in case they turn out to be that padding.
     withheld: Vec<f32>,
+    /// The first samples, decoded on opening to learn the rate and the channels.
     first: Vec<f32>,
+    /// The length of the last good packet, which a damaged one is taken to share.
     packet_samples: usize,
+    /// How many packets could not be decoded.
     damaged: usize,
     cut_short: bool,
 }
@@ -37,18 +43,7 @@ struct Packets {
 pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result<Opened> {
     let audible_s = mp4_edit::audible_s(&mut file);
     let has_cut_box = mp4_edit::is_cut_short(&mut file);
-    let mut source = flac_tags::strip(file)?;
-    // If it can seek, Symphonia guesses the length of an MP3 that does not state one.
-    if matches!(magic, [b'I', b'D', b'3', ..] | [0xff, ..]) {
-        source = Box::new(ReadOnlySource::new(source));
-    }
-    let stream = MediaSourceStream::new(source, Default::default());
-    let format = symphonia::default::get_probe()
-        .probe(&Hint::new(), stream, Default::default(), Default::default())
-        .map_err(|error| match error {
-            Error::Unsupported(_) => anyhow!("it is not in a format that Descant reads: {KNOWN}"),
-            error => anyhow!("it is damaged, or not audio ({error})"),
-        })?;
+    let format = probe(file, magic)?;
     let track = format.default_track(TrackType::Audio).context("it has no audio track")?;
     let parameters = track
         .codec_params
@@ -70,9 +65,11 @@ pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result
         None if is_mp3 => track.delay.map_or(0, u64::from)..u64::MAX,
         None => run_in..u64::MAX,
     };
-    let (id, frames) = (track.id, track.num_frames);
-    let promised = frames.filter(|_| is_mp3 || bits.is_some() && audible.start == 0);
-    let end_padding = track.padding.filter(|_| is_mp3).unwrap_or(0) as usize;
+    let id = track.id;
+    let frames = track.num_frames;
+    let is_length_exact = is_mp3 || bits.is_some() && audible.start == 0;
+    let promised = if is_length_exact { frames } else { None };
+    let end_padding = if is_mp3 { track.padding.unwrap_or(0) as usize } else { 0 };
 
     let mut packets = Packets {
         format,
@@ -101,6 +98,24 @@ pub(super) fn open(mut file: impl MediaSource + 'static, magic: &[u8]) -> Result
         AudioSpec { frames, ..AudioSpec::new(rate_hz, channels, sample_format) },
         Box::new(packets),
     ))
+}
+
+/// Finds the container by its content.
+fn probe(file: impl MediaSource + 'static, magic: &[u8]) -> Result<Box<dyn FormatReader>> {
+    let mut source = flac_tags::strip(file)?;
+    // If it can seek, Symphonia guesses the length of an MP3 that does not state one.
+    if matches!(magic, [b'I', b'D', b'3', ..] | [0xff, ..]) {
+        source = Box::new(ReadOnlySource::new(source));
+    }
+    let stream = MediaSourceStream::new(source, Default::default());
+    symphonia::default::get_probe()
+        .probe(&Hint::new(), stream, Default::default(), Default::default())
+        .map_err(|error| match error {
+            Error::Unsupported(_) => {
+                anyhow!("it is not in a format that Descant reads: {KNOWN_FORMATS}")
+            }
+            error => anyhow!("it is damaged, or not audio ({error})"),
+        })
 }
 
 impl Packets {

@@ -6,6 +6,7 @@ use symphonia::core::io::{MediaSource, ReadOnlySource};
 
 /// The magic, and the one block that describes the sound.
 const START_BYTES: usize = 42;
+/// The bit of a block's first byte which says that the sound comes next.
 const LAST_BLOCK: u8 = 0x80;
 const MAX_BLOCKS: usize = 10_000;
 
@@ -22,7 +23,10 @@ pub fn strip(mut file: impl MediaSource + 'static) -> io::Result<Box<dyn MediaSo
 /// Returns the start that the file would have with no tags, and leaves `file` at its first frame.
 pub fn skip_to_sound(file: &mut (impl Read + Seek)) -> Option<[u8; START_BYTES]> {
     let mut start = [0; START_BYTES];
-    file.read_exact(&mut start).ok().filter(|()| start.starts_with(b"fLaC"))?;
+    file.read_exact(&mut start).ok()?;
+    if !start.starts_with(b"fLaC") {
+        return None;
+    }
     let mut kind = start[4];
     start[4] |= LAST_BLOCK;
     for _ in 0..MAX_BLOCKS {

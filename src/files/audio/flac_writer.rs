@@ -7,14 +7,14 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 use flac_codec::encode::{FlacSampleWriter, Options};
 
-use super::AudioSpec;
 use super::quantise::Quantiser;
+use super::spec::AudioSpec;
 use crate::files::output::Output;
 
 /// The encoder never gives its writer back, and the output is needed after it.
-struct Lent(Rc<RefCell<Output>>);
+struct SharedOutput(Rc<RefCell<Output>>);
 
-impl Write for Lent {
+impl Write for SharedOutput {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.borrow_mut().file().write(bytes)
     }
@@ -24,14 +24,14 @@ impl Write for Lent {
     }
 }
 
-impl Seek for Lent {
+impl Seek for SharedOutput {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0.borrow_mut().file().seek(to)
     }
 }
 
 pub struct FlacWriter {
-    encoder: FlacSampleWriter<Lent>,
+    encoder: FlacSampleWriter<SharedOutput>,
     output: Rc<RefCell<Output>>,
     bits: u8,
     integers: Vec<i32>,
@@ -44,7 +44,7 @@ impl FlacWriter {
         let options =
             tags.fold(Options::default(), |options, (name, text)| options.tag(name, text));
         let encoder = FlacSampleWriter::new(
-            Lent(output.clone()),
+            SharedOutput(output.clone()),
             options,
             spec.rate_hz,
             bits.into(),

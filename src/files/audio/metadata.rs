@@ -2,7 +2,7 @@
 
 use super::chunks::MAX_CHUNK_BYTES;
 
-/// Others, such as peak files and checksums, would describe the old sound.
+/// The chunks that are copied. Others, such as peak files and checksums, would describe the old sound.
 const KEPT: [&[u8; 4]; 13] = [
     b"bext", b"iXML", b"cue ", b"plst", b"LIST", b"smpl", b"inst", b"acid", b"id3 ", b"ID3 ",
     b"cart", b"_PMX", b"DISP",
@@ -17,9 +17,12 @@ const TAGS: [(&[u8; 4], &str); 7] = [
     (b"IGNR", "GENRE"),
     (b"ICOP", "COPYRIGHT"),
 ];
-/// Where a `bext` chunk keeps the samples since midnight, and an `acid` chunk its tempo.
+/// Where a `bext` chunk keeps the samples since midnight.
 const TIME_REFERENCE_AT: usize = 338;
+/// Where an `acid` chunk keeps its tempo.
 const TEMPO_AT: usize = 20;
+/// The size of a marker or a loop. Each holds two counts of samples.
+const RECORD_BYTES: usize = 24;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Metadata(pub Vec<([u8; 4], Vec<u8>)>);
@@ -38,19 +41,21 @@ impl Metadata {
         self.0.iter().filter(move |(found, _)| found == name).map(|(_, body)| &body[..])
     }
 
-    /// As Vorbis comments.
+    /// The time and the tags, as Vorbis comments.
     pub fn tags(&self) -> Vec<(&'static str, String)> {
         let time =
             self.bodies(b"bext").find_map(|bext| bext.get(TIME_REFERENCE_AT..)?.first_chunk());
-        let mut tags = Vec::from_iter(
-            time.map(|&time| ("TIME_REFERENCE", u64::from_le_bytes(time).to_string())),
-        );
+        let mut tags = Vec::new();
+        if let Some(&time) = time {
+            tags.push(("TIME_REFERENCE", u64::from_le_bytes(time).to_string()));
+        }
         for list in self.bodies(b"LIST").filter(|list| list.starts_with(b"INFO")) {
             for (name, body) in entries(list) {
-                let text = crate::files::text::decode(&list[body]).ok();
-                tags.extend(
-                    TAGS.iter().find(|(known, _)| **known == name).map(|(_, tag)| *tag).zip(text),
-                );
+                if let Some((_, tag)) = TAGS.iter().find(|(known, _)| **known == name)
+                    && let Ok(text) = crate::files::text::decode(&list[body])
+                {
+                    tags.push((*tag, text));
+                }
             }
         }
         tags
@@ -73,10 +78,12 @@ impl Metadata {
 
     fn scale_positions(&mut self, factor: f64) {
         for (name, body) in &mut self.0 {
-            // Markers and loops are records of 24 bytes, each with two counts of samples.
+            // Where the counts of samples lie, in a list of records that starts at `first`.
             let records = |first: usize, count_at: usize, fields: [usize; 2]| -> Vec<usize> {
-                let count = word(body, count_at).unwrap_or(0).min(body.len() / 24);
-                (0..count).flat_map(|n| fields.map(|field| first + 24 * n + field)).collect()
+                let count = word(body, count_at).unwrap_or(0).min(body.len() / RECORD_BYTES);
+                (0..count)
+                    .flat_map(|n| fields.map(|field| first + RECORD_BYTES * n + field))
+                    .collect()
             };
             let places = match &*name {
                 b"cue " => records(4, 0, [4, 20]),
@@ -105,7 +112,8 @@ fn word(bytes: &[u8], at: usize) -> Option<usize> {
 fn entries(list: &[u8]) -> impl Iterator<Item = ([u8; 4], std::ops::Range<usize>)> {
     let mut at = 4;
     std::iter::from_fn(move || {
-        let (name, body) = (*list.get(at..)?.first_chunk()?, at + 8..at + 8 + word(list, at + 4)?);
+        let name = *list.get(at..)?.first_chunk()?;
+        let body = at + 8..at + 8 + word(list, at + 4)?;
         at = body.end.next_multiple_of(2);
         (body.end <= list.len()).then_some((name, body))
     })

@@ -6,6 +6,8 @@ use std::ops::Range;
 /// The index of several hours of sound is smaller than this.
 const MAX_INDEX_BYTES: u64 = 16 << 20;
 const MAX_BOXES: usize = 1_000_000;
+/// As a box's size, it says that a 64-bit size follows the name.
+const SIZE_FOLLOWS: u64 = 1;
 
 fn number(bytes: &[u8], at: usize, width: usize) -> Option<u64> {
     Some(bytes.get(at..at + width)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
@@ -43,8 +45,12 @@ fn top_boxes(source: &mut (impl Read + Seek)) -> impl Iterator<Item = ([u8; 4], 
     let boxes = std::iter::from_fn(move || {
         let mut header = [0; 16];
         source.seek(SeekFrom::Start(at)).and_then(|_| source.read_exact(&mut header)).ok()?;
-        let size = number(&header, 0, 4).filter(|&size| size != 1).or(number(&header, 8, 8))?;
-        let (name, place) = (*header[4..].first_chunk()?, at..at.checked_add(size)?);
+        let size = match number(&header, 0, 4)? {
+            SIZE_FOLLOWS => number(&header, 8, 8)?,
+            size => size,
+        };
+        let name = *header[4..].first_chunk()?;
+        let place = at..at.checked_add(size)?;
         at = place.end;
         (size >= 8 && (place.start > 0 || &name == b"ftyp")).then_some((name, place))
     });
@@ -59,8 +65,11 @@ pub fn is_cut_short(source: &mut (impl Read + Seek)) -> bool {
 
 fn read_index(source: &mut (impl Read + Seek)) -> Option<Vec<u8>> {
     let (_, place) = top_boxes(source).find(|(name, _)| name == b"moov")?;
-    let (size, mut index) =
-        (Some(place.end - place.start - 8).filter(|&size| size <= MAX_INDEX_BYTES)?, Vec::new());
+    let size = place.end - place.start - 8;
+    if size > MAX_INDEX_BYTES {
+        return None;
+    }
+    let mut index = Vec::new();
     source
         .seek(SeekFrom::Start(place.start + 8))
         .and_then(|_| source.take(size).read_to_end(&mut index))
@@ -85,7 +94,8 @@ pub fn audible_s(source: &mut (impl Read + Seek)) -> Option<Range<f64>> {
 
 fn from_edit_list(index: &[u8], track: &[u8], rate: f64) -> Option<(f64, f64)> {
     let list = find(track, &[b"edts", b"elst"]).filter(|list| number(list, 4, 4) == Some(1))?;
-    let (width, (movie_rate, _)) = (time_width(list), clock(find(index, &[b"mvhd"])?)?);
+    let width = time_width(list);
+    let (movie_rate, _) = clock(find(index, &[b"mvhd"])?)?;
     let start = number(list, 8 + width, width).filter(|start| start >> (8 * width - 1) == 0)?;
     Some((start as f64 / rate, number(list, 8, width)? as f64 / movie_rate))
 }

@@ -4,20 +4,16 @@ use std::io::{Read, Seek, SeekFrom};
 
 use anyhow::{Result, ensure};
 
+use super::chunks::Sound;
+use super::decode::{Decode, Opened};
 use super::quantise::{a_law_to_sample, mu_law_to_sample};
-use super::{AudioSpec, Decode, Opened, SampleFormat};
+use super::spec::{AudioSpec, SampleFormat};
 
 const BLOCK_BYTES: usize = 1 << 16;
+/// The full scale of a 32-bit integer sample.
+const FULL_SCALE: f32 = 2_147_483_648.0;
 /// More than any container's header can honestly ask for.
 const MAX_CHANNELS: usize = u16::MAX as usize;
-
-/// Where the samples lie in a file.
-#[derive(Clone, Copy)]
-pub struct Sound {
-    pub start: u64,
-    pub bytes: u64,
-    pub warning: Option<&'static str>,
-}
 
 #[derive(Clone, Copy, Default)]
 pub struct Encoding {
@@ -39,13 +35,15 @@ pub fn open(
         "its header gives {} channels",
         spec.channels
     );
-    let (format, frame_bytes) = (spec.format, spec.channels * spec.format.bytes());
+    let format = spec.format;
+    let frame_bytes = spec.channels * spec.format.bytes();
     let frames_left = *spec.frames.insert(sound.bytes / frame_bytes as u64);
     if encoding.has_spare_byte {
         spec.format = SampleFormat::Integer(24);
     }
     source.seek(SeekFrom::Start(sound.start))?;
-    let (bytes, warning) = (Vec::new(), sound.warning);
+    let bytes = Vec::new();
+    let warning = sound.warning;
     Ok((
         spec,
         Box::new(Samples { source, format, encoding, frame_bytes, frames_left, bytes, warning }),
@@ -86,7 +84,7 @@ impl<R: Read> Decode for Samples<R> {
             samples.clear();
             samples.extend(bytes.as_chunks().0.iter().map(|bytes| sample(*bytes)));
         }
-        let scaled = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 / 2_147_483_648.0;
+        let scaled = |bytes: [u8; 4]| i32::from_le_bytes(bytes) as f32 / FULL_SCALE;
         match self.format {
             SampleFormat::Integer(8) => {
                 let sign = u8::from(self.encoding.has_unsigned_bytes) << 7;

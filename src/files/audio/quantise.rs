@@ -2,6 +2,13 @@
 
 use crate::dsp::random::Random;
 
+/// Added to a magnitude, so that each segment starts at a power of two.
+const MU_LAW_BIAS: u32 = 0x84;
+/// A-law inverts every other bit.
+const A_LAW_INVERTED_BITS: u8 = 0x55;
+/// Both laws code 16-bit samples.
+const MAX_MAGNITUDE: u32 = 0x7fff;
+
 pub struct Quantiser {
     dither: Random,
 }
@@ -25,35 +32,39 @@ impl Quantiser {
     }
 
     pub fn mu_law(&mut self, sample: f32) -> u8 {
-        let (negative, size) = self.telephone(sample);
-        let biased = (size + 0x84).min(0x7fff);
+        let (is_negative, magnitude) = self.sign_and_magnitude(sample);
+        let biased = (magnitude + MU_LAW_BIAS).min(MAX_MAGNITUDE);
         let segment = biased.ilog2() - 7;
-        !(u32::from(negative) << 7 | segment << 4 | biased >> (segment + 3) & 0xf) as u8
+        !(u32::from(is_negative) << 7 | segment << 4 | biased >> (segment + 3) & 0xf) as u8
     }
 
     pub fn a_law(&mut self, sample: f32) -> u8 {
-        let (negative, size) = self.telephone(sample);
-        let segment = size.max(0x80).ilog2() - 7;
-        (u32::from(!negative) << 7 | segment << 4 | size >> (segment.max(1) + 3) & 0xf) as u8 ^ 0x55
+        let (is_negative, magnitude) = self.sign_and_magnitude(sample);
+        let segment = magnitude.max(0x80).ilog2() - 7;
+        (u32::from(!is_negative) << 7 | segment << 4 | magnitude >> (segment.max(1) + 3) & 0xf)
+            as u8
+            ^ A_LAW_INVERTED_BITS
     }
 
-    fn telephone(&mut self, sample: f32) -> (bool, u32) {
+    fn sign_and_magnitude(&mut self, sample: f32) -> (bool, u32) {
         let value = self.integer(sample, 16);
-        (value < 0, value.unsigned_abs().min(0x7fff))
+        (value < 0, value.unsigned_abs().min(MAX_MAGNITUDE))
     }
 }
 
 pub fn mu_law_to_sample(code: u8) -> f32 {
     let code = i32::from(!code);
-    let size = ((((code & 0xf) << 3) + 0x84) << (code >> 4 & 7)) - 0x84;
-    (if code & 0x80 == 0 { size } else { -size }) as f32 / 32768.0
+    let bias = MU_LAW_BIAS as i32;
+    let magnitude = ((((code & 0xf) << 3) + bias) << (code >> 4 & 7)) - bias;
+    (if code & 0x80 == 0 { magnitude } else { -magnitude }) as f32 / 32768.0
 }
 
 pub fn a_law_to_sample(code: u8) -> f32 {
-    let code = i32::from(code ^ 0x55);
-    let (segment, step) = (code >> 4 & 7, (code & 0xf) << 4 | 8);
-    let size = if segment == 0 { step } else { (step + 0x100) << (segment - 1) };
-    (if code & 0x80 == 0 { -size } else { size }) as f32 / 32768.0
+    let code = i32::from(code ^ A_LAW_INVERTED_BITS);
+    let segment = code >> 4 & 7;
+    let step = (code & 0xf) << 4 | 8;
+    let magnitude = if segment == 0 { step } else { (step + 0x100) << (segment - 1) };
+    (if code & 0x80 == 0 { -magnitude } else { magnitude }) as f32 / 32768.0
 }
 
 #[cfg(test)]

@@ -7,11 +7,13 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use symphonia::core::io::MediaSource;
 
-use super::{AudioSpec, Decode, Opened, aiff_reader, caf_reader, compressed, wav_reader};
+use super::decode::{Decode, Opened};
+use super::spec::AudioSpec;
+use super::{aiff_reader, caf_reader, compressed, wav_reader};
 use crate::files::output::is_standard_stream;
 
 pub struct AudioReader {
-    /// Of what [`Self::next_block`] gives: one or two channels.
+    /// Describes what [`Self::next_block`] gives: one or two channels.
     pub spec: AudioSpec,
     /// The path, for messages.
     pub name: String,

@@ -5,11 +5,11 @@ use std::io::{Read, Seek};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::chunks::{Chunks, MAX_CHUNKS};
+use super::decode::Opened;
 use super::metadata::Metadata;
 use super::pcm::{self, Encoding};
-use super::{AudioSpec, Opened, SampleFormat};
-
-const EXTENSIBLE: u16 = 0xfffe;
+use super::spec::{AudioSpec, SampleFormat};
+use super::wav_format::{A_LAW, EXTENSIBLE, FLOAT, MU_LAW, PCM};
 
 pub fn is_wav(start: &[u8]) -> bool {
     matches!(start.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64" | b"BW64"))
@@ -20,23 +20,27 @@ pub fn is_wav(start: &[u8]) -> bool {
 fn read_format(chunks: &Chunks<impl Read + Seek>, bytes: &[u8]) -> Result<Option<AudioSpec>> {
     let field =
         |at, width| chunks.number(bytes, at, width).context("its format chunk is cut short");
-    let (channels, rate_hz, block_bytes, bits) =
-        (field(2, 2)?, field(4, 4)?, field(12, 2)?, field(14, 2)?);
+    let channels = field(2, 2)?;
+    let rate_hz = field(4, 4)?;
+    let block_bytes = field(12, 2)?;
+    let bits = field(14, 2)?;
     let encoding = match field(0, 2)? as u16 {
         EXTENSIBLE => field(24, 4)? as u16,
         encoding => encoding,
     };
     ensure!(channels > 0, "its header gives no channels");
-    let width =
-        if block_bytes > 0 && block_bytes % channels == 0 { block_bytes / channels } else { 0 }
-            .max(bits.div_ceil(8));
+    let is_block_valid = block_bytes > 0 && block_bytes % channels == 0;
+    let stated_width = if is_block_valid { block_bytes / channels } else { 0 };
+    let width = stated_width.max(bits.div_ceil(8));
     let format = match (encoding, width) {
-        (1, 1..=4) => SampleFormat::Integer(8 * width as u8),
-        (3, 4) => SampleFormat::Float32,
-        (3, 8) => SampleFormat::Float64,
-        (6, 1) => SampleFormat::ALaw,
-        (7, 1) => SampleFormat::MuLaw,
-        (1 | 3 | 6 | 7, _) => bail!("WAV samples of {} bits are not supported", 8 * width),
+        (PCM, 1..=4) => SampleFormat::Integer(8 * width as u8),
+        (FLOAT, 4) => SampleFormat::Float32,
+        (FLOAT, 8) => SampleFormat::Float64,
+        (A_LAW, 1) => SampleFormat::ALaw,
+        (MU_LAW, 1) => SampleFormat::MuLaw,
+        (PCM | FLOAT | A_LAW | MU_LAW, _) => {
+            bail!("WAV samples of {} bits are not supported", 8 * width)
+        }
         _ => return Ok(None),
     };
     Ok(Some(AudioSpec::new(rate_hz as u32, channels as usize, format)))
@@ -48,8 +52,10 @@ pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
     let start = chunks.read(0, 12)?;
     chunks.big_endian = start.starts_with(b"RIFX");
     let riff_end = chunks.number(&start, 4, 4).unwrap_or(0) + 8;
-    let (mut format, mut metadata, mut long_size, mut data) =
-        (None, Metadata::default(), None, None);
+    let mut format = None;
+    let mut metadata = Metadata::default();
+    let mut long_size = None;
+    let mut data = None;
     let mut at = 12;
     for _ in 0..MAX_CHUNKS {
         let Some((name, mut size)) = chunks.header(at)? else { break };
@@ -60,10 +66,11 @@ pub fn open<R: Read + Seek + 'static>(source: R) -> Result<Option<Opened>> {
                 long_size = chunks.read(body, 16).map(|bytes| chunks.number(&bytes, 8, 8))?
             }
             b"data" if data.is_none() => {
-                let declared = long_size.filter(|_| size == u64::from(u32::MAX)).unwrap_or(size);
+                let declared =
+                    if size == u64::from(u32::MAX) { long_size.unwrap_or(size) } else { size };
                 size = data.insert(chunks.sound(body, declared, riff_end)?).bytes;
             }
-            // Those of a RIFX are in the other byte order.
+            // A RIFX's metadata is in the other byte order, and is not kept.
             _ if !chunks.big_endian
                 && size <= chunks.length - body
                 && metadata.has_room_for(name, size) =>

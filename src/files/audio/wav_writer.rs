@@ -1,17 +1,24 @@
 //! The bytes of a WAV file, which becomes RF64 past 4 GB.
 
 use super::quantise::Quantiser;
-use super::{AudioSpec, SampleFormat};
+use super::spec::{AudioSpec, SampleFormat};
+use super::wav_format::{A_LAW, FLOAT, MU_LAW, PCM};
 
-/// Everything before the samples. Its length does not depend on `frames`, so it can be written again at the end.
-pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
-    let frame_bytes = (spec.channels * spec.format.bytes()) as u16;
-    let data_bytes = frames * u64::from(frame_bytes);
-    let encoding: u16 = match spec.format {
-        SampleFormat::Integer(_) => 1,
-        SampleFormat::Float32 | SampleFormat::Float64 => 3,
-        SampleFormat::ALaw => 6,
-        SampleFormat::MuLaw => 7,
+/// The body of RF64's chunk of 64-bit sizes. A plain WAV keeps room for it.
+const LONG_SIZES_BYTES: usize = 28;
+
+fn frame_bytes(spec: &AudioSpec) -> u16 {
+    (spec.channels * spec.format.bytes()) as u16
+}
+
+/// The chunks that describe the samples, and come before them.
+fn description(spec: &AudioSpec, frames: u64) -> Vec<u8> {
+    let frame_bytes = frame_bytes(spec);
+    let encoding = match spec.format {
+        SampleFormat::Integer(_) => PCM,
+        SampleFormat::Float32 | SampleFormat::Float64 => FLOAT,
+        SampleFormat::ALaw => A_LAW,
+        SampleFormat::MuLaw => MU_LAW,
     };
     let mut format = [
         &encoding.to_le_bytes()[..],
@@ -26,15 +33,20 @@ pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
     for (name, body) in spec.metadata.0.iter().filter(|(name, _)| name == b"bext") {
         described.extend(chunk(name, body));
     }
-    if encoding == 1 {
+    if encoding == PCM {
         described.extend(chunk(b"fmt ", &format));
     } else {
         format.extend([0, 0]);
         described.extend(chunk(b"fmt ", &format));
         described.extend(chunk(b"fact", &u32::try_from(frames).unwrap_or(u32::MAX).to_le_bytes()));
     }
+    described
+}
 
-    const LONG_SIZES_BYTES: usize = 28;
+/// Everything before the samples. Its length does not depend on `frames`, so it can be written again at the end.
+pub fn header(spec: &AudioSpec, frames: u64) -> Vec<u8> {
+    let data_bytes = frames * u64::from(frame_bytes(spec));
+    let described = description(spec, frames);
     let riff_bytes = (4 + 8 + LONG_SIZES_BYTES + described.len() + 8 + trailer(spec).len()) as u64
         + data_bytes.next_multiple_of(2);
     let (magic, riff_size, data_size, sizes) = match u32::try_from(riff_bytes) {
@@ -121,8 +133,10 @@ mod tests {
 
     #[test]
     fn past_four_gigabytes_the_header_becomes_rf64_in_the_same_room() {
-        let (spec, frames) = (AudioSpec::new(48_000, 2, SampleFormat::Integer(24)), 800_000_000);
-        let (short, long) = (header(&spec, 700_000_000), header(&spec, frames));
+        let spec = AudioSpec::new(48_000, 2, SampleFormat::Integer(24));
+        let frames = 800_000_000;
+        let short = header(&spec, 700_000_000);
+        let long = header(&spec, frames);
         assert!(
             short.starts_with(b"RIFF") && long.starts_with(b"RF64") && short.len() == long.len()
         );

@@ -8,7 +8,8 @@ use anyhow::{Context, Result, bail};
 
 use super::flac_writer::FlacWriter;
 use super::quantise::Quantiser;
-use super::{AudioSpec, SampleFormat, wav_writer};
+use super::spec::{AudioSpec, SampleFormat};
+use super::wav_writer;
 use crate::dsp::math::peak;
 use crate::files::output::Output;
 
@@ -86,6 +87,7 @@ impl AudioWriter {
         self.spool.is_some()
     }
 
+    /// Lets a floating-point file be lowered too, so that it can keep its balance with others.
     pub fn lowerable(mut self) -> Result<Self> {
         if let (None, Encoder::Wav { output, .. }) = (&self.spool, &self.encoder) {
             self.spool = Some(output.scratch()?);
@@ -93,7 +95,7 @@ impl AudioWriter {
         Ok(self)
     }
 
-    /// What keeps the samples so far from clipping.
+    /// The gain that keeps the samples so far from clipping.
     pub fn fitting_gain(&self) -> f32 {
         if self.may_lower() && self.peak > 1.0 { LOWERED_PEAK / self.peak } else { 1.0 }
     }
@@ -119,7 +121,8 @@ impl AudioWriter {
 
     /// Puts the file in place. Returns a warning if it had to be lowered.
     pub fn finish(self) -> Result<Option<String>> {
-        let (gain, name) = (self.fitting_gain(), self.name.clone());
+        let gain = self.fitting_gain();
+        let name = self.name.clone();
         self.finish_at(gain)?;
         let lowered_db = -20.0 * gain.log10();
         Ok((gain < 1.0).then(|| format!("{name}: lowered by {lowered_db:.1} dB so as not to clip; a WAV with --bits 32 keeps the level")))
@@ -129,10 +132,12 @@ impl AudioWriter {
         let cannot_write = || format!("cannot write {}", self.name);
         if let Some(mut spool) = self.spool.take() {
             spool.rewind().with_context(cannot_write)?;
-            while let samples @ [_, ..] =
-                &next_block(&mut spool, gain).with_context(cannot_write)?[..]
-            {
-                self.encoder.write(samples, &self.spec, &mut self.quantiser, &self.name)?;
+            loop {
+                let samples = next_block(&mut spool, gain).with_context(cannot_write)?;
+                if samples.is_empty() {
+                    break;
+                }
+                self.encoder.write(&samples, &self.spec, &mut self.quantiser, &self.name)?;
             }
         }
         match self.encoder {

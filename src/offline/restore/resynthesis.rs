@@ -6,12 +6,15 @@ use crate::analysis::performance::{
 };
 use crate::dsp::lulu::Lulu;
 
-/// Crackle lasts no more than this many instants.
-const CRACKLE: usize = 2;
-const SMOOTHING: [f32; 5] = [1.0, 3.0, 4.0, 3.0, 1.0];
-/// A note swells from, and dies into, the noise that hid its ends (Miller 5.3).
+/// Crackle lasts no longer than this.
+const CRACKLE_FRAMES: usize = 2;
+/// A low-pass filter over time, for each coefficient.
+const SMOOTHING_TAPS: [f32; 5] = [1.0, 3.0, 4.0, 3.0, 1.0];
+/// A note swells for this long from the noise that hid its start (Miller 5.3).
 const EASE_IN_S: f64 = 0.04;
+/// A note dies away for this long into the noise that hid its end.
 const EASE_OUT_S: f64 = 0.1;
+/// How far a note falls over either ease.
 const EASE_DB: f32 = 40.0;
 
 /// Leaves only the sung notes, with their log spectra smoothed over time (Miller 4.3.1) and their ends eased.
@@ -26,32 +29,35 @@ pub fn regularise(performance: &mut Performance) {
         smooth(run, |instant| &mut instant.level_db);
         (0..COEFFICIENTS).for_each(|n| smooth(run, |instant| &mut instant.cepstrum[n]));
     }
-    for length_s in [EASE_OUT_S, EASE_IN_S] {
-        ease_out(&mut performance.instants, length_s);
-        performance.instants.reverse();
-    }
+    ease_out(&mut performance.instants, EASE_OUT_S);
+    // Backwards, a note's start is its end.
+    performance.instants.reverse();
+    ease_out(&mut performance.instants, EASE_IN_S);
+    performance.instants.reverse();
 }
 
 fn smooth(run: &mut [PerformanceFrame], value: impl Fn(&mut PerformanceFrame) -> &mut f32) {
     let mut upper: Vec<f32> = run.iter_mut().map(|instant| *value(instant)).collect();
-    let (mut lower, mut lulu) = (upper.clone(), Lulu::new(run.len(), CRACKLE));
-    lulu.lu(&mut upper, CRACKLE);
-    lulu.ul(&mut lower, CRACKLE);
+    let mut lower = upper.clone();
+    let mut lulu = Lulu::new(run.len(), CRACKLE_FRAMES);
+    lulu.lu(&mut upper, CRACKLE_FRAMES);
+    lulu.ul(&mut lower, CRACKLE_FRAMES);
     let last = run.len() - 1;
     for (n, instant) in run.iter_mut().enumerate() {
-        let near =
-            (0..SMOOTHING.len()).map(|tap| (n + tap).saturating_sub(SMOOTHING.len() / 2).min(last));
+        let near = (0..SMOOTHING_TAPS.len())
+            .map(|tap| (n + tap).saturating_sub(SMOOTHING_TAPS.len() / 2).min(last));
         *value(instant) = near
-            .zip(SMOOTHING)
+            .zip(SMOOTHING_TAPS)
             .map(|(n, weight)| weight * 0.5 * (upper[n] + lower[n]))
             .sum::<f32>()
-            / SMOOTHING.iter().sum::<f32>();
+            / SMOOTHING_TAPS.iter().sum::<f32>();
     }
 }
 
 /// Carries the last instant of each note on into the silence after it, ever more quietly.
 fn ease_out(instants: &mut [PerformanceFrame], length_s: f64) {
-    let (steps, mut since) = ((length_s / FRAME_S) as usize, usize::MAX);
+    let steps = (length_s / FRAME_S) as usize;
+    let mut since = usize::MAX;
     for n in 0..instants.len() {
         since = if instants[n].hz.is_some() { 0 } else { since.saturating_add(1) };
         if (1..=steps).contains(&since) {

@@ -144,7 +144,8 @@ mod tests {
         let defaults = lines(&Settings::default());
         let mut reached = BTreeSet::new();
         for control in Control::all() {
-            let (mut settings, (min, max)) = (Settings::default(), control.spec.kind.range());
+            let mut settings = Settings::default();
+            let (min, max) = control.spec.kind.range();
             control.set(&mut settings, if control.default_value() == min { max } else { min });
             let changed: Vec<usize> = lines(&settings)
                 .iter()
@@ -164,7 +165,8 @@ mod tests {
     #[test]
     fn every_displayed_value_reads_back() {
         for control in Control::all() {
-            let (kind, (min, max)) = (&control.spec.kind, control.spec.kind.range());
+            let kind = &control.spec.kind;
+            let (min, max) = control.spec.kind.range();
             for step in 0..=60 {
                 let text = kind.display(min + (max - min) * step as f32 / 60.0);
                 assert_eq!(

@@ -85,7 +85,9 @@ impl Kind {
     pub fn display(&self, value: f32) -> String {
         match *self {
             Self::Number { min, unit, .. } => {
-                let (value, decimals, suffix) = (unit.round(value), unit.decimals(), unit.suffix());
+                let value = unit.round(value);
+                let decimals = unit.decimals();
+                let suffix = unit.suffix();
                 match unit {
                     Unit::Pan if value == 0.0 => "Centre".into(),
                     Unit::Pan => format!("{} {}", value.abs(), if value < 0.0 { 'L' } else { 'R' }),
@@ -120,7 +122,7 @@ impl Kind {
         }
     }
 
-    /// Of every value of a choice or a toggle.
+    /// Every value of a choice or a toggle, as it is typed.
     pub fn spellings(&self) -> impl Iterator<Item = String> {
         (0..=self.range().1 as u8).map(|value| self.spell(value.into()))
     }
