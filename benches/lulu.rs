@@ -8,14 +8,16 @@ use std::f32::consts::TAU;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use descant::internals::tracking::model::Model;
+
 use descant::internals::tracking::{mean_square, range_hz};
 use descant::internals::{AudioReader, Random, Timing, Tracker};
 use descant::{Mode, VoiceRange};
 
+/// What the tracker is given at each hop.
 const HISTORY_S: f32 = 0.125;
 /// A candidate or a reading this near the published pitch is the right note, if not yet exactly.
 const RIGHT_OCTAVES: f32 = 0.1;
+/// A reading that is further from the published pitch is far off.
 const WRONG_OCTAVES: f32 = 0.4;
 
 struct Take {
@@ -27,8 +29,9 @@ struct Take {
 
 impl Take {
     fn read(path: &Path, labels: &str) -> Result<Self> {
-        let (mut reader, mut block, mut samples) =
-            (AudioReader::open(path, Some(1))?, Default::default(), Vec::new());
+        let mut reader = AudioReader::open(path, Some(1))?;
+        let mut block = Default::default();
+        let mut samples = Vec::new();
         while reader.next_block(&mut block)? {
             samples.extend(&block[0]);
         }
@@ -61,7 +64,8 @@ impl Take {
 
     /// In white noise 5 dB under the voice.
     fn noisy(&self) -> Vec<f32> {
-        let (mut random, peak) = (Random::new(1), mean_square(&self.samples).sqrt());
+        let mut random = Random::new(1);
+        let peak = mean_square(&self.samples).sqrt();
         self.samples.iter().map(|sample| sample + peak * random.bipolar()).collect()
     }
 
@@ -81,9 +85,12 @@ impl Take {
 fn measure(takes: &[Take], spoil: Spoil, mode: Mode, uses_lulu: bool) -> [f32; 3] {
     let [mut searches, mut proposed, mut hops, mut right, mut wrong] = [0.0; 5];
     for take in takes {
-        let (timing, history) =
-            (Timing::of(mode, take.rate_hz), (HISTORY_S * take.rate_hz) as usize);
-        let mut tracker = Tracker::with_model(take.rate_hz, Model::fitted(), uses_lulu);
+        let timing = Timing::of(mode, take.rate_hz);
+        let history = (HISTORY_S * take.rate_hz) as usize;
+        let mut tracker = Tracker::new(take.rate_hz);
+        if !uses_lulu {
+            tracker.bypass_lulu();
+        }
         let padded = [vec![0.0; history], spoil(take)].concat();
         for (n, input) in padded.windows(history).step_by(timing.hop).enumerate() {
             let pitch = tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));

@@ -54,7 +54,7 @@ impl AnalysedFrame {
         self.analyse_after(timing.hop, input, hz, timing, fft);
     }
 
-    /// The same, `step` samples after the last frame. It will still be sung a hop later.
+    /// [`Self::analyse`], but `step` samples after the last frame. It will still be sung a hop later.
     pub fn analyse_after(
         &mut self,
         step: usize,
@@ -89,7 +89,7 @@ impl AnalysedFrame {
         self.pulse.stand_still(vowel.hz, timing);
     }
 
-    /// The same frame of another channel.
+    /// Writes the spectrum of another channel, cut as the last frame was, to `out`.
     pub fn frame_channel(
         &mut self,
         input: &[f32],

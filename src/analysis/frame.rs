@@ -16,14 +16,16 @@ pub const TOP_HZ: f32 = 16_000.0;
 const HALF_WINDOW_PERIODS: f32 = 2.0;
 /// Weights of four periods, newest first. They null what lies halfway between two harmonics.
 const COMB: [f32; 4] = [3.0 / 12.0, 4.0 / 12.0, 3.0 / 12.0, 2.0 / 12.0];
-/// The crossfade from real samples into their repeat, and its room at the highest rate.
+/// The crossfade from real samples into their repeat.
 const JOIN_S: f32 = 0.001;
-const LONGEST_JOIN: usize = 192;
+/// That crossfade at the highest rate.
+const LONGEST_JOIN_SAMPLES: usize = 192;
 
 /// The sizes of one frame.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FrameGeometry {
     pub hz: f32,
+    /// In samples.
     pub period: f32,
     /// Samples from the centre to either end of the Hann window.
     pub half_window: f32,
@@ -87,7 +89,7 @@ impl Spectrum {
         a + (b - a) * (bin - below as f32)
     }
 
-    /// The real and the imaginary parts at several.
+    /// The real and the imaginary parts at several fractional bins.
     #[inline(always)]
     pub fn at_each<S: Simd>(&self, simd: S, bins: Floats<S>) -> (Floats<S>, Floats<S>) {
         (linear_each(simd, &self.re[MARGIN..], bins), linear_each(simd, &self.im[MARGIN..], bins))
@@ -179,12 +181,13 @@ fn continue_by_period(span: &mut [f32], real: usize, period: f32, join: usize) {
         if real == span.len() {
             return;
         }
+        // The cubic reads from a sample before the place, and must not read what it is writing.
         let back = period as usize + 2;
         let t = 1.0 - period.fract();
         let run = back - 3;
         // A hard join buzzes, so the last real samples fade into their own repeat.
-        let mut repeat = [0.0; LONGEST_JOIN];
-        let join = join.min(real - back).min(LONGEST_JOIN);
+        let mut repeat = [0.0; LONGEST_JOIN_SAMPLES];
+        let join = join.min(real - back).min(LONGEST_JOIN_SAMPLES);
         add_cubic_run(&span[real - join - back..], t, 1.0, &mut repeat[..join]);
         let step = 1.0 / join as f32;
         for (n, (sample, repeat)) in span[real - join..real].iter_mut().zip(&repeat).enumerate() {
@@ -199,9 +202,11 @@ fn continue_by_period(span: &mut [f32], real: usize, period: f32, join: usize) {
     })
 }
 
+/// The middle of `span` goes to the start of the transform, so that phases are measured there.
 fn transform(span: &[f32], window: &[f32], fft: &mut Fft, out: &mut Spectrum) {
     vectorised!(|_| {
-        let (half, bins) = (span.len() / 2, fft.size() / 2 + 1);
+        let half = span.len() / 2;
+        let bins = fft.size() / 2 + 1;
         let (after, rest) = fft.samples().split_at_mut(half + 1);
         let (padding, before) = rest.split_at_mut(rest.len() - half);
         padding.fill(0.0);

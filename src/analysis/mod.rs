@@ -16,8 +16,9 @@ pub mod vowel;
 
 use crate::settings::Mode;
 
-/// The pitches that the tracker follows: 55 Hz to C7 (2093 Hz), and a semitone for a singer who misses them.
+/// The lowest pitch that the tracker follows: a semitone under A1 (55 Hz), for a singer who misses it.
 pub const LOWEST_HZ: f32 = 52.0;
+/// The highest pitch that it follows: a semitone over C7 (2093 Hz).
 pub const HIGHEST_HZ: f32 = 2220.0;
 
 /// Where analysis stands in a stream.

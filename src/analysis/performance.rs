@@ -9,12 +9,15 @@ use crate::dsp::math::{lerp, power_to_db};
 use crate::dsp::simd::LANES;
 use crate::records::SAME_NOTE_RATIO;
 
+/// The time between the frames of a performance.
 pub const FRAME_S: f64 = 0.01;
 /// Coefficients from the first up. The level stands in for the one before.
 pub const COEFFICIENTS: usize = 42;
+/// The level of a frame with no sound.
 pub const SILENT_DB: f32 = -120.0;
 /// The cepstrum is of an envelope drawn on this many steps of the mel scale, from 0 to [`TOP_HZ`].
 const MEL_STEPS: usize = 256;
+/// The mel scale is linear under this, and logarithmic above.
 const MEL_CORNER_HZ: f32 = 700.0;
 /// A band with more noise than this counts as breath.
 const NOISY_SHARE: f32 = 0.45;
@@ -51,12 +54,12 @@ impl Performance {
         let share = place.fract() as f32;
         let nearer = if share < 0.5 { a } else { b };
         PerformanceFrame {
-            hz: a
-                .hz
-                .zip(b.hz)
-                .filter(|(a, b)| SAME_NOTE_RATIO.contains(&(a / b)))
-                .map(|(a, b)| lerp(a, b, share))
-                .or(nearer.hz),
+            hz: match (a.hz, b.hz) {
+                (Some(from), Some(to)) if SAME_NOTE_RATIO.contains(&(from / to)) => {
+                    Some(lerp(from, to, share))
+                }
+                _ => nearer.hz,
+            },
             voiced_to_hz: nearer.voiced_to_hz,
             level_db: lerp(a.level_db, b.level_db, share),
             cepstrum: std::array::from_fn(|n| lerp(a.cepstrum[n], b.cepstrum[n], share)),
@@ -79,7 +82,8 @@ impl Default for Lifter {
 impl Lifter {
     /// `voiced` says whether the frame was cut at a real pitch.
     pub fn describe(&mut self, source: &AnalysedFrame, voiced: bool) -> PerformanceFrame {
-        let (geometry, envelope) = (&source.geometry, &source.envelope);
+        let geometry = &source.geometry;
+        let envelope = &source.envelope;
         let span = (TOP_HZ / MEL_CORNER_HZ).ln_1p() / MEL_STEPS as f32;
         for (group, levels) in self.levels.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let places = std::array::from_fn(|lane| {

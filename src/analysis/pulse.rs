@@ -11,20 +11,21 @@ use crate::dsp::math::{approach, sin_cos_each, wrap_phase};
 use crate::dsp::simd::*;
 use crate::records::SAME_NOTE_RATIO;
 
-const MAX_HARMONICS: usize = 40;
+/// No more harmonics than this are asked where the pulse is.
+const PULSE_HARMONICS: usize = 40;
 /// Above this, harmonics are too noisy to say where the pulse is.
-const TOP_HZ: f32 = 4000.0;
+const PULSE_TOP_HZ: f32 = 4000.0;
 /// The pulse seems to move when the vowel changes. Following that quickly would bend the pitch.
 const REALIGN_HALF_LIFE_S: f32 = 0.3;
 
 /// How the phase moved in the last hop, in radians of the fundamental.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Advance {
-    /// By the tracked pitch.
+    /// What the tracked pitch accounts for.
     pub expected: f32,
     /// Beyond that, by the harmonics' own phases (instantaneous frequency, Calitz 4.3.2).
     pub surplus: f32,
-    /// To stay on the pulse.
+    /// What was added to stay on the pulse.
     pub realigned: f32,
     /// What the output moves on by beyond all that, when frames are read more slowly than they are sung.
     pub skipped: f32,
@@ -38,8 +39,8 @@ pub struct Pulse {
     pub keeps_time: bool,
     last_hz: Option<f32>,
     /// The last frame's harmonics, from the fundamental up.
-    re: [f32; MAX_HARMONICS],
-    im: [f32; MAX_HARMONICS],
+    re: [f32; PULSE_HARMONICS],
+    im: [f32; PULSE_HARMONICS],
 }
 
 impl Default for Pulse {
@@ -49,8 +50,8 @@ impl Default for Pulse {
             advance: None,
             keeps_time: true,
             last_hz: None,
-            re: [0.0; MAX_HARMONICS],
-            im: [0.0; MAX_HARMONICS],
+            re: [0.0; PULSE_HARMONICS],
+            im: [0.0; PULSE_HARMONICS],
         }
     }
 }
@@ -75,16 +76,17 @@ impl Pulse {
         step: usize,
         timing: Timing,
     ) {
-        let (step_s, slowing) =
-            (step as f32 / timing.rate_hz, timing.hop as f32 / step as f32 - 1.0);
+        let step_s = step as f32 / timing.rate_hz;
+        let slowing = timing.hop as f32 / step as f32 - 1.0;
         self.keeps_time &= step == timing.hop;
         let last_hz = self.last_hz.replace(geometry.hz);
         let expected = TAU * step_s * 0.5 * (last_hz.unwrap_or(geometry.hz) + geometry.hz);
         let same_note = last_hz.is_some_and(|hz| SAME_NOTE_RATIO.contains(&(hz / geometry.hz)));
         self.phase = if last_hz.is_some() { self.phase + expected } else { 0.0 };
 
-        let count =
-            ((TOP_HZ / geometry.hz) as usize).clamp(2, MAX_HARMONICS).min(geometry.harmonics);
+        let count = ((PULSE_TOP_HZ / geometry.hz) as usize)
+            .clamp(2, PULSE_HARMONICS)
+            .min(geometry.harmonics);
         let (delay, between) =
             vectorised!(|simd| compare(simd, self, spectrum, geometry.spacing, count, expected));
         let surplus = if same_note { delay } else { 0.0 };
@@ -105,7 +107,7 @@ impl Pulse {
     }
 }
 
-/// Takes the first `count` harmonics of a frame. Returns how far they have turned since the last beyond `expected`,
+/// Takes the first `count` harmonics of a frame. Returns how far their phases have moved since the last beyond `expected`,
 /// and a number whose angle is the pulse's distance from `pulse.phase`. Both are in radians of the fundamental.
 #[inline(always)]
 fn compare<S: Simd>(
@@ -116,18 +118,24 @@ fn compare<S: Simd>(
     count: usize,
     expected: f32,
 ) -> (f32, Complex32) {
-    let (zero, turns) = (splat(simd, 0.0), wrap_phase(expected) / TAU);
+    let zero = splat(simd, 0.0);
+    let turns = wrap_phase(expected) / TAU;
     let [mut delay, mut weight, mut between_re, mut between_im, mut lower_re, mut lower_im] =
         [zero; 6];
-    for first in (0..MAX_HARMONICS).step_by(LANES) {
-        let (last_re, last_im) = (load(simd, &pulse.re, first), load(simd, &pulse.im, first));
-        let (mut re, mut im, numbers) = (zero, zero, count_from(simd, first + 1));
+    for first in (0..PULSE_HARMONICS).step_by(LANES) {
+        let last_re = load(simd, &pulse.re, first);
+        let last_im = load(simd, &pulse.im, first);
+        let numbers = count_from(simd, first + 1);
+        let mut re = zero;
+        let mut im = zero;
         if first < count {
-            let (counts, at) =
-                (numbers.simd_le(count as f32), spectrum.at_each(simd, numbers * spacing));
-            (re, im) = (counts.select(at.0, zero), counts.select(at.1, zero));
-            // A least-squares fit of one delay to the turns of all the harmonics.
-            let ((sin, cos), power) = (sin_cos_each(numbers * turns), re * re + im * im);
+            let counts = numbers.simd_le(count as f32);
+            let at = spectrum.at_each(simd, numbers * spacing);
+            re = counts.select(at.0, zero);
+            im = counts.select(at.1, zero);
+            // A least-squares fit of one delay to the changes of phase of all the harmonics.
+            let (sin, cos) = sin_cos_each(numbers * turns);
+            let power = re * re + im * im;
             delay += numbers
                 * ((im * last_re - re * last_im) * cos - (re * last_re + im * last_im) * sin);
             weight += counts.select(
@@ -136,12 +144,14 @@ fn compare<S: Simd>(
             );
             // The phase from each harmonic to the next says where the pulse is. The root evens out their votes.
             let scale = (power + 1e-20).sqrt().sqrt().recip();
-            let (re, im) = (re * scale, im * scale);
-            let (below_re, below_im) =
-                (lower_re.slide::<{ LANES - 1 }>(re), lower_im.slide::<{ LANES - 1 }>(im));
+            let re = re * scale;
+            let im = im * scale;
+            let below_re = lower_re.slide::<{ LANES - 1 }>(re);
+            let below_im = lower_im.slide::<{ LANES - 1 }>(im);
             between_re += re * below_re + im * below_im;
             between_im += im * below_re - re * below_im;
-            (lower_re, lower_im) = (re, im);
+            lower_re = re;
+            lower_im = im;
         }
         store(re, &mut pulse.re, first);
         store(im, &mut pulse.im, first);

@@ -26,13 +26,13 @@ impl Vowel {
     ) -> Self {
         let mut harmonics = [Complex32::ZERO; MAX_HARMONICS];
         let step = Complex32::cis(-pulse_phase);
-        let mut turn = step;
+        let mut rotation = step;
         for (harmonic, k) in harmonics[..geometry.harmonics].iter_mut().zip(1..) {
-            let value = spectrum.at(k as f32 * geometry.spacing) * turn;
+            let value = spectrum.at(k as f32 * geometry.spacing) * rotation;
             let energy = envelope.energy[k] * (1.0 - BREATH_REMOVED * envelope.noise[k]);
             *harmonic =
                 value * (energy / geometry.full_scale_energy() / (value.norm_sqr() + 1e-20)).sqrt();
-            turn *= step;
+            rotation *= step;
         }
         Self { hz: geometry.hz, harmonics }
     }

@@ -5,7 +5,13 @@ use crate::settings::HARMONY_VOICES;
 
 /// A voice freed this recently is playing legato, and glides to the next note.
 const LEGATO_S: f32 = 0.03;
+/// A voice that has rested this long is surely silent.
 const LONGEST_RELEASE_S: f32 = 2.0;
+
+/// For taking a voice that rests. It is dearer than any distance in keys.
+const RESTING_COST: f32 = 200.0;
+/// For taking a voice from a pedalled note. It is dearer than any voice that rests.
+const PEDALLED_COST: f32 = 400.0;
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
@@ -35,7 +41,8 @@ impl Allocation {
                 .filter(|_| slot.holding && open)
                 .and_then(|note| held.clone().find(|held| held.is_same_note(&note)));
             slot.free_s = if slot.holding { 0.0 } else { slot.free_s + step_s };
-            (slot.holding, slot.note) = (still.is_some(), still.or(slot.note));
+            slot.holding = still.is_some();
+            slot.note = still.or(slot.note);
         }
         for note in held.filter(|note| !note.is_pedalled()) {
             if self.slots.iter().any(|slot| {
@@ -60,15 +67,12 @@ impl Allocation {
 impl Slot {
     /// Best is the nearest legato voice, then the one that has rested longest, then a pedalled one.
     fn cost(&self, note: Held) -> Option<f32> {
-        // Each tier is dearer than any distance in keys.
-        const RESTING: f32 = 200.0;
-        const PEDALLED: f32 = 400.0;
-        let Some(last) = self.note else { return Some(RESTING) };
+        let Some(last) = self.note else { return Some(RESTING_COST) };
         let distance = f32::from(last.key.abs_diff(note.key));
         match self.holding {
-            true => last.is_pedalled().then_some(PEDALLED + distance),
+            true => last.is_pedalled().then_some(PEDALLED_COST + distance),
             false if self.free_s < LEGATO_S => Some(distance),
-            false => Some(RESTING + (LONGEST_RELEASE_S - self.free_s).max(0.0)),
+            false => Some(RESTING_COST + (LONGEST_RELEASE_S - self.free_s).max(0.0)),
         }
     }
 }

@@ -33,7 +33,8 @@ mod tests {
 
     #[test]
     fn the_magnitude_of_a_minimum_phase_filter_gives_back_its_phase() {
-        let (mut fft, mut cepstrum) = (Fft::new(256), [0.0; 100]);
+        let mut fft = Fft::new(256);
+        let mut cepstrum = [0.0; 100];
         let response = |bin: usize| 1.0 - 0.8 * Complex32::cis(-PI * bin as f32 / 128.0);
         from_spectrum(
             &mut fft,

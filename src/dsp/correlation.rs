@@ -6,7 +6,8 @@ use super::interpolate::cubic_weights;
 use super::math::fast_atan2;
 use super::simd::*;
 
-const LONGEST_POLISH: usize = 512;
+/// Longer segments would cost more, and be no more exact.
+const LONGEST_POLISH_SAMPLES: usize = 512;
 
 /// A place in a signal at which to compare two segments.
 #[derive(Clone, Copy)]
@@ -65,7 +66,7 @@ impl Correlator<'_> {
 
     /// Improves a `lag` from [`Self::climb`], which wavers with where the segments happen to end.
     pub fn polish(&self, lag: f32) -> f32 {
-        let length = self.length.next_multiple_of(LANES).min(LONGEST_POLISH);
+        let length = self.length.next_multiple_of(LANES).min(LONGEST_POLISH_SAMPLES);
         let end = self.end(lag as usize);
         match end.checked_sub(length + lag as usize + 3).filter(|_| lag >= 3.0) {
             Some(start) => {
@@ -84,7 +85,8 @@ impl Correlator<'_> {
 fn newton_step(newer: &[f32], older: &[f32], t: f32) -> f32 {
     let [a, b, c, d] = cubic_weights(t);
     // The cubic's weights for the delayed signal, and for its slope.
-    let (delaying, sloping) = ([0.0, a, b, c, d, 0.0], [a, b, c - a, d - b, -c, -d]);
+    let delaying = [0.0, a, b, c, d, 0.0];
+    let sloping = [a, b, c - a, d - b, -c, -d];
     let [energy, along, shared, steepness, across, ..] = vectorised!(|simd| {
         let zero = splat(simd, 0.0);
         let mut sums = [zero; LANES];
@@ -94,7 +96,9 @@ fn newton_step(newer: &[f32], older: &[f32], t: f32) -> f32 {
             .iter()
             .zip(older.array_windows::<{ LANES + 5 }>().step_by(LANES))
         {
-            let (newer, mut delayed, mut slope) = (load(simd, newer, 0), zero, zero);
+            let newer = load(simd, newer, 0);
+            let mut delayed = zero;
+            let mut slope = zero;
             for tap in 0..sloping.len() {
                 delayed = load(simd, older, tap).mul_add(delaying[tap], delayed);
                 slope = load(simd, older, tap).mul_add(0.5 * sloping[tap], slope);
@@ -143,13 +147,13 @@ fn correlate(newer: &[f32], older: &[f32]) -> [f32; 3] {
         for (((x, third), second), first) in
             newer.as_chunks::<LANES>().0.iter().zip(lanes(2)).zip(lanes(1)).zip(lanes(0))
         {
-            let (x, second) = (load(simd, x, 0), load(simd, second, 0));
-            (a, b, c) = (
-                x.mul_add(load(simd, third, 0), a),
-                x.mul_add(second, b),
-                x.mul_add(load(simd, first, 0), c),
-            );
-            (newer_energy, energy) = (x.mul_add(x, newer_energy), second.mul_add(second, energy));
+            let x = load(simd, x, 0);
+            let second = load(simd, second, 0);
+            a = x.mul_add(load(simd, third, 0), a);
+            b = x.mul_add(second, b);
+            c = x.mul_add(load(simd, first, 0), c);
+            newer_energy = x.mul_add(x, newer_energy);
+            energy = second.mul_add(second, energy);
         }
         let (sums, energies) = sum_rows([a, b, c, c, energy, energy, energy, newer_energy]).split();
         let moved = |gained: usize, lost: usize| older[gained].powi(2) - older[lost].powi(2);

@@ -7,7 +7,7 @@ use super::simd::*;
 use super::window::hann;
 
 /// The filter's length in output samples. What aliases through it is too weak to move a pitch.
-const SPAN: usize = 6;
+const FILTER_OUTPUT_SAMPLES: usize = 6;
 /// The half-amplitude point, as a share of the output's rate.
 const CUTOFF: f32 = 0.36;
 
@@ -20,7 +20,7 @@ pub struct Decimator {
 
 impl Decimator {
     pub fn new(factor: usize) -> Self {
-        let length = if factor == 1 { 1 } else { SPAN * factor };
+        let length = if factor == 1 { 1 } else { FILTER_OUTPUT_SAMPLES * factor };
         let mut taps: Vec<f32> = (0..length)
             .map(|n| {
                 let offset = n as f32 - (length - 1) as f32 / 2.0;
@@ -41,7 +41,7 @@ impl Decimator {
 
     /// How many input samples the newest output sample lies behind the newest input sample.
     pub fn delay_samples(&self) -> usize {
-        self.waiting + if self.factor == 1 { 0 } else { SPAN * self.factor / 2 }
+        self.waiting + if self.factor == 1 { 0 } else { FILTER_OUTPUT_SAMPLES * self.factor / 2 }
     }
 
     /// Adds to `output` what the last `fresh` samples of `input` bring, and returns those new samples.

@@ -24,7 +24,7 @@ impl Delay {
         self.samples = None;
     }
 
-    /// Of one of the same size. It does not allocate.
+    /// Takes the sound and the length of another delay of the same size. It does not allocate.
     pub fn copy_from(&mut self, other: &Self) {
         self.history.push(other.history.all());
         self.samples = other.samples;
@@ -45,18 +45,18 @@ impl Delay {
 /// Fills `block` from the end of `past`, with a delay that goes from `from` to `to`.
 fn read_delayed(past: &[f32], from: f32, to: f32, block: &mut [f32]) {
     vectorised!(|_| {
-        let (first, step) = (past.len() - block.len(), (to - from) / block.len() as f32);
+        let first = past.len() - block.len();
+        let step = (to - from) / block.len() as f32;
         let mut start = 0;
         // In runs over which the whole samples of delay stay the same.
         while start < block.len() {
             let delay = from + step * start as f32;
-            let (whole, part) = (delay as usize, delay.fract());
+            let whole = delay as usize;
+            let part = delay.fract();
             let room = if step >= 0.0 { 1.0 - part } else { part } / (step.abs() + 1e-20);
             let count = (room.min((block.len() - start - 1) as f32) as usize) + 1;
-            let (run, near) = (
-                &mut block[start..start + count],
-                &past[(first + start).saturating_sub(whole + 2)..],
-            );
+            let run = &mut block[start..start + count];
+            let near = &past[(first + start).saturating_sub(whole + 2)..];
             let [a, b, c] = [0, 1, 2].map(|tap| &near[tap..tap + count]);
             if whole == 0 {
                 // Under one sample of delay, the fourth point has not come yet.

@@ -9,14 +9,14 @@ use super::split_fft::SplitFft;
 
 /// Transforms of several sizes, with the buffers that they work in. Neither direction is scaled.
 pub struct Fft {
-    plans: Vec<Plan>,
+    plans: Vec<SizedFft>,
     chosen: usize,
     samples: Vec<f32>,
     bins: Vec<Complex32>,
     scratch: Vec<Complex32>,
 }
 
-struct Plan {
+struct SizedFft {
     size: usize,
     forward: Arc<dyn RealToComplex<f32>>,
     inverse: Arc<dyn ComplexToReal<f32>>,
@@ -39,10 +39,11 @@ impl Fft {
     }
 
     fn with_sizes(sizes: &[usize]) -> Self {
-        let (mut planner, mut complex) = (RealFftPlanner::new(), rustfft::FftPlanner::new());
-        let plans: Vec<Plan> = sizes
+        let mut planner = RealFftPlanner::new();
+        let mut complex = rustfft::FftPlanner::new();
+        let plans: Vec<SizedFft> = sizes
             .iter()
-            .map(|&size| Plan {
+            .map(|&size| SizedFft {
                 size,
                 forward: planner.plan_fft_forward(size),
                 inverse: planner.plan_fft_inverse(size),
@@ -93,7 +94,7 @@ impl Fft {
 
     /// Turns [`Self::samples`], which are spoilt, into [`Self::bins`].
     pub fn forward(&mut self) -> &mut [Complex32] {
-        let Plan { size, forward, .. } = &self.plans[self.chosen];
+        let SizedFft { size, forward, .. } = &self.plans[self.chosen];
         let bins = &mut self.bins[..=size / 2];
         let done =
             forward.process_with_scratch(&mut self.samples[..*size], bins, &mut self.scratch);
@@ -103,9 +104,11 @@ impl Fft {
 
     /// Turns [`Self::bins`], which are spoilt, into [`Self::samples`].
     pub fn inverse(&mut self) -> &mut [f32] {
-        let Plan { size, inverse, .. } = &self.plans[self.chosen];
-        let (bins, samples) = (&mut self.bins[..=size / 2], &mut self.samples[..*size]);
-        (bins[0].im, bins[size / 2].im) = (0.0, 0.0);
+        let SizedFft { size, inverse, .. } = &self.plans[self.chosen];
+        let bins = &mut self.bins[..=size / 2];
+        let samples = &mut self.samples[..*size];
+        bins[0].im = 0.0;
+        bins[size / 2].im = 0.0;
         let done = inverse.process_with_scratch(bins, samples, &mut self.scratch);
         debug_assert!(done.is_ok());
         samples
@@ -113,13 +116,13 @@ impl Fft {
 
     /// [`Self::forward`], but quicker, into as many bins as `re` and `im` hold.
     pub fn forward_split(&mut self, re: &mut [f32], im: &mut [f32]) {
-        let Plan { size, split, .. } = &self.plans[self.chosen];
+        let SizedFft { size, split, .. } = &self.plans[self.chosen];
         split.forward(&mut self.samples[..size + 2], &mut self.scratch, re, im);
     }
 
     /// [`Self::inverse`], but quicker, from `re` and `im`.
     pub fn inverse_split(&mut self, re: &[f32], im: &[f32]) -> &mut [f32] {
-        let Plan { size, split, .. } = &self.plans[self.chosen];
+        let SizedFft { size, split, .. } = &self.plans[self.chosen];
         let samples = &mut self.samples[..*size];
         split.inverse(re, im, &mut self.scratch, samples);
         samples

@@ -6,8 +6,11 @@ use super::simd::*;
 /// Lagrange weights of the samples at -1, 0, 1 and 2, to read at `t` between 0 and 1.
 #[inline(always)]
 pub fn cubic_weights(t: f32) -> [f32; 4] {
-    let (before, after, beyond) = (t + 1.0, t - 1.0, t - 2.0);
-    let (near, far) = (before * t, after * beyond);
+    let before = t + 1.0;
+    let after = t - 1.0;
+    let beyond = t - 2.0;
+    let near = before * t;
+    let far = after * beyond;
     [t * far * (-1.0 / 6.0), before * far * 0.5, near * beyond * -0.5, near * after * (1.0 / 6.0)]
 }
 

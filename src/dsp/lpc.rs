@@ -1,5 +1,6 @@
 //! Linear prediction.
 
+/// Enough poles for the formants up to 16 kHz.
 pub const MAX_ORDER: usize = 40;
 
 /// The inverse filter `1 + a₁z⁻¹ + …` for an autocorrelation, and the power that it leaves (Levinson and Durbin).

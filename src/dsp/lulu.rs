@@ -64,7 +64,8 @@ impl Lulu {
         padded[order + length..].fill(last);
         if order == 1 {
             // The tracker's case, as one vectorised pass.
-            let (before, after) = (&padded[..length], &padded[2..]);
+            let before = &padded[..length];
+            let after = &padded[2..];
             for ((value, &before), &after) in values.iter_mut().zip(before).zip(after) {
                 *value = inner(*value, outer(before, after));
             }
@@ -146,7 +147,8 @@ mod tests {
 
         #[test]
         fn l_and_u_match_their_definitions(values in sequences(), order in 0..8usize) {
-            let (l, u) = (apply(Lulu::l, &values, order), apply(Lulu::u, &values, order));
+            let l = apply(Lulu::l, &values, order);
+            let u = apply(Lulu::u, &values, order);
             for n in 0..values.len() {
                 let windows = (0..=order).map(|back| window(&values, n as isize - back as isize, order + 1));
                 prop_assert_eq!(l[n], windows.clone().map(|w| w[0]).fold(f32::MIN, f32::max));

@@ -7,6 +7,9 @@ use super::simd::*;
 /// From log₂ of an amplitude to dB.
 pub const DB_PER_DOUBLING: f32 = 6.02;
 
+/// The bits of √½.
+const HALF_ROOT_BITS: i32 = 0x3f35_04f3;
+
 pub fn db_to_gain(db: f32) -> f32 {
     10f32.powf(db / 20.0)
 }
@@ -67,7 +70,7 @@ pub fn greater(a: f32, b: f32) -> f32 {
 #[inline(always)]
 pub fn fast_log2(x: f32) -> f32 {
     // The mantissa is taken in √½ to √2, where the series for atanh converges fastest.
-    let exponent = (x.to_bits() as i32).wrapping_sub(0x3f35_04f3) >> 23;
+    let exponent = (x.to_bits() as i32).wrapping_sub(HALF_ROOT_BITS) >> 23;
     let mantissa = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     let s2 = s * s;
@@ -88,14 +91,15 @@ pub fn fast_exp2(x: f32) -> f32 {
 #[inline(always)]
 pub fn dot_with<S: Simd>(simd: S, a: &[f32], b: &[f32]) -> f32 {
     let length = a.len().min(b.len());
-    let ((a_wide, a), (b_wide, b)) =
-        (a[..length].as_chunks::<{ 2 * LANES }>(), b[..length].as_chunks::<{ 2 * LANES }>());
+    let (a_wide, a) = a[..length].as_chunks::<{ 2 * LANES }>();
+    let (b_wide, b) = b[..length].as_chunks::<{ 2 * LANES }>();
     let [mut first, mut second] = [splat(simd, 0.0); 2];
     for (a, b) in a_wide.iter().zip(b_wide) {
         first = load(simd, a, 0).mul_add(load(simd, b, 0), first);
         second = load(simd, a, LANES).mul_add(load(simd, b, LANES), second);
     }
-    let ((a_lanes, a), (b_lanes, b)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let (a_lanes, a) = a.as_chunks::<LANES>();
+    let (b_lanes, b) = b.as_chunks::<LANES>();
     if let Some((a, b)) = a_lanes.first().zip(b_lanes.first()) {
         first = load(simd, a, 0).mul_add(load(simd, b, 0), first);
     }
@@ -142,7 +146,7 @@ pub fn exp2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
 /// [`fast_log2`] of each.
 #[inline(always)]
 pub fn log2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let exponent = (x.bitcast::<Ints<S>>() - 0x3f35_04f3) >> 23;
+    let exponent = (x.bitcast::<Ints<S>>() - HALF_ROOT_BITS) >> 23;
     let mantissa = (x.bitcast::<Ints<S>>() - (exponent << 23)).bitcast::<Floats<S>>();
     let s = (mantissa - 1.0) / (mantissa + 1.0);
     (s * (2.0 / LN_2))

@@ -3,13 +3,15 @@
 use super::math::{fast_exp2, greater};
 use super::simd::*;
 
-/// Their sums then fit in the registers.
+/// The sums of a layer with no more outputs than this fit in the registers.
 const MOST_OUTPUTS: usize = 120;
 
 /// The first `N` little-endian floats of a file in `assets/weights`. What the file lacks is zero,
 /// so that the fitting program still builds after a model has grown.
 pub const fn read_weights<const N: usize>(bytes: &[u8]) -> [f32; N] {
-    let (mut weights, words, mut n) = ([0.0; N], bytes.as_chunks::<4>().0, 0);
+    let mut weights = [0.0; N];
+    let words = bytes.as_chunks::<4>().0;
+    let mut n = 0;
     while n < N && n < words.len() {
         weights[n] = f32::from_le_bytes(words[n]);
         n += 1;
@@ -33,7 +35,8 @@ pub fn dense<S: Simd, const OUTPUTS: usize>(
     let Some((bias, rows)) = weights.as_chunks::<OUTPUTS>().0.split_first() else {
         return [0.0; OUTPUTS];
     };
-    let (mut outputs, mut sums) = (*bias, [splat(simd, 0.0); MOST_OUTPUTS / LANES]);
+    let mut outputs = *bias;
+    let mut sums = [splat(simd, 0.0); MOST_OUTPUTS / LANES];
     let sums = &mut sums[..OUTPUTS / LANES];
     for (row, &input) in rows.iter().zip(input) {
         for (group, sum) in sums.iter_mut().enumerate() {

@@ -48,7 +48,8 @@ pub fn store<S: Simd>(vector: Floats<S>, values: &mut [f32], first: usize) {
 /// The values at eight places, and those that follow them. A place past the end reads the last two.
 #[inline(always)]
 pub fn gather_pairs<S: Simd>(simd: S, values: &[f32], places: Ints<S>) -> (Floats<S>, Floats<S>) {
-    let (last, mut pairs) = (values.len().max(2) - 2, [[0.0; 2]; LANES]);
+    let last = values.len().max(2) - 2;
+    let mut pairs = [[0.0; 2]; LANES];
     for (pair, &place) in pairs.iter_mut().zip(places.as_array()) {
         let place = (place as u32 as usize).min(last);
         pair.copy_from_slice(&values[place..place + 2]);
@@ -60,7 +61,9 @@ pub fn gather_pairs<S: Simd>(simd: S, values: &[f32], places: Ints<S>) -> (Float
 pub struct Gather<S: Simd> {
     places: Ints<S>,
     first: usize,
+    /// Whether all lie within two vectors from the first.
     is_close: bool,
+    /// The shuffle that picks the four bytes of each from those vectors.
     bytes: u8x32<S>,
 }
 

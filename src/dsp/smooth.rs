@@ -60,15 +60,17 @@ impl HopTime {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Glide {
     note: Option<f32>,
-    /// How far from the note it set out, and the share of the time that is left.
+    /// How far from the note it set out.
     distance: f32,
+    /// The share of the time that is left.
     left: f32,
 }
 
 impl Glide {
     pub fn follow(&mut self, note: f32, time_s: f32, hop_s: f32) -> f32 {
         if let Some(last) = self.note.replace(note).filter(|&last| last != note) {
-            (self.distance, self.left) = (last + self.distance * self.left * self.left - note, 1.0);
+            self.distance = last + self.distance * self.left * self.left - note;
+            self.left = 1.0;
         }
         self.left = (self.left - hop_s / time_s.max(hop_s)).max(0.0);
         note + self.distance * self.left * self.left
@@ -93,8 +95,9 @@ impl Wander {
     pub fn next(&mut self, step: f32) -> f32 {
         self.progress += step;
         if self.progress >= 1.0 {
-            (self.from, self.to, self.progress) =
-                (self.to, self.random.bipolar(), self.progress - 1.0);
+            self.from = self.to;
+            self.to = self.random.bipolar();
+            self.progress -= 1.0;
         }
         lerp(self.from, self.to, smoothstep(0.0, 1.0, self.progress))
     }

@@ -66,8 +66,9 @@ pub mod take {
 /// What it takes to fit the pitch tracker, and to measure it.
 pub mod tracking {
     pub use crate::analysis::pitch::fingerprint::fingerprint;
+    pub use crate::analysis::pitch::params::TrackerParams;
     pub use crate::analysis::pitch::refiner::UNIT_OCTAVES;
-    pub use crate::analysis::pitch::search::{MAX_CANDIDATES, SearchRecord};
+    pub use crate::analysis::pitch::search::SearchRecord;
     pub use crate::analysis::pitch::{HIGHEST_HEARD_HZ, model, range_hz};
     pub use crate::dsp::fft::{Fft, fast_size};
     pub use crate::dsp::interpolate::{cubic_weights, parabola_peak};

@@ -2,8 +2,10 @@
 
 use super::message::LONGEST_MESSAGE;
 
-const DEFAULT_BEND_RANGE: f32 = 2.0;
-const MPE_BEND_RANGE: f32 = 48.0;
+/// General MIDI's.
+const DEFAULT_BEND_RANGE_SEMITONES: f32 = 2.0;
+/// Of the members of an MPE zone.
+const MPE_BEND_RANGE_SEMITONES: f32 = 48.0;
 /// The channels that lead MPE's lower and upper zones.
 const MANAGERS: [u8; 2] = [0, 15];
 
@@ -11,14 +13,18 @@ pub const DATA_ENTRY: u8 = 6;
 pub const DATA_ENTRY_FINE: u8 = 38;
 pub const SUSTAIN: u8 = 64;
 pub const SOSTENUTO: u8 = 66;
-/// The controllers that choose a parameter, unregistered and registered: the fine half, and then the coarse.
+/// The controllers that choose an unregistered parameter: the fine half, and then the coarse.
 pub const NRPN: [u8; 2] = [98, 99];
+/// The controllers that choose a registered parameter, in the same order.
 pub const RPN: [u8; 2] = [100, 101];
 /// As both halves of a parameter's number, it chooses none.
 pub const NULL: u8 = 127;
 pub const RESET_CONTROLLERS: u8 = 121;
 
-/// Registered parameters.
+/// The middle of a seven-bit value. From here up, a pedal is down.
+const MIDDLE_VALUE: u8 = 64;
+
+// Registered parameters.
 const BEND_RANGE: u8 = 0;
 const FINE_TUNING: u8 = 1;
 const COARSE_TUNING: u8 = 2;
@@ -86,7 +92,7 @@ impl Channels {
     /// Semitones by which a key is bent and retuned.
     pub fn offset(&self, channel: u8, key: u8) -> f32 {
         let offsets = self.acting_on(channel).map(|(setup, controllers)| {
-            controllers.bend * setup.bend_range.unwrap_or(DEFAULT_BEND_RANGE)
+            controllers.bend * setup.bend_range.unwrap_or(DEFAULT_BEND_RANGE_SEMITONES)
                 + setup.fine_tuning
                 + setup.coarse_tuning
         });
@@ -112,8 +118,8 @@ impl Channels {
             _ if RPN.contains(&controller) => {
                 state.chosen[usize::from(controller - RPN[0])] = Some(value)
             }
-            SUSTAIN => state.sustain = value >= 64,
-            SOSTENUTO => state.sostenuto = value >= 64,
+            SUSTAIN => state.sustain = value >= MIDDLE_VALUE,
+            SOSTENUTO => state.sostenuto = value >= MIDDLE_VALUE,
             RESET_CONTROLLERS => *state = Controllers::default(),
             _ => {}
         }
@@ -126,8 +132,8 @@ impl Channels {
         let setup = &mut self.setups[usize::from(channel)];
         match parameter {
             BEND_RANGE => {
-                let (range, manager) =
-                    (Some(f32::from(coarse) + f32::from(fine) / 100.0), setup.manager);
+                let range = Some(f32::from(coarse) + f32::from(fine) / 100.0);
+                let manager = setup.manager;
                 setup.bend_range = range;
                 // The members of a zone share one range.
                 let members = self
@@ -137,7 +143,7 @@ impl Channels {
                 members.for_each(|member| member.bend_range = range);
             }
             FINE_TUNING => setup.fine_tuning = centred(coarse, fine),
-            COARSE_TUNING => setup.coarse_tuning = f32::from(coarse) - 64.0,
+            COARSE_TUNING => setup.coarse_tuning = f32::from(coarse) - f32::from(MIDDLE_VALUE),
             MPE_ZONE if MANAGERS.contains(&channel) => self.set_zone(channel, coarse),
             _ => {}
         }
@@ -146,26 +152,29 @@ impl Channels {
     fn set_zone(&mut self, manager: u8, members: u8) {
         for (channel, setup) in (0u8..).zip(&mut self.setups) {
             if (1..=members).contains(&channel.abs_diff(manager)) {
-                (setup.manager, setup.bend_range) = (Some(manager), Some(MPE_BEND_RANGE));
+                setup.manager = Some(manager);
+                setup.bend_range = Some(MPE_BEND_RANGE_SEMITONES);
             } else if channel == manager || setup.manager == Some(manager) {
-                (setup.manager, setup.bend_range) = (None, None);
+                setup.manager = None;
+                setup.bend_range = None;
             }
         }
     }
 
     /// Follows an octave tuning, once all of it has come. Each value takes one byte for ±64 cents, or two for ±100.
     pub fn system_exclusive(&mut self, message: &[u8]) {
+        // A universal message to any device, of the Tuning Standard (8), in the one-byte form (8) or the two-byte one (9).
         let [0xf0, 0x7e | 0x7f, _, 8, form @ (8 | 9), high, middle, low, ref values @ ..] =
             *message
         else {
             return;
         };
         let channels = u32::from(high) << 14 | u32::from(middle) << 7 | u32::from(low);
-        let width = usize::from(form) - 7;
+        let width = if form == 8 { 1 } else { 2 };
         let Some(values) = values.get(..12 * width) else { return };
         let detune = std::array::from_fn(|note| match values[note * width..][..width] {
             [coarse, fine] => centred(coarse, fine),
-            _ => (f32::from(values[note]) - 64.0) / 100.0,
+            _ => (f32::from(values[note]) - f32::from(MIDDLE_VALUE)) / 100.0,
         });
         for (_, setup) in self.setups.iter_mut().enumerate().filter(|(n, _)| channels >> n & 1 == 1)
         {

@@ -105,10 +105,15 @@ pub fn clashes(chord: NoteSet, pitch: f32) -> bool {
     !chord.contains(note) && (chord.contains(note - 1) || chord.contains(note + 1))
 }
 
-/// Costs against a semitone of distance from the voice's interval.
+/// For moving from the last tone. A semitone from the voice's interval costs 1.
 const COST_PER_SEMITONE_MOVED: f32 = 0.3;
+/// For a tone that another voice sings.
 const COST_OF_DOUBLING: f32 = 5.0;
+/// For a tone that is on the lead, or on its other side.
 const COST_OF_CROSSING_THE_LEAD: f32 = 6.0;
+
+/// Any chord has a tone within this of the wanted pitch.
+const REACH_SEMITONES: i32 = 7;
 
 /// The tone of `chord` for a voice that would like `wanted`, last sang `last`, and finds `taken` sung by others.
 pub fn choose_chord_tone(
@@ -129,7 +134,7 @@ pub fn choose_chord_tone(
             + COST_OF_CROSSING_THE_LEAD * f32::from(crosses)
     };
     let middle = wanted.round() as i32;
-    (middle - 7..=middle + 7)
+    (middle - REACH_SEMITONES..=middle + REACH_SEMITONES)
         .filter(|&note| chord.contains(note))
         .map(|note| note as f32)
         .min_by(|a, b| cost(*a).total_cmp(&cost(*b)))
@@ -154,7 +159,8 @@ impl ChordReader {
         let pressed = held.iter().any(|note| !before.contains(note));
         // Fewer than three keys left is a chord being let go, not a new one.
         if pressed || held != before && held.len() >= 3 {
-            (self.forming, self.still_s) = (held, 0.0);
+            self.forming = held;
+            self.still_s = 0.0;
         }
         if self.still_s >= SETTLE_S {
             self.chord = self.forming;

@@ -1,7 +1,7 @@
 //! Estimates the key, and the singer's reference pitch, from the notes that are sung.
 //!
 //! A hidden Markov model, stepped once a note. Its state is the place of the scale within the octave, to a tenth of
-//! a semitone, with the mode and the kind of singer. So a singer who is flat, or who sinks, still fits one scale.
+//! a semitone, with the profile (major, minor or no key) and the kind of singer. So a singer who is flat, or who sinks, still fits one scale.
 
 use std::f32::consts::TAU;
 use std::fmt;
@@ -11,6 +11,7 @@ use super::scale::{Key, Scale};
 use super::steady_notes::SteadyNote;
 use crate::dsp::math::{fast_exp2, fast_log2};
 
+/// A place is where a scale may lie within the octave.
 const PLACES_PER_SEMITONE: usize = 10;
 const PLACES: usize = 12 * PLACES_PER_SEMITONE;
 
@@ -20,36 +21,37 @@ const OFFSETS: usize = 2 * PLACES_PER_SEMITONE;
 /// A number for each place of the major scale's tonic, from C up.
 pub type Places = [f32; PLACES];
 
-struct Mode {
+/// The notes of a kind of tune.
+struct KeyProfile {
     /// How often tunes are in it.
     share: f32,
     /// Semitones above the tonic of the major scale with the same notes.
     tonic: usize,
     /// How likely each note above the tonic is, in proportion.
-    profile: [f32; 12],
-    /// The same for a tune's first and last notes, which tend to be of the tonic's triad.
+    degrees: [f32; 12],
+    /// How likely each is as a tune's first or last note, which tends to be of the tonic's triad.
     ends: [f32; 12],
 }
 
 /// Major; minor, which may raise its sixth and seventh; and music in no key.
-const MODES: [Mode; 3] = [
-    Mode {
+const PROFILES: [KeyProfile; 3] = [
+    KeyProfile {
         share: 0.6,
         tonic: 0,
-        profile: [1.45, 0.015, 1.1, 0.015, 1.4, 0.8, 0.02, 1.5, 0.015, 0.65, 0.02, 0.4],
+        degrees: [1.45, 0.015, 1.1, 0.015, 1.4, 0.8, 0.02, 1.5, 0.015, 0.65, 0.02, 0.4],
         ends: [6.0, 0.02, 0.7, 0.02, 2.0, 0.5, 0.02, 3.0, 0.02, 0.5, 0.02, 0.4],
     },
-    Mode {
+    KeyProfile {
         share: 0.37,
         tonic: 9,
-        profile: [1.45, 0.015, 0.9, 1.2, 0.015, 0.95, 0.015, 1.35, 0.7, 0.02, 0.8, 0.08],
+        degrees: [1.45, 0.015, 0.9, 1.2, 0.015, 0.95, 0.015, 1.35, 0.7, 0.02, 0.8, 0.08],
         ends: [6.0, 0.02, 0.7, 2.0, 0.02, 0.5, 0.02, 3.0, 0.4, 0.02, 0.5, 0.05],
     },
-    Mode { share: 0.03, tonic: 0, profile: [1.0; 12], ends: [1.0; 12] },
+    KeyProfile { share: 0.03, tonic: 0, degrees: [1.0; 12], ends: [1.0; 12] },
 ];
 
 /// Standard deviations, in semitones.
-struct Singer {
+struct SingerSkill {
     /// Of a note about its place in the scale.
     scatter: f32,
     /// Of the whole scale, from one note to the next. At most 0.07, which the places can express.
@@ -61,10 +63,10 @@ struct Singer {
 }
 
 /// Trained, amateur and unsure. The worse the notes fit any scale, the less each of them says.
-const SINGERS: [Singer; 3] = [
-    Singer { scatter: 0.12, drift: 0.015, mistuning: 0.2, flat: 0.0 },
-    Singer { scatter: 0.22, drift: 0.025, mistuning: 0.3, flat: 0.1 },
-    Singer { scatter: 0.33, drift: 0.04, mistuning: 0.35, flat: 0.1 },
+const SKILLS: [SingerSkill; 3] = [
+    SingerSkill { scatter: 0.12, drift: 0.015, mistuning: 0.2, flat: 0.0 },
+    SingerSkill { scatter: 0.22, drift: 0.025, mistuning: 0.3, flat: 0.1 },
+    SingerSkill { scatter: 0.33, drift: 0.04, mistuning: 0.35, flat: 0.1 },
 ];
 /// The share of notes that are slips, of the singer or of the tracker, and may lie anywhere.
 const SLIPS: f32 = 0.04;
@@ -85,7 +87,7 @@ pub enum Naming {
 }
 
 /// By singer and by offset from a key: the share of a scale there that goes by that key's name.
-type Shares = [[f32; OFFSETS]; SINGERS.len()];
+type Shares = [[f32; OFFSETS]; SKILLS.len()];
 
 impl Naming {
     /// How much a major key's notes are favoured before anything is sung.
@@ -98,7 +100,7 @@ impl Naming {
     }
 
     fn shares(self) -> Shares {
-        SINGERS.map(|singer| {
+        SKILLS.map(|singer| {
             let (flat, deviation) = match self {
                 Self::Nearest => (0.0, pitch_of(1)),
                 Self::Meant => (singer.flat, singer.mistuning),
@@ -148,14 +150,14 @@ pub struct KeyEstimate {
 
 #[derive(Clone)]
 pub struct KeyFinder {
-    /// By singer and by mode. They add up to 1.
-    chances: [[Places; MODES.len()]; SINGERS.len()],
+    /// By singer and by profile. They add up to 1.
+    chances: [[Places; PROFILES.len()]; SKILLS.len()],
 }
 
 impl Default for KeyFinder {
     fn default() -> Self {
-        let by_mode = MODES.map(|mode| mode.share / (SINGERS.len() * PLACES) as f32);
-        Self { chances: [by_mode.map(|chance| [chance; PLACES]); SINGERS.len()] }
+        let by_profile = PROFILES.map(|profile| profile.share / (SKILLS.len() * PLACES) as f32);
+        Self { chances: [by_profile.map(|chance| [chance; PLACES]); SKILLS.len()] }
     }
 }
 
@@ -163,12 +165,13 @@ impl KeyFinder {
     /// Goes on from an earlier estimate, but is never so sure of it that a new song cannot be heard.
     pub fn believing(estimate: KeyEstimate) -> Self {
         const SUREST: f32 = 0.95;
-        let (mut finder, belief) = (Self::default(), estimate.confidence.min(SUREST));
+        let mut finder = Self::default();
+        let belief = estimate.confidence.min(SUREST);
         let pitch = estimate.best.major_key() as usize as f32 + estimate.offset;
         let place = ((pitch * PLACES_PER_SEMITONE as f32).round() as i32).rem_euclid(PLACES as i32);
-        for by_mode in &mut finder.chances {
-            by_mode[usize::from(estimate.best.minor)][place as usize] +=
-                belief / (1.0 - belief) / SINGERS.len() as f32;
+        for by_profile in &mut finder.chances {
+            by_profile[usize::from(estimate.best.minor)][place as usize] +=
+                belief / (1.0 - belief) / SKILLS.len() as f32;
         }
         finder.normalise();
         finder
@@ -176,16 +179,16 @@ impl KeyFinder {
 
     /// Returns the logarithm of the note's likelihood. `at_end` is for the first or the last note of a tune.
     pub fn hear(&mut self, note: SteadyNote, at_end: bool) -> f32 {
-        for (by_mode, singer) in self.chances.iter_mut().zip(&SINGERS) {
+        for (by_profile, singer) in self.chances.iter_mut().zip(&SKILLS) {
             let nearness = [nearness(note.pitch, singer.scatter); 2];
-            for (chances, mode) in by_mode.iter_mut().zip(&MODES) {
+            for (chances, profile) in by_profile.iter_mut().zip(&PROFILES) {
                 drift(chances, singer.drift);
-                let profile = if at_end { &mode.ends } else { &mode.profile };
-                let total: f32 = profile.iter().sum();
+                let degrees = if at_end { &profile.ends } else { &profile.degrees };
+                let total: f32 = degrees.iter().sum();
                 let mut likelihoods = [SLIPS / 12.0; PLACES];
-                for (degree, share) in profile.iter().enumerate() {
+                for (degree, share) in degrees.iter().enumerate() {
                     let nearness = &nearness.as_flattened()
-                        [(mode.tonic + degree) % 12 * PLACES_PER_SEMITONE..];
+                        [(profile.tonic + degree) % 12 * PLACES_PER_SEMITONE..];
                     let weight = (1.0 - SLIPS) * share / total;
                     likelihoods
                         .iter_mut()
@@ -202,15 +205,15 @@ impl KeyFinder {
 
     /// Allows that, with the probability `chance`, a new key begins here.
     pub fn allow_change(&mut self, chance: f32) {
-        for by_mode in &mut self.chances {
+        for by_profile in &mut self.chances {
             let by_offset: [f32; PLACES_PER_SEMITONE] = std::array::from_fn(|offset| {
-                by_mode.as_flattened().iter().skip(offset).step_by(PLACES_PER_SEMITONE).sum()
+                by_profile.as_flattened().iter().skip(offset).step_by(PLACES_PER_SEMITONE).sum()
             });
-            for (chances, mode) in by_mode.iter_mut().zip(&MODES) {
+            for (chances, profile) in by_profile.iter_mut().zip(&PROFILES) {
                 for (old, same_offset) in chances.iter_mut().zip(by_offset.iter().cycle()) {
-                    let any_offset = 1.0 / (SINGERS.len() * PLACES_PER_SEMITONE) as f32;
+                    let any_offset = 1.0 / (SKILLS.len() * PLACES_PER_SEMITONE) as f32;
                     let singer = SAME_SINGER * same_offset + (1.0 - SAME_SINGER) * any_offset;
-                    *old += chance * (singer * mode.share / 12.0 - *old);
+                    *old += chance * (singer * profile.share / 12.0 - *old);
                 }
             }
         }
@@ -222,26 +225,29 @@ impl KeyFinder {
 
     /// The probability that the scale is nearest to the notes of this major key.
     pub fn chance_of(&self, major_key: Key) -> f32 {
-        self.by_offset(major_key, 0..MODES.len(), &Naming::Nearest.shares()).iter().sum()
+        self.by_offset(major_key, 0..PROFILES.len(), &Naming::Nearest.shares()).iter().sum()
     }
 
     pub fn estimate(&self, naming: Naming) -> KeyEstimate {
         let shares = naming.shares();
-        let chance = |major_key, modes| {
-            naming.odds(major_key) * self.by_offset(major_key, modes, &shares).iter().sum::<f32>()
+        let chance = |major_key, profiles| {
+            naming.odds(major_key)
+                * self.by_offset(major_key, profiles, &shares).iter().sum::<f32>()
         };
         let mut ranked: [(Tonality, f32); 24] = std::array::from_fn(|n| {
-            let (tonality, mode) = (Tonality { key: Key::of(n as i32), minor: n >= 12 }, n / 12);
-            (tonality, chance(tonality.major_key(), mode..mode + 1))
+            let tonality = Tonality { key: Key::of(n as i32), minor: n >= 12 };
+            let profile = n / 12;
+            (tonality, chance(tonality.major_key(), profile..profile + 1))
         });
         ranked.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         // The notes are chosen first, since a tuner needs them more than the tonic.
-        let scales: [f32; 12] = std::array::from_fn(|n| chance(Key::of(n as i32), 0..MODES.len()));
+        let scales: [f32; 12] =
+            std::array::from_fn(|n| chance(Key::of(n as i32), 0..PROFILES.len()));
         let of_notes = |tonality: Tonality| scales[tonality.major_key() as usize];
         let best = ranked.iter().fold(ranked[0].0, |best, &(other, _)| {
             if of_notes(other) > of_notes(best) { other } else { best }
         });
-        let by_offset = self.by_offset(best.major_key(), 0..MODES.len(), &shares);
+        let by_offset = self.by_offset(best.major_key(), 0..PROFILES.len(), &shares);
         let moment: f32 =
             by_offset.iter().enumerate().map(|(n, chance)| offset_at(n) * chance).sum();
         KeyEstimate {
@@ -252,12 +258,12 @@ impl KeyFinder {
         }
     }
 
-    /// The chance of being in one of `modes` with the notes of `major_key`, at each offset from it.
-    fn by_offset(&self, major_key: Key, modes: Range<usize>, shares: &Shares) -> [f32; OFFSETS] {
+    /// The chance of being in one of `profiles` with the notes of `major_key`, at each offset from it.
+    fn by_offset(&self, major_key: Key, profiles: Range<usize>, shares: &Shares) -> [f32; OFFSETS] {
         std::array::from_fn(|n| {
             let place = ((major_key as usize + 11) * PLACES_PER_SEMITONE + n) % PLACES;
-            let of_singer = |(by_mode, shares): (&[Places; MODES.len()], &[f32; OFFSETS])| {
-                shares[n] * by_mode[modes.clone()].iter().map(|row| row[place]).sum::<f32>()
+            let of_singer = |(by_profile, shares): (&[Places; PROFILES.len()], &[f32; OFFSETS])| {
+                shares[n] * by_profile[profiles.clone()].iter().map(|row| row[place]).sum::<f32>()
             };
             self.chances.iter().zip(shares).map(of_singer).sum()
         })
@@ -297,7 +303,8 @@ fn nearness(pitch: f32, scatter: f32) -> Places {
 
 /// One step of a random walk.
 fn drift(chances: &mut Places, semitones: f32) {
-    let (before, share) = (*chances, 0.5 * (semitones * PLACES_PER_SEMITONE as f32).powi(2));
+    let before = *chances;
+    let share = 0.5 * (semitones * PLACES_PER_SEMITONE as f32).powi(2);
     for (place, chance) in chances.iter_mut().enumerate() {
         let beside = before[(place + 1) % PLACES] + before[(place + PLACES - 1) % PLACES];
         *chance += share * (beside - 2.0 * *chance);

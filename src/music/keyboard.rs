@@ -9,6 +9,13 @@ const MAX_HELD: usize = 64;
 /// The most that a note's own tuning can move it, in CLAP and in VST3.
 const MAX_TUNING_SEMITONES: f32 = 120.0;
 
+// The high half of a status byte.
+const NOTE_OFF: u8 = 0x8;
+const NOTE_ON: u8 = 0x9;
+const CONTROL_CHANGE: u8 = 0xb;
+const PITCH_BEND: u8 = 0xe;
+
+// Controllers.
 const ALL_SOUND_OFF: u8 = 120;
 pub const ALL_NOTES_OFF: u8 = 123;
 
@@ -56,8 +63,12 @@ pub struct Keyboard {
 
 impl Default for Keyboard {
     fn default() -> Self {
-        let (channels, joiner) = Default::default();
-        Self { held: [Held::default(); MAX_HELD], count: 0, channels, joiner }
+        Self {
+            held: [Held::default(); MAX_HELD],
+            count: 0,
+            channels: Channels::default(),
+            joiner: SysExJoiner::default(),
+        }
     }
 }
 
@@ -88,17 +99,21 @@ impl Keyboard {
             return self.channels.system_exclusive(so_far);
         }
         let [status, first, second, ..] = *message else { return };
-        let (channel, first, second) = (status & 15, first & 127, second & 127);
+        let channel = status & 15;
+        let first = first & 127;
+        let second = second & 127;
         match status >> 4 {
-            0x9 if second > 0 => self.press(Held {
+            NOTE_ON if second > 0 => self.press(Held {
                 channel,
                 key: first,
                 velocity: f32::from(second) / 127.0,
                 ..Held::default()
             }),
-            0x8 | 0x9 => self.lift(Notes { channel: Some(channel), key: Some(first), id: None }),
-            0xb => self.control(channel, first, second),
-            0xe => self.channels.bend(channel, second, first),
+            NOTE_OFF | NOTE_ON => {
+                self.lift(Notes { channel: Some(channel), key: Some(first), id: None })
+            }
+            CONTROL_CHANGE => self.control(channel, first, second),
+            PITCH_BEND => self.channels.bend(channel, second, first),
             _ => {}
         }
     }

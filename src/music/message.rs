@@ -32,7 +32,8 @@ pub enum Message {
 
 impl Message {
     pub fn midi(message: &[u8]) -> Self {
-        let (mut bytes, length) = ([0; LONGEST_MESSAGE], message.len().min(LONGEST_MESSAGE));
+        let mut bytes = [0; LONGEST_MESSAGE];
+        let length = message.len().min(LONGEST_MESSAGE);
         bytes[..length].copy_from_slice(&message[..length]);
         Self::Midi(bytes, length)
     }

@@ -59,7 +59,8 @@ pub fn note_name(pitch: f32) -> String {
 /// Reads `C4`, `f#3` or `B♭2` as a MIDI number.
 pub fn parse_note(text: &str) -> Option<f32> {
     let (name, octave) = text.split_at(text.find(|c: char| c.is_ascii_digit())?);
-    let (key, natural) = (Key::parse(name)? as i32, Key::parse(name.trim().get(..1)?)? as i32);
+    let key = Key::parse(name)? as i32;
+    let natural = Key::parse(name.trim().get(..1)?)? as i32;
     // Cb and B# belong to the octave of their letter.
     let accidental = (key - natural + 6).rem_euclid(12) - 6;
     Some((12 * (i32::from(octave.trim().parse::<u8>().ok()?) + 1) + natural + accidental) as f32)

@@ -6,7 +6,10 @@ use super::scale::Key;
 
 const MIDDLE_C: i32 = 60;
 /// A cent. Anything smaller is no scale.
-const SHORTEST_PERIOD: f32 = 0.01;
+const SHORTEST_PERIOD_SEMITONES: f32 = 0.01;
+
+/// Degrees that are closer than this are one.
+const SAME_DEGREE_SEMITONES: f32 = 1e-4;
 
 /// The pitches of a scale file, in semitones above its first note. The last is where it repeats.
 pub struct Steps(pub Vec<f32>);
@@ -65,12 +68,13 @@ impl Tuning {
         let period = steps.pitch(
             pattern.map(|map| map.repeat_degree).filter(|&degree| degree != 0).unwrap_or(count),
         );
-        if period < SHORTEST_PERIOD {
+        if period < SHORTEST_PERIOD_SEMITONES {
             return Err("the scale must repeat at a pitch above its first note");
         }
         let middle_key = map.map_or(MIDDLE_C, |map| map.middle_key);
         let above_root = |key: i32| {
-            let (from_middle, size) = (key - middle_key, degrees.len() as i32);
+            let from_middle = key - middle_key;
+            let size = degrees.len() as i32;
             degrees[from_middle.rem_euclid(size) as usize]
                 .map(|degree| steps.pitch(degree) + from_middle.div_euclid(size) as f32 * period)
         };
@@ -91,7 +95,7 @@ impl Tuning {
             .map(|&degree| steps.pitch(degree).rem_euclid(period) % period)
             .collect();
         degrees.sort_by(f32::total_cmp);
-        degrees.dedup_by(|a, b| *a - *b < 1e-4);
+        degrees.dedup_by(|a, b| *a - *b < SAME_DEGREE_SEMITONES);
         Ok(Self { name, text, root, period, degrees, keys })
     }
 

@@ -2,14 +2,17 @@
 
 use crate::dsp::math::{approach, greater, lerp, peak};
 
-/// The backing is eased down as the mix passes the first level, and cannot take it past the second.
+/// The backing is eased down as the mix passes this level.
 const EASE_ABOVE: f32 = 0.88;
+/// The backing cannot take the mix past this level.
 const CEILING: f32 = 0.98;
 /// What the ceiling leaves under full scale.
 const SPARE: f32 = 0.02;
 /// Just over unity, so that the gain arrives there and does not only approach it.
 const RECOVERY_TARGET: f32 = 1.01;
+/// The time that the gain takes to fall from 1 to 0.
 const ATTACK_S: f32 = 0.001;
+/// Of the gain's recovery, and of the input's recent peak.
 const RELEASE_HALF_LIFE_S: f32 = 0.15;
 
 pub struct Headroom {
@@ -25,7 +28,8 @@ impl Headroom {
     }
 
     pub fn reset(&mut self) {
-        (self.gain, self.input_peak) = (1.0, 0.0);
+        self.gain = 1.0;
+        self.input_peak = 0.0;
         self.curve.fill(1.0);
     }
 
@@ -63,8 +67,9 @@ impl Headroom {
             });
             room.fold(1.0, f32::min)
         };
-        let (attack, release) =
-            (1.0 / (ATTACK_S * rate_hz), approach(1.0 / rate_hz, RELEASE_HALF_LIFE_S));
+        let attack = 1.0 / (ATTACK_S * rate_hz);
+        let release = approach(1.0 / rate_hz, RELEASE_HALF_LIFE_S);
+        // Backwards, so that the gain starts to fall before a peak.
         let mut coming = 1.0;
         for (n, gain) in curve.iter_mut().enumerate().rev() {
             coming = allowed(n, EASE_ABOVE).min(coming + attack);

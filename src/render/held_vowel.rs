@@ -8,9 +8,11 @@ use crate::dsp::fft::Fft;
 use crate::dsp::random::Random;
 use crate::settings::EnvelopeMethod;
 
-/// The breath's energy against each harmonic's. It rises by 6 dB an octave, and would equal it at the last of these.
+/// The breath's energy against a harmonic's, at the lowest frequencies.
 const LEAST_BREATH: f32 = 0.0003;
+/// That share at the most.
 const MOST_BREATH: f32 = 0.25;
+/// The share rises by 6 dB an octave, on a line that would reach 1 at this frequency.
 const EQUAL_BREATH_HZ: f32 = 20_000.0;
 
 pub struct HeldVowel {
@@ -39,7 +41,8 @@ impl HeldVowel {
     }
 
     pub fn set(&mut self, vowel: Option<Vowel>) {
-        (self.vowel, self.drawn_for) = (vowel, None);
+        self.vowel = vowel;
+        self.drawn_for = None;
     }
 
     pub fn capture(&mut self, input: &[f32], hz: f32, timing: Timing, fft: &mut Fft) {

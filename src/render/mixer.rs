@@ -12,7 +12,7 @@ use crate::settings::{HARMONY_VOICES, Settings};
 
 #[derive(Clone, Copy, Default)]
 struct Gains<T> {
-    /// What the others would be, with everything at unity.
+    /// The Output control. The other gains already include it: the headroom needs it alone.
     output: T,
     dry: T,
     lead: T,
@@ -50,13 +50,12 @@ pub struct Sources<'a> {
 
 impl Mixer {
     pub fn new(channels: usize, longest_hop: usize) -> Self {
-        let (wanted, smooth, ramps) = Default::default();
         Self {
             channels,
-            wanted,
+            wanted: Gains::default(),
             fading_out: false,
-            smooth,
-            ramps,
+            smooth: Gains::default(),
+            ramps: Gains::default(),
             backing: [(); 2].map(|()| vec![0.0; longest_hop]),
             headroom: Headroom::new(longest_hop),
         }
@@ -80,7 +79,7 @@ impl Mixer {
             } else {
                 [1.0; 2]
             };
-            let heard = !voice.mute && voice.solo >= soloing;
+            let heard = !voice.mute && (voice.solo || !soloing);
             pan.map(|pan| if heard { wet * pan * db_to_gain(voice.level_db) } else { 0.0 })
         });
         let backing = f32::from(!settings.split_outputs);
@@ -99,15 +98,16 @@ impl Mixer {
 
     /// Moves every gain on by a hop: towards its setting, or towards silence.
     pub fn advance(&mut self, lead_gain: f32, hop_time: HopTime) {
-        let (wanted, smooth) =
-            (if self.fading_out { Gains::default() } else { self.wanted }, &mut self.smooth);
+        let wanted = if self.fading_out { Gains::default() } else { self.wanted };
+        let smooth = &mut self.smooth;
         self.ramps = Gains {
             output: smooth.output.ramp(wanted.output, hop_time),
             dry: smooth.dry.ramp(wanted.dry, hop_time),
             lead: smooth.lead.ramp(wanted.lead * lead_gain, hop_time),
             backing: smooth.backing.ramp(self.wanted.backing, hop_time),
             harmony: std::array::from_fn(|n| {
-                let ([left, right], wanted) = (&mut smooth.harmony[n], wanted.harmony[n]);
+                let [left, right] = &mut smooth.harmony[n];
+                let wanted = wanted.harmony[n];
                 [left.ramp(wanted[0], hop_time), right.ramp(wanted[1], hop_time)]
             }),
         };
@@ -127,7 +127,8 @@ impl Mixer {
     }
 
     pub fn mix(&mut self, sources: Sources, out: &mut [Vec<f32>; 2]) {
-        let (hop, channels) = (sources.timing.hop, self.channels);
+        let hop = sources.timing.hop;
+        let channels = self.channels;
         for (channel, out) in out.iter_mut().enumerate().take(channels) {
             self.stem(Stem::Lead, sources, channel, &mut out[..hop]);
         }

@@ -4,5 +4,6 @@ mod headroom;
 mod held_vowel;
 pub mod mixer;
 pub mod renderer;
+mod request;
 pub mod section;
 mod voices;

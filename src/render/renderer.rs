@@ -2,7 +2,8 @@
 
 use super::held_vowel::HeldVowel;
 use super::mixer::{Mixer, Sources, Stem};
-use super::voices::{RenderRequest, Voices};
+use super::request::RenderRequest;
+use super::voices::Voices;
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::analysis::frame::FrameGeometry;
@@ -59,7 +60,8 @@ impl Renderer {
 
     /// Replaces [`Self::output`] with the next hop.
     pub fn render(&mut self, input: &Input, decision: &Decision, settings: &Settings) {
-        let (timing, hop_time) = (self.timing, HopTime::new(self.timing.hop_s()));
+        let timing = self.timing;
+        let hop_time = HopTime::new(self.timing.hop_s());
         if self.mixed_for != Some(*settings) {
             self.mixed_for = Some(*settings);
             self.mixer.set(settings);

@@ -5,7 +5,7 @@
 use std::f32::consts::{FRAC_PI_4, SQRT_2};
 use std::ops::Range;
 
-use super::voices::RenderRequest;
+use super::request::RenderRequest;
 use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::decide::choir::{MAX_SINGERS, Variation};
 use crate::decide::decider::HarmonyDecision;
@@ -18,18 +18,20 @@ use crate::dsp::smooth::{HopTime, Ramp, Smooth};
 use crate::music::semitones_to_ratio;
 use crate::records::Shift;
 use crate::settings::MAX_TIME_DRIFT_MS;
-use crate::synthesis::harmonic_map::{HarmonicMap, Share, VoicePhase};
+use crate::synthesis::harmonic_map::{BandGains, HarmonicMap, VoicePhase};
 use crate::synthesis::overlap::OverlapAdd;
 use crate::synthesis::shifter::Shifter;
 
 /// Each singer but the first comes in late by some time in this range, drawn anew after each pause.
 pub const LATENESS_S: Range<f32> = 0.006..0.036;
+/// A section is rendered for this many hops beyond its longest delay, so that the overlap-add runs dry too.
+const TAIL_HOPS: usize = 4;
 /// For two, three and four singers: where each stands about the voice's own pan, from -1 to 1.
 const PLACES: [[f32; MAX_SINGERS]; MAX_SINGERS - 1] =
     [[-0.3, 0.3, 0.0, 0.0], [0.0, 0.6, -0.6, 0.0], [-0.2, 0.25, -0.7, 0.65]];
 
-/// What the voices share.
-pub struct Tools<'a> {
+/// The analysed frame, and the one shifter and its buffers, which the voices use in turn.
+pub struct SharedShifter<'a> {
     pub source: &'a AnalysedFrame,
     pub map: &'a mut HarmonicMap,
     pub shifter: &'a mut Shifter,
@@ -38,10 +40,12 @@ pub struct Tools<'a> {
     pub rise: &'a [f32],
 }
 
-struct Singer {
+/// One singer's sound on its way out.
+struct SingerTrack {
     phase: VoicePhase,
     overlap: OverlapAdd,
     sung: SampleHistory,
+    /// In samples.
     lateness: usize,
     /// Samples until all that they sang has come out.
     ringing: usize,
@@ -49,12 +53,12 @@ struct Singer {
     sides: [Smooth; 2],
 }
 
-pub struct Section {
+pub struct ChoirSection {
     voice: usize,
     channels: usize,
     rate_hz: f32,
     random: Random,
-    singers: [Singer; MAX_SINGERS],
+    singers: [SingerTrack; MAX_SINGERS],
     sides: [Vec<f32>; 2],
     delays: [Delay; 2],
     /// Whether the sides differ.
@@ -63,9 +67,9 @@ pub struct Section {
     tail_samples: usize,
 }
 
-impl Section {
+impl ChoirSection {
     pub fn new(voice: usize, rate_hz: f32, longest_hop: usize, channels: usize) -> Self {
-        let singer = |n: usize| Singer {
+        let singer = |n: usize| SingerTrack {
             phase: VoicePhase::default(),
             overlap: OverlapAdd::new(longest_hop),
             sung: SampleHistory::new(
@@ -103,10 +107,13 @@ impl Section {
             singer.phase.rest();
             singer.overlap.reset();
             singer.sung.reset();
-            (singer.ringing, singer.gain, singer.sides) = Default::default();
+            singer.ringing = 0;
+            singer.gain = Smooth::default();
+            singer.sides = [Smooth::default(); 2];
         }
         self.delays.iter_mut().for_each(Delay::reset);
-        (self.tail_samples, self.is_spread) = (0, false);
+        self.tail_samples = 0;
+        self.is_spread = false;
     }
 
     pub fn output(&self, side: usize) -> Option<&[f32]> {
@@ -121,63 +128,62 @@ impl Section {
         is_heard: bool,
         consonant_gain: f32,
         request: &RenderRequest,
-        tools: &mut Tools,
+        shared: &mut SharedShifter,
     ) {
-        let (hop, hop_time) = (request.timing.hop, request.hop_time);
-        match self.tail_samples {
-            _ if is_heard => {
-                self.tail_samples = ((MAX_TIME_DRIFT_MS / 1000.0 + LATENESS_S.end) * self.rate_hz)
-                    as usize
-                    + 4 * hop
-            }
-            left if left > hop => self.tail_samples -= hop,
-            _ => return self.silence(),
+        let hop = request.timing.hop;
+        if is_heard {
+            let longest_delay_s = MAX_TIME_DRIFT_MS / 1000.0 + LATENESS_S.end;
+            self.tail_samples = (longest_delay_s * self.rate_hz) as usize + TAIL_HOPS * hop;
+        } else if self.tail_samples > hop {
+            self.tail_samples -= hop;
+        } else {
+            return self.silence();
         }
-        if request.singers > 1
-            && self.channels == 2
-            && !std::mem::replace(&mut self.is_spread, true)
-        {
+        if request.singers > 1 && self.channels == 2 && !self.is_spread {
+            self.is_spread = true;
             let [left, right] = &mut self.delays;
             right.copy_from(left);
         }
-        let count = 1 + usize::from(self.is_spread);
-        self.sides[..count].iter_mut().for_each(|side| side.fill(0.0));
+        let sides = 1 + usize::from(self.is_spread);
+        self.sides[..sides].iter_mut().for_each(|side| side.fill(0.0));
         let shift = decision.shift.filter(|_| is_heard);
+        let gain = f32::from(is_heard) * decision.gain;
         for n in 0..MAX_SINGERS {
-            let (singer, is_in) = (&mut self.singers[n], n < request.singers);
-            let low = singer.gain.follow(
-                if is_in { (request.singers as f32).sqrt().recip() } else { 0.0 },
-                hop_time,
-            );
+            let low = self.singers[n].follow_gain(n, request);
             let shift = shift.filter(|_| low > 0.0).map(|shift| varied(shift, decision.singers[n]));
-            if n > 0 && singer.ringing == 0 {
+            if n > 0 && self.singers[n].ringing == 0 {
                 if shift.is_none() {
                     continue;
                 }
-                singer.lateness = (lerp(LATENESS_S.start, LATENESS_S.end, self.random.unit())
-                    * self.rate_hz) as usize;
-                singer.sung.reset();
+                self.bring_in(n);
             }
             let is_first = f32::from(n == 0);
-            let gain = f32::from(is_heard) * decision.gain;
-            singer.sing(
-                shift,
-                Share { low, high: is_first },
-                gain,
-                is_first * consonant_gain,
-                request,
-                tools,
-            );
-            let sung = &singer.sung.latest(singer.lateness + hop)[..hop];
-            let ramps = if self.is_spread {
-                place(&mut singer.sides, self.voice, n, request.singers, hop_time)
-            } else {
-                [Ramp::UNITY; 2]
-            };
-            self.sides[..count].iter_mut().zip(ramps).for_each(|(side, ramp)| ramp.add(sung, side));
+            let gains = BandGains { low, high: is_first };
+            self.singers[n].sing(shift, gains, gain, is_first * consonant_gain, request, shared);
+            self.add_to_sides(n, request);
         }
-        for (delay, side) in self.delays.iter_mut().zip(&mut self.sides).take(count) {
+        for (delay, side) in self.delays.iter_mut().zip(&mut self.sides).take(sides) {
             delay.process(side, decision.delay_s * self.rate_hz);
+        }
+    }
+
+    /// Singer `n` starts after a pause, with a new lateness.
+    fn bring_in(&mut self, n: usize) {
+        let lateness_s = lerp(LATENESS_S.start, LATENESS_S.end, self.random.unit());
+        self.singers[n].lateness = (lateness_s * self.rate_hz) as usize;
+        self.singers[n].sung.reset();
+    }
+
+    /// Adds the hop that is due from singer `n`, at their place.
+    fn add_to_sides(&mut self, n: usize, request: &RenderRequest) {
+        let hop = request.timing.hop;
+        let singer = &mut self.singers[n];
+        let sung = &singer.sung.latest(singer.lateness + hop)[..hop];
+        if self.is_spread {
+            let ramps = place(&mut singer.sides, self.voice, n, request.singers, request.hop_time);
+            self.sides.iter_mut().zip(ramps).for_each(|(side, ramp)| ramp.add(sung, side));
+        } else {
+            Ramp::UNITY.add(sung, &mut self.sides[0]);
         }
     }
 }
@@ -201,36 +207,44 @@ fn place(
     [sides[0].ramp(left * SQRT_2, hop_time), sides[1].ramp(right * SQRT_2, hop_time)]
 }
 
-impl Singer {
+impl SingerTrack {
+    /// The gain of singer `n`, who shares a constant power with the others, or fades out if the choir is too small.
+    fn follow_gain(&mut self, n: usize, request: &RenderRequest) -> f32 {
+        let wanted =
+            if n < request.singers { (request.singers as f32).sqrt().recip() } else { 0.0 };
+        self.gain.follow(wanted, request.hop_time)
+    }
+
     /// Adds a hop to [`Self::sung`]. With no `shift` it is the input's consonant.
     fn sing(
         &mut self,
         shift: Option<Shift>,
-        share: Share,
+        share: BandGains,
         gain: f32,
         consonant_gain: f32,
         request: &RenderRequest,
-        tools: &mut Tools,
+        shared: &mut SharedShifter,
     ) {
-        let (timing, source) = (request.timing, tools.source);
+        let timing = request.timing;
+        let source = shared.source;
         let gain = if let Some(shift) = shift {
             self.ringing = self.lateness + 2 * timing.hop;
-            tools.map.plan_share(source, &shift, share, &mut self.phase, timing);
-            tools.shifter.render(
-                tools.map,
+            shared.map.plan_share(source, &shift, share, &mut self.phase, timing);
+            shared.shifter.render(
+                shared.map,
                 &source.spectrum,
                 &source.geometry,
                 consonant_gain,
-                tools.fft,
-                tools.segment,
+                shared.fft,
+                shared.segment,
             );
             gain
         } else {
             self.ringing = self.ringing.saturating_sub(timing.hop);
             self.phase.rest();
-            tools.segment.copy_from_slice(request.input.delayed(None, timing));
+            shared.segment.copy_from_slice(request.input.delayed(None, timing));
             gain * consonant_gain
         };
-        self.overlap.add(tools.segment, gain, tools.rise, self.sung.extend(timing.hop));
+        self.overlap.add(shared.segment, gain, shared.rise, self.sung.extend(timing.hop));
     }
 }

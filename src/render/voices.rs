@@ -1,13 +1,10 @@
 //! Renders one hop of the lead and of each harmony voice.
 
-use super::section::{Section, Tools};
-use crate::analysis::Timing;
-use crate::analysis::analysed_frame::{AnalysedFrame, AnalysisOptions};
+use super::request::RenderRequest;
+use super::section::{ChoirSection, SharedShifter};
+use crate::analysis::analysed_frame::AnalysedFrame;
 use crate::analysis::frame::Spectrum;
-use crate::analysis::input::Input;
-use crate::decide::decider::Decision;
 use crate::dsp::fft::Fft;
-use crate::dsp::smooth::HopTime;
 use crate::records::Shift;
 use crate::settings::HARMONY_VOICES;
 use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
@@ -15,27 +12,9 @@ use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
 
 /// One channel of the lead.
-struct Channel {
+struct LeadChannel {
     overlap: OverlapAdd,
     samples: Vec<f32>,
-}
-
-/// What one hop is made from.
-pub struct RenderRequest<'a> {
-    pub input: &'a Input,
-    pub timing: Timing,
-    pub hop_time: HopTime,
-    pub decision: &'a Decision,
-    pub options: AnalysisOptions,
-    /// What the harmony sings in place of the voice.
-    pub held: Option<&'a AnalysedFrame>,
-    /// A voice that the mixer does not hear is not rendered.
-    pub lead_heard: bool,
-    pub harmony_heard: [bool; HARMONY_VOICES],
-    /// The backing's consonants, all together, against one voice's.
-    pub consonant_gain: f32,
-    /// Of each harmony voice.
-    pub singers: usize,
 }
 
 pub struct Voices {
@@ -46,14 +25,16 @@ pub struct Voices {
     segment: Vec<f32>,
     rise: Vec<f32>,
     lead_phase: VoicePhase,
-    lead: [Channel; 2],
-    sections: Vec<Section>,
+    lead: [LeadChannel; 2],
+    sections: Vec<ChoirSection>,
 }
 
 impl Voices {
     pub fn new(rate_hz: f32, longest_hop: usize, channels: usize, fft: &Fft) -> Self {
-        let channel =
-            || Channel { overlap: OverlapAdd::new(longest_hop), samples: vec![0.0; longest_hop] };
+        let channel = || LeadChannel {
+            overlap: OverlapAdd::new(longest_hop),
+            samples: vec![0.0; longest_hop],
+        };
         Self {
             source: AnalysedFrame::new(fft).into(),
             channel_spectrum: Spectrum::new(fft.largest_size()),
@@ -64,7 +45,7 @@ impl Voices {
             lead_phase: VoicePhase::default(),
             lead: [channel(), channel()],
             sections: (0..HARMONY_VOICES)
-                .map(|voice| Section::new(voice, rate_hz, longest_hop, channels))
+                .map(|voice| ChoirSection::new(voice, rate_hz, longest_hop, channels))
                 .collect(),
         }
     }
@@ -102,18 +83,15 @@ impl Voices {
         });
         let singing = backing.iter().filter(|&&is_heard| is_heard).count();
         self.source.options = request.options;
-        match request
-            .decision
-            .sung_hz
-            .filter(|_| lead.is_some() || singing > 0 && request.held.is_none())
-        {
+        let needs_frame = lead.is_some() || singing > 0 && request.held.is_none();
+        match request.decision.sung_hz.filter(|_| needs_frame) {
             Some(hz) => self.source.analyse(request.input.mid(), hz, request.timing, fft),
             None => self.source.pulse.restart(),
         }
         self.render_lead(lead, request, fft);
         let consonant_gain = request.consonant_gain / singing.max(1) as f32;
         let source = request.held.unwrap_or(&self.source);
-        let mut tools = Tools {
+        let mut shared = SharedShifter {
             source,
             map: &mut self.map,
             shifter: &mut self.shifter,
@@ -125,7 +103,7 @@ impl Voices {
             self.sections.iter_mut().zip(request.decision.harmony.iter().zip(backing))
         {
             if is_heard || section.output(0).is_some() {
-                section.render(decision, is_heard, consonant_gain, request, &mut tools);
+                section.render(decision, is_heard, consonant_gain, request, &mut shared);
             }
         }
     }
@@ -144,7 +122,7 @@ impl Voices {
             self.lead.iter_mut().enumerate().take(if input.is_stereo() { 2 } else { 1 })
         {
             if shift.is_some() {
-                // Both channels take the same recipe, so the image holds.
+                // Both channels take the same map, so the image holds.
                 let spectrum = if input.is_stereo() {
                     self.source.frame_channel(
                         input.channel(side),

@@ -5,7 +5,7 @@
 //! ```text
 //! place  = warp.source(m · ratio)              where it reads the envelope
 //! k      = round(place)                        the source band that it copies
-//! gain   = 2^min(E(place) − E(k), MAX_BOOST)   up high, E(place) is at most the mean of the bands that m replaces
+//! gain   = 2^min(E(place) − E(k), MAX_BOOST_LOG2)  up high, E(place) is at most the mean of the bands that m replaces
 //! makeup = 1 + NOISE_MAKEUP · band_mismatch · noise[k]
 //! level  = √(Σ energy / Σ gain² · energy[k])   which restores the frame's energy
 //! turn   = m · (pulse.phase + phase_offset) − k · pulse.phase
@@ -35,23 +35,27 @@ use crate::records::Shift;
 
 /// The lowest note of a piano. Lower voices have too many harmonics, and no pitch to speak of.
 const LOWEST_OUTPUT_HZ: f32 = 27.0;
+/// The harmonics of the lowest output, in whole vectors.
 pub const MAX_OUTPUT_HARMONICS: usize =
     ((TOP_HZ / LOWEST_OUTPUT_HZ) as usize + 2).next_multiple_of(LANES);
 /// How fast a voice that is no longer shifted drifts back into phase with its source: within 0.7 s.
 const REJOIN_HZ: f32 = 0.75;
-/// Limits, as log₂ of amplitude: on raising a weak band (18 dB), and on lowering the fundamental (9 dB).
-const MAX_BOOST: f32 = 3.0;
-const MAX_FUNDAMENTAL_DROP: f32 = 1.5;
+/// A weak band is raised by at most this, as log₂ of amplitude (18 dB).
+const MAX_BOOST_LOG2: f32 = 3.0;
+/// The fundamental is lowered by at most this, as log₂ of amplitude (9 dB).
+const MAX_FUNDAMENTAL_DROP_LOG2: f32 = 1.5;
 /// Noise where two bands overlap partly cancels when they are turned against each other.
 /// A band of pure noise is raised by up to this share to make up for it.
 const NOISE_MAKEUP: f32 = 0.35;
 /// Past this shift (a semitone), neighbouring bands come from different harmonics, and their noise is unrelated.
 const UNRELATED_SHIFT: f32 = 0.06;
-/// With no look-ahead, part of the measured jitter is error. Taking all of it out would roughen the high harmonics.
+/// In Live, part of the measured jitter is error. Taking all of it out would roughen the high harmonics.
 const LIVE_JITTER_TRUST: f32 = 0.68;
+/// The limit of the gain that restores a frame's energy (20 dB).
 const MAX_RESTORING_GAIN: f32 = 10.0;
 /// Across this band, the gain that restores the energy gives way to its recent mean.
 const HIGH_BAND_HZ: Range<f32> = 3000.0..5000.0;
+/// The time constant of that mean.
 const HIGH_GAIN_MEMORY_S: f32 = 0.72;
 
 /// What a shifted voice carries from frame to frame.
@@ -67,7 +71,8 @@ pub struct VoicePhase {
 impl VoicePhase {
     /// The voice next starts in phase with its source.
     pub fn rest(&mut self) {
-        (self.phase_offset, self.last_ratio) = (0.0, None);
+        self.phase_offset = 0.0;
+        self.last_ratio = None;
     }
 
     /// Whether `shift` would give the source back.
@@ -79,7 +84,8 @@ impl VoicePhase {
         let last_ratio = self.last_ratio.replace(ratio);
         let (Some(last_ratio), Some(advance)) = (last_ratio, source.pulse.advance) else {
             // Under a level envelope, harmonics that are further apart must each be stronger by this much.
-            (self.phase_offset, self.slow_gain) = (0.0, ratio.sqrt());
+            self.phase_offset = 0.0;
+            self.slow_gain = ratio.sqrt();
             return;
         };
         let mean_ratio = 0.5 * (last_ratio + ratio);
@@ -116,13 +122,14 @@ impl Default for HarmonicMap {
 
 /// How much of the spectrum a singer makes. In a choir the high harmonics blur into one, so one singer makes them for all.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Share {
-    /// Under [`HIGH_BAND_HZ`], and over it.
+pub struct BandGains {
+    /// The gain under [`HIGH_BAND_HZ`].
     pub low: f32,
+    /// The gain over it.
     pub high: f32,
 }
 
-impl Share {
+impl BandGains {
     pub const WHOLE: Self = Self { low: 1.0, high: 1.0 };
 }
 
@@ -134,14 +141,14 @@ impl HarmonicMap {
         voice: &mut VoicePhase,
         timing: Timing,
     ) {
-        self.plan_share(source, shift, Share::WHOLE, voice, timing);
+        self.plan_share(source, shift, BandGains::WHOLE, voice, timing);
     }
 
     pub fn plan_share(
         &mut self,
         source: &AnalysedFrame,
         shift: &Shift,
-        share: Share,
+        share: BandGains,
         voice: &mut VoicePhase,
         timing: Timing,
     ) {
@@ -150,8 +157,8 @@ impl HarmonicMap {
             .ratio
             .max(LOWEST_OUTPUT_HZ / source.geometry.hz)
             .min(2.0 * TOP_HZ / source.geometry.hz);
-        let (mut bands, mut wanted_energy) =
-            (source.geometry.harmonics, source.envelope.total_energy);
+        let mut bands = source.geometry.harmonics;
+        let mut wanted_energy = source.envelope.total_energy;
         if share.high == 0.0 {
             bands = bands.min((HIGH_BAND_HZ.end / source.geometry.hz) as usize);
             wanted_energy = source.envelope.energy_up_to(bands);
@@ -166,7 +173,8 @@ impl HarmonicMap {
         // harmonics carry the level and take it at once; in the high ones it would be a burst of hiss.
         let gain = (wanted_energy / (energy + 1e-20)).sqrt().min(MAX_RESTORING_GAIN);
         voice.slow_gain = lerp(voice.slow_gain, gain, timing.hop_s() / HIGH_GAIN_MEMORY_S);
-        let gain = Share { low: share.low * gain, high: share.high * voice.slow_gain.min(gain) };
+        let gain =
+            BandGains { low: share.low * gain, high: share.high * voice.slow_gain.min(gain) };
         vectorised!(|simd| turn_bands(simd, self, source, voice.phase_offset, gain));
     }
 }
@@ -180,7 +188,7 @@ fn highness<S: Simd>(numbers: Floats<S>, hz: f32) -> Floats<S> {
 
 /// Fills the map's sources, and leaves each band's gain in `re`. Returns the energy that they would give.
 ///
-/// It goes in two short loops, since the processor overlaps the turns of those but not of a long one.
+/// It is two short loops, since the processor can overlap the iterations of a short loop but not of a long one.
 #[inline(always)]
 fn choose_bands<S: Simd>(
     simd: S,
@@ -190,9 +198,27 @@ fn choose_bands<S: Simd>(
     phase_offset: f32,
 ) -> f32 {
     let warp = Warp::new(shift.formant, shift.gender, source.geometry.hz);
-    let (envelope, zero, step) = (&source.envelope, splat(simd, 0.0), warp.source(map.ratio));
+    let step = warp.source(map.ratio);
+    choose_sources(simd, map, source, &warp, step);
+    // From 0, where neighbouring bands are in phase, to 1 where they are opposed. Unrelated bands count ½.
+    let band_mismatch =
+        lerp(1.0 - hann(phase_offset / PI), 0.5, ((step - 1.0).abs() / UNRELATED_SHIFT).min(1.0));
+    choose_gains(simd, map, source, band_mismatch)
+}
+
+/// Leaves each harmonic's wanted level in `re`. Neighbours read the envelope `step` source harmonics apart.
+#[inline(always)]
+fn choose_sources<S: Simd>(
+    simd: S,
+    map: &mut HarmonicMap,
+    source: &AnalysedFrame,
+    warp: &Warp,
+    step: f32,
+) {
+    let envelope = &source.envelope;
     for first in (0..map.harmonics + 1).step_by(LANES) {
-        let (numbers, mut ratios) = (count_from(simd, first), splat(simd, map.ratio));
+        let numbers = count_from(simd, first);
+        let mut ratios = splat(simd, map.ratio);
         if first == 0 && envelope.spares_fundamental {
             // The lowest harmonics keep the levels that they had before the shift (Röbel and Rodet, equation 9).
             ratios += (exp2_each((numbers - 1.5) * 6.0) + 1.0).recip() * (1.0 - map.ratio);
@@ -208,23 +234,33 @@ fn choose_bands<S: Simd>(
         }
         if first == 0 {
             // A voice that is nearly a sine would vanish in the gap above its fundamental.
-            let least = splat(simd, envelope.level(1) - MAX_FUNDAMENTAL_DROP);
+            let least = splat(simd, envelope.level(1) - MAX_FUNDAMENTAL_DROP_LOG2);
             let vanishes = numbers.simd_eq(1.0) & wanted.simd_lt(least);
-            (bands, wanted) = (vanishes.select(numbers, bands), vanishes.select(least, wanted));
+            bands = vanishes.select(numbers, bands);
+            wanted = vanishes.select(least, wanted);
         }
         store(bands, &mut map.source, first);
         store(wanted, &mut map.re, first);
     }
+}
 
-    // From 0, where neighbouring bands are in phase, to 1 where they are opposed. Unrelated bands count ½.
-    let band_mismatch =
-        lerp(1.0 - hann(phase_offset / PI), 0.5, ((step - 1.0).abs() / UNRELATED_SHIFT).min(1.0));
+/// Replaces the wanted levels in `re` with gains, and returns the energy that they would give.
+#[inline(always)]
+fn choose_gains<S: Simd>(
+    simd: S,
+    map: &mut HarmonicMap,
+    source: &AnalysedFrame,
+    band_mismatch: f32,
+) -> f32 {
+    let envelope = &source.envelope;
+    let zero = splat(simd, 0.0);
     let mut energies = zero;
     for first in (0..map.harmonics + 1).step_by(LANES) {
-        let (numbers, wanted) = (count_from(simd, first), load(simd, &map.re, first));
+        let numbers = count_from(simd, first);
+        let wanted = load(simd, &map.re, first);
         let [level, energy, noise] = envelope.bands(load(simd, &map.source, first).to_int());
         let sounds = numbers.simd_ge(1.0) & numbers.simd_le(map.harmonics as f32);
-        let gains = sounds.select(exp2_each((wanted - level).min(MAX_BOOST)), zero);
+        let gains = sounds.select(exp2_each((wanted - level).min(MAX_BOOST_LOG2)), zero);
         energies += gains * gains * energy;
         store(gains * noise.mul_add(NOISE_MAKEUP * band_mismatch, 1.0), &mut map.re, first);
     }
@@ -238,17 +274,17 @@ fn turn_bands<S: Simd>(
     map: &mut HarmonicMap,
     source: &AnalysedFrame,
     phase_offset: f32,
-    gain: Share,
+    gain: BandGains,
 ) {
-    let (pulse_turns, offset_turns) = (source.pulse.phase / TAU, phase_offset / TAU);
+    let pulse_turns = source.pulse.phase / TAU;
+    let offset_turns = phase_offset / TAU;
     for first in (0..map.harmonics + 1).step_by(LANES) {
-        let (numbers, bands) = (count_from(simd, first), load(simd, &map.source, first));
+        let numbers = count_from(simd, first);
+        let bands = load(simd, &map.source, first);
         let level = highness(numbers, map.ratio * source.geometry.hz)
             .mul_add(gain.high - gain.low, gain.low);
-        let (gains, (sin, cos)) = (
-            level * load(simd, &map.re, first),
-            sin_cos_each(numbers * offset_turns + (numbers - bands) * pulse_turns),
-        );
+        let gains = level * load(simd, &map.re, first);
+        let (sin, cos) = sin_cos_each(numbers * offset_turns + (numbers - bands) * pulse_turns);
         store(gains * cos, &mut map.re, first);
         store(gains * sin, &mut map.im, first);
     }

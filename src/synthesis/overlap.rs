@@ -25,8 +25,10 @@ impl OverlapAdd {
 fn crossfade(tail: &mut [f32], segment: &[f32], gain: f32, rise: &[f32], out: &mut [f32]) {
     vectorised!(|_| {
         let hop = out.len();
-        let (tail, head, next, rise) =
-            (&mut tail[..hop], &segment[..hop], &segment[hop..][..hop], &rise[..hop]);
+        let tail = &mut tail[..hop];
+        let head = &segment[..hop];
+        let next = &segment[hop..][..hop];
+        let rise = &rise[..hop];
         for n in 0..hop {
             out[n] = tail[n] + (gain * head[n] - tail[n]) * rise[n];
             tail[n] = gain * next[n];

@@ -26,11 +26,15 @@ pub struct Shifter {
     window: HalfWindow,
 }
 
-/// For each output harmonic: the bins at which its band is written and read, its centre from the first, and the cubic's weights.
+/// How the band of each output harmonic is moved.
 struct Moves {
+    /// The first bin that is written.
     to: [u32; MAX_OUTPUT_HARMONICS],
+    /// The first bin that is read.
     from: [u32; MAX_OUTPUT_HARMONICS],
+    /// The band's centre, in bins from `to`.
     centre: [f32; MAX_OUTPUT_HARMONICS],
+    /// The weights of the cubic that reads between bins.
     taps: [[f32; MAX_OUTPUT_HARMONICS]; 4],
 }
 
@@ -96,6 +100,21 @@ fn keep_outside<S: Simd>(
 }
 
 #[inline(always)]
+fn plan_moves(map: &HarmonicMap, count: usize, spacing: f32, reach: f32, moves: &mut Moves) {
+    for m in 0..count.next_multiple_of(LANES).min(MAX_OUTPUT_HARMONICS) {
+        let place = m as i32 as f32 * map.ratio;
+        let first = round_split(place * spacing - reach + 0.5).0;
+        let (whole, rest) = round_split((map.source[m] - place) * spacing - 0.5);
+        moves.centre[m] = place * spacing - first as f32;
+        moves.to[m] = (MARGIN as i32 + first) as u32;
+        moves.from[m] = (MARGIN as i32 + first + whole - 1) as u32;
+        for (taps, weight) in moves.taps.iter_mut().zip(cubic_weights(rest + 0.5)) {
+            taps[m] = weight;
+        }
+    }
+}
+
+#[inline(always)]
 fn move_bands<S: Simd>(
     simd: S,
     map: &HarmonicMap,
@@ -104,49 +123,30 @@ fn move_bands<S: Simd>(
     moves: &mut Moves,
     out: &mut Spectrum,
 ) {
-    let (spacing, reach) = (geometry.spacing, 0.5 * geometry.spacing + 0.5);
+    let spacing = geometry.spacing;
+    let reach = 0.5 * spacing + 0.5;
     let count = (map.harmonics + 1).min(MAX_OUTPUT_HARMONICS);
-    for m in 0..count.next_multiple_of(LANES).min(MAX_OUTPUT_HARMONICS) {
-        let place = m as i32 as f32 * map.ratio;
-        let first = round_split(place * spacing - reach + 0.5).0;
-        let (whole, rest) = round_split((map.source[m] - place) * spacing - 0.5);
-        moves.centre[m] = place * spacing - first as f32;
-        (moves.to[m], moves.from[m]) =
-            ((MARGIN as i32 + first) as u32, (MARGIN as i32 + first + whole - 1) as u32);
-        let taps = cubic_weights(rest + 0.5);
-        (moves.taps[0][m], moves.taps[1][m], moves.taps[2][m], moves.taps[3][m]) =
-            (taps[0], taps[1], taps[2], taps[3]);
-    }
+    plan_moves(map, count, spacing, reach, moves);
     let room = spectrum.re.len().min(out.re.len());
-    let (re, im, out_re, out_im) =
-        (&spectrum.re[..room], &spectrum.im[..room], &mut out.re[..room], &mut out.im[..room]);
+    let re = &spectrum.re[..room];
+    let im = &spectrum.im[..room];
+    let out_re = &mut out.re[..room];
+    let out_im = &mut out.im[..room];
     for offset in (0..spacing as u32 + 2).step_by(LANES) {
         for first in 1..PASSES + 1 {
             for m in (first..count).step_by(PASSES) {
-                let (from, to) = (
-                    moves.from[m].wrapping_add(offset) as usize,
-                    moves.to[m].wrapping_add(offset) as usize,
-                );
+                let from = moves.from[m].wrapping_add(offset) as usize;
+                let to = moves.to[m].wrapping_add(offset) as usize;
                 if from + LANES + 3 <= room && to + LANES <= room {
                     let taps =
                         [moves.taps[0][m], moves.taps[1][m], moves.taps[2][m], moves.taps[3][m]];
-                    let (re, im) = (
-                        read_between(simd, &re[from..], taps),
-                        read_between(simd, &im[from..], taps),
-                    );
+                    let re = read_between(simd, &re[from..], taps);
+                    let im = read_between(simd, &im[from..], taps);
                     let weights = band_weights(simd, moves.centre[m] - offset as f32, reach);
-                    store(
-                        weights
-                            .mul_add(re.mul_sub(map.re[m], im * map.im[m]), load(simd, out_re, to)),
-                        out_re,
-                        to,
-                    );
-                    store(
-                        weights
-                            .mul_add(re.mul_add(map.im[m], im * map.re[m]), load(simd, out_im, to)),
-                        out_im,
-                        to,
-                    );
+                    let turned_re = re.mul_sub(map.re[m], im * map.im[m]);
+                    let turned_im = re.mul_add(map.im[m], im * map.re[m]);
+                    store(weights.mul_add(turned_re, load(simd, out_re, to)), out_re, to);
+                    store(weights.mul_add(turned_im, load(simd, out_im, to)), out_im, to);
                 }
             }
         }
@@ -163,8 +163,8 @@ fn read_between<S: Simd>(simd: S, bins: &[f32], [a, b, c, d]: [f32; 4]) -> Float
 /// `samples` start at the frame's centre, and wrap round to it.
 fn undo_window(samples: &[f32], window: &[f32], segment: &mut [f32]) {
     vectorised!(|_| {
-        let (size, (before, after)) =
-            (samples.len() as f32, segment.split_at_mut(segment.len() / 2));
+        let size = samples.len() as f32;
+        let (before, after) = segment.split_at_mut(segment.len() / 2);
         for ((out, sample), weight) in
             before.iter_mut().zip(&samples[samples.len() - after.len()..]).zip(window.iter().rev())
         {
@@ -214,10 +214,11 @@ mod tests {
 
     #[test]
     fn the_vector_code_moves_bands_as_the_plain_code_does() {
-        let (voice, timing) =
-            (sing(&demo_phrase()[..1], 48_000.0), Timing::of(Mode::Studio, 48_000.0));
+        let voice = sing(&demo_phrase()[..1], 48_000.0);
+        let timing = Timing::of(Mode::Studio, 48_000.0);
         let mut fft = FrameGeometry::transforms(48_000.0);
-        let (mut source, mut map) = (AnalysedFrame::new(&fft), HarmonicMap::default());
+        let mut source = AnalysedFrame::new(&fft);
+        let mut map = HarmonicMap::default();
         for (hz, ratio) in [(70.0, 2.0), (257.0, 0.5), (257.0, 1.013), (900.0, 1.26)] {
             source.analyse(&voice[..voice.len() / 2], hz, timing, &mut fft);
             map.plan(

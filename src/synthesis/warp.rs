@@ -3,8 +3,9 @@
 use crate::dsp::math::greater;
 use crate::dsp::simd::*;
 
-/// The first three formants, averaged over the ten sung vowels of Calitz's table 2.2.
+/// A man's first three formants, averaged over the ten sung vowels of Calitz's table 2.2.
 const MALE_HZ: [f32; 3] = [478.0, 1266.0, 2542.0];
+/// A woman's, from the same table.
 const FEMALE_HZ: [f32; 3] = [518.0, 1449.0, 3242.0];
 
 /// Straight lines through the three formants, as a slope and a change of slope at each.

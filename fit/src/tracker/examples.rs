@@ -3,7 +3,7 @@
 use descant::internals::tracking::model::{
     CHOICE_INPUTS, Model, REFINEMENT_INPUTS, VOICING_INPUTS,
 };
-use descant::internals::tracking::{SearchRecord, UNIT_OCTAVES, range_hz};
+use descant::internals::tracking::{SearchRecord, TrackerParams, UNIT_OCTAVES, range_hz};
 use descant::internals::{Timing, Tracker};
 use descant::{Mode, VoiceRange};
 
@@ -11,26 +11,33 @@ use super::dice::Dice;
 use super::labels::Label;
 use super::scene::Scene;
 
-/// A candidate this near the label is right: the refiner does the rest.
+/// A candidate this near the label is right: the exact period does the rest.
 const RIGHT_OCTAVES: f32 = 0.1;
 /// One in so many plain choices is kept, and counts for as many.
 const PLAIN_CHOICES: f32 = 6.0;
+/// A choice is plain if the right candidate has this share of the probability.
+const PLAIN_SHARE: f32 = 0.98;
 /// Where the wrong pitch was chosen it is better not to sing, but the frame is no example of a pause.
 const WRONG_PITCH_WEIGHT: f32 = 0.5;
-/// A late start lets the unshifted voice through, while an early one only shifts a little breath.
-/// So the first moments of a note count for more, and those just before it hardly count if the pitch is near.
+/// A late start lets the unshifted voice through, so this much of the start of a note counts for more.
 const ONSET_S: f32 = 0.025;
+/// By how much it does.
 const ONSET_WEIGHT: f32 = 2.5;
+/// An early start only shifts a little breath, so this much of the pause before a note hardly counts.
 const EARLY_S: f32 = 0.015;
+/// What it counts for.
 const EARLY_WEIGHT: f32 = 0.1;
+/// An early start must be this near the coming note.
 const EARLY_OCTAVES: f32 = 0.25;
 /// Speech has no notes to lose, and many consonants to keep.
 const SPOKEN_PAUSE_WEIGHT: f32 = 3.0;
 /// The tracker also practises without LULU, so that the benchmark that switches it off is fair.
 const WITHOUT_LULU: f32 = 0.12;
-/// Corrections are learned from about this many hops a second, where the error is within reach.
+/// Refinements are learned from about this many hops a second.
 const REFINEMENTS_PER_S: f32 = 100.0;
-const CORRECTABLE_OCTAVES: f32 = 0.2;
+/// A larger error is a wrong note, which no refinement can mend.
+const REFINABLE_OCTAVES: f32 = 0.2;
+/// What the tracker is given at each hop.
 const HISTORY_S: f32 = 0.125;
 
 pub struct Choice {
@@ -59,17 +66,38 @@ pub struct Examples {
     pub choices: Vec<Choice>,
     /// Each scene's, in order of time.
     pub voicings: Vec<Vec<Voicing>>,
-    /// Of hops that are sung, and of pauses: how many there were, and how many the tracker got right.
-    pub sung: [usize; 2],
-    pub pauses: [usize; 2],
+    /// Of the hops that are sung.
+    pub sung: Tally,
+    /// Of the hops in pauses.
+    pub pauses: Tally,
+}
+
+/// How often the tracker was right.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    all: usize,
+    right: usize,
+}
+
+impl Tally {
+    pub fn count(&mut self, is_right: bool) {
+        self.all += 1;
+        self.right += usize::from(is_right);
+    }
+
+    pub fn percent(self) -> f32 {
+        100.0 * self.right as f32 / self.all.max(1) as f32
+    }
 }
 
 impl Examples {
     pub fn add(&mut self, dice: &mut Dice, model: &Model, scene: &Scene) {
         let timing = Timing::of(*dice.pick(&[Mode::Studio, Mode::Live]), scene.rate_hz);
         let mut tracker =
-            Tracker::with_model(scene.rate_hz, model.clone(), !dice.chance(WITHOUT_LULU))
-                .without_rules();
+            Tracker::with(scene.rate_hz, model.clone(), TrackerParams::NETWORKS_ALONE);
+        if dice.chance(WITHOUT_LULU) {
+            tracker.bypass_lulu();
+        }
         let history = (HISTORY_S * scene.rate_hz) as usize;
         let padded = [&vec![0.0; history], &scene.samples[..]].concat();
         let mut voicings = Vec::new();
@@ -80,7 +108,7 @@ impl Examples {
             self.count(label, pitch.hz);
             if let Some((sung, found)) = label.octaves().zip(tracker.last_refinement())
                 && found.share > 0.0
-                && (sung - found.octaves).abs() < CORRECTABLE_OCTAVES
+                && (sung - found.octaves).abs() < REFINABLE_OCTAVES
                 && dice.chance(REFINEMENTS_PER_S * timing.hop_s())
             {
                 let wanted = (sung - found.octaves) / UNIT_OCTAVES;
@@ -100,14 +128,13 @@ impl Examples {
     }
 
     fn count(&mut self, label: Label, hz: Option<f32>) {
-        let (counts, is_right) = match label {
-            Label::Unvoiced => (&mut self.pauses, hz.is_none()),
+        match label {
+            Label::Unvoiced => self.pauses.count(hz.is_none()),
             Label::Octaves(octaves) if octaves.exp2() < *range_hz(VoiceRange::Auto).end() => {
-                (&mut self.sung, hz.is_some_and(|hz| (hz.log2() - octaves).abs() < RIGHT_OCTAVES))
+                self.sung.count(hz.is_some_and(|hz| (hz.log2() - octaves).abs() < RIGHT_OCTAVES));
             }
-            _ => return,
-        };
-        *counts = [counts[0] + 1, counts[1] + usize::from(is_right)];
+            _ => {}
+        }
     }
 
     fn learn(
@@ -124,7 +151,7 @@ impl Examples {
         let is_sung = right[search.best];
         if right.contains(&true) {
             let candidates = &search.choice_inputs[..search.count];
-            let is_plain = is_sung && model.choose(candidates)[search.best] > 0.98;
+            let is_plain = is_sung && model.choose(candidates)[search.best] > PLAIN_SHARE;
             let weight = if is_plain { PLAIN_CHOICES } else { 1.0 };
             if dice.chance(1.0 / weight) {
                 self.choices.push(Choice { candidates: candidates.to_vec(), right, weight });

@@ -36,7 +36,8 @@ pub fn of_choice(model: &Model, choice: &Choice, gradient: &mut [f32; WEIGHTS]) 
         let slope = choice.weight * share * (1.0 - f32::from(right) / right_share);
         // Most candidates are plainly wrong, and teach nothing.
         if slope.abs() > 1e-4 {
-            let (units, mut slopes) = (model.choice_units(inputs), [0.0; CHOICE_UNITS]);
+            let units = model.choice_units(inputs);
+            let mut slopes = [0.0; CHOICE_UNITS];
             add_scaled(&mut gradient[SCORE_LAYER], &units, slope);
             for (n, weight) in model.weights[SCORE_LAYER].iter().enumerate() {
                 slopes[n] = if units[n] > 0.0 { slope * weight } else { 0.0 };
@@ -63,7 +64,8 @@ pub fn of_voicing(
         passes.push(model.voicing_pass(&search.inputs, state));
     }
     let rows = &model.weights[STATE_LAYER].as_chunks::<{ 2 * STATE }>().0[1..];
-    let (mut loss, mut later) = (0.0, [0.0; STATE]);
+    let mut loss = 0.0;
+    let mut later = [0.0; STATE];
     for (search, pass) in searches.iter().zip(&passes).rev() {
         let error = pass.voicing - f32::from(search.is_sung);
         loss -= search.weight * (1.0 - error.abs()).max(1e-6).ln();
@@ -79,8 +81,9 @@ pub fn of_voicing(
         }
         let mut at_sums = [0.0; 2 * STATE];
         for n in 0..STATE {
-            let (slope, update, candidate) =
-                (slopes[HIDDEN + n] + later[n], pass.update[n], pass.candidate[n]);
+            let slope = slopes[HIDDEN + n] + later[n];
+            let update = pass.update[n];
+            let candidate = pass.candidate[n];
             let steepness = (update - MIN_UPDATE) * (1.0 - update) / (1.0 - MIN_UPDATE);
             at_sums[n] = slope * (candidate - pass.before[HIDDEN + n]) * steepness;
             at_sums[STATE + n] = slope * update * (1.0 - candidate * candidate);
@@ -109,7 +112,8 @@ pub fn of_refinement(model: &Model, example: &Refinement, gradient: &mut [f32; W
     let error = (example.share * model.refinement(&example.inputs) - example.wanted) / TOLERANCE;
     let slope = 2.0 * example.share * error / (1.0 + error * error) / TOLERANCE;
     let at_trust: [f32; HINTS] = std::array::from_fn(|n| slope * example.inputs[n]);
-    let (units, mut at_units) = (model.refinement_units(&example.inputs), [0.0; REFINEMENT_UNITS]);
+    let units = model.refinement_units(&example.inputs);
+    let mut at_units = [0.0; REFINEMENT_UNITS];
     add_dense(&mut gradient[HINT_LAYER], &units, &at_trust);
     for (n, row) in model.weights[HINT_LAYER].as_chunks::<HINTS>().0[1..].iter().enumerate() {
         at_units[n] = f32::from(units[n] > 0.0) * dot(row, &at_trust);

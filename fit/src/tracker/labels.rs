@@ -4,20 +4,34 @@
 
 use descant::internals::tracking::{Fft, fast_size, lerp, parabola_peak, peak};
 
+/// The time between labels.
 pub const STEP_S: f32 = 0.01;
 const LOWEST_HZ: f32 = 65.0;
 const HIGHEST_HZ: f32 = 1100.0;
+/// Three of the longest period.
 const WINDOW_S: f32 = 3.0 / LOWEST_HZ;
 const CANDIDATES: usize = 8;
+/// The strength of the unvoiced candidate.
 const VOICING_THRESHOLD: f32 = 0.45;
 /// A frame's peak against the recording's.
 const SILENCE_THRESHOLD: f32 = 0.025;
+/// For each octave down, so that a period wins over its multiples.
 const OCTAVE_COST: f32 = 0.02;
+/// For each octave between two frames.
 const JUMP_COST: f32 = 0.45;
+/// For starting or ending a note.
 const VOICING_COST: f32 = 0.14;
-/// A voiced run that is shorter, or further from the recording's median, is more often a mistake than a note.
+/// A voiced run of fewer frames is more often a mistake than a note.
 const SHORTEST_RUN: usize = 4;
+/// So is one that is further from the recording's median pitch.
 const FURTHEST_OCTAVES: f32 = 0.85;
+
+/// A larger step between two frames ends a run.
+const RUN_STEP_OCTAVES: f32 = 0.3;
+/// Across a larger step, labels are not interpolated.
+const GLIDE_OCTAVES: f32 = 0.2;
+/// A lower peak of the autocorrelation is no candidate.
+const LEAST_PEAK: f32 = 0.2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Label {
@@ -38,7 +52,7 @@ impl Label {
 pub fn label_between(labels: &[Label], place: f32) -> Option<Label> {
     let place = place.max(0.0);
     Some(match *labels.get(place as usize..)?.first_chunk()? {
-        [Label::Octaves(from), Label::Octaves(to)] if (to - from).abs() < 0.2 => {
+        [Label::Octaves(from), Label::Octaves(to)] if (to - from).abs() < GLIDE_OCTAVES => {
             Label::Octaves(lerp(from, to, place.fract()))
         }
         near => near[place.fract().round() as usize],
@@ -46,7 +60,7 @@ pub fn label_between(labels: &[Label], place: f32) -> Option<Label> {
 }
 
 /// A pitch in octaves, or none, and how strongly a frame suggests it.
-type Candidate = (Option<f32>, f32);
+type PathNode = (Option<f32>, f32);
 
 /// One label every [`STEP_S`], from time 0.
 pub fn label(samples: &[f32], rate_hz: f32) -> Vec<Label> {
@@ -55,7 +69,7 @@ pub fn label(samples: &[f32], rate_hz: f32) -> Vec<Label> {
     sung.sort_by(f32::total_cmp);
     let median = sung.get(sung.len() / 2).copied().unwrap_or(0.0);
     let same_run = |a: &Option<f32>, b: &Option<f32>| match (a, b) {
-        (Some(a), Some(b)) => (a - b).abs() < 0.3,
+        (Some(a), Some(b)) => (a - b).abs() < RUN_STEP_OCTAVES,
         _ => a == b,
     };
     let runs = path.chunk_by(same_run).flat_map(|run| {
@@ -72,7 +86,7 @@ pub fn label(samples: &[f32], rate_hz: f32) -> Vec<Label> {
     runs.collect()
 }
 
-fn candidates(samples: &[f32], rate_hz: f32) -> Vec<Vec<Candidate>> {
+fn candidates(samples: &[f32], rate_hz: f32) -> Vec<Vec<PathNode>> {
     let half = (0.5 * WINDOW_S * rate_hz) as usize;
     let window: Vec<f32> = (0..2 * half)
         .map(|n| (std::f32::consts::PI * (n as f32 + 0.5) / (2 * half) as f32).sin().powi(2))
@@ -87,9 +101,9 @@ fn candidates(samples: &[f32], rate_hz: f32) -> Vec<Vec<Candidate>> {
         let windowed = frame.iter().zip(&window).map(|(sample, weight)| (sample - mean) * weight);
         let mut repeats = autocorrelation(&mut fft, windowed, half);
         repeats.iter_mut().zip(&of_window).for_each(|(repeat, taper)| *repeat /= taper);
-        let mut found: Vec<Candidate> = ((rate_hz / HIGHEST_HZ) as usize
+        let mut found: Vec<PathNode> = ((rate_hz / HIGHEST_HZ) as usize
             ..(rate_hz / LOWEST_HZ) as usize)
-            .filter(|&lag| repeats[lag] > repeats[lag - 1].max(repeats[lag + 1]).max(0.2))
+            .filter(|&lag| repeats[lag] > repeats[lag - 1].max(repeats[lag + 1]).max(LEAST_PEAK))
             .map(|lag| {
                 let (offset, height) =
                     parabola_peak(repeats[lag - 1], repeats[lag], repeats[lag + 1]);
@@ -117,24 +131,25 @@ fn autocorrelation(fft: &mut Fft, frame: impl Iterator<Item = f32>, lags: usize)
     sums[..lags].iter().map(|sum| sum / (sums[0] + 1e-20)).collect()
 }
 
-fn best_path(frames: &[Vec<Candidate>]) -> Vec<Option<f32>> {
+fn best_path(frames: &[Vec<PathNode>]) -> Vec<Option<f32>> {
     let cost = |from: Option<f32>, to: Option<f32>| match (from, to) {
         (Some(from), Some(to)) => JUMP_COST * (from - to).abs(),
         (None, None) => 0.0,
         _ => VOICING_COST,
     };
     // The place and the total of the best way from `ends` to a pitch.
-    let best_way = |ends: &[Candidate], to| {
+    let best_way = |ends: &[PathNode], to| {
         let totals = ends.iter().map(|&(from, total)| total - cost(from, to)).enumerate();
         totals.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
     };
-    let mut ends: Vec<Vec<Candidate>> = vec![vec![(None, 0.0)]];
+    let mut ends: Vec<Vec<PathNode>> = vec![vec![(None, 0.0)]];
     for (n, frame) in frames.iter().enumerate() {
-        let extend = |&(to, strength): &Candidate| (to, strength + best_way(&ends[n], to).1);
+        let extend = |&(to, strength): &PathNode| (to, strength + best_way(&ends[n], to).1);
         let extended = frame.iter().map(extend).collect();
         ends.push(extended);
     }
-    let (mut path, mut next) = (vec![None; frames.len()], None);
+    let mut path = vec![None; frames.len()];
+    let mut next = None;
     for (step, ends) in path.iter_mut().zip(&ends[1..]).rev() {
         next = ends[best_way(ends, next).0].0;
         *step = next;

@@ -34,21 +34,24 @@ const REFINEMENT_PASSES: usize = 6;
 const PEAK_RATE: f32 = 0.005;
 const WEIGHT_DECAY: f32 = 0.02;
 const EXAMPLES_PER_STEP: usize = 256;
-/// The voicing network learns from so many scenes at once, over so many searches of each.
+/// The voicing network learns from so many scenes at once.
 const SCENES_PER_STEP: usize = 24;
+/// Its gradient goes back through so many searches.
 const SEARCHES_PER_STEP: usize = 40;
 
 pub fn fit(folder: &Path) -> Result<()> {
-    let (material, mut dice) = (Material::read(folder)?, Dice(Random::new(SEED)));
-    let (mut model, mut rounds) = (untrained(&mut dice), Vec::new());
+    let material = Material::read(folder)?;
+    let mut dice = Dice(Random::new(SEED));
+    let mut model = untrained(&mut dice);
+    let mut rounds = Vec::new();
     for (scenes, passes) in ROUNDS {
         let mut examples = Examples::default();
         for _ in 0..scenes {
             let scene = material.scene(&mut dice);
             examples.add(&mut dice, &model, &scene);
         }
-        let [sung, pauses] =
-            [examples.sung, examples.pauses].map(|[all, right]| 100.0 * right as f32 / all as f32);
+        let sung = examples.sung.percent();
+        let pauses = examples.pauses.percent();
         rounds.push(examples);
         rounds.drain(..rounds.len().saturating_sub(ROUNDS_KEPT));
         let choices = rounds.iter().flat_map(|round| &round.choices).collect();
@@ -62,7 +65,7 @@ pub fn fit(folder: &Path) -> Result<()> {
              then losses of {choice_loss:.4} (choice) and {voicing_loss:.4} (voicing)"
         );
     }
-    // Nothing depends on the correction, so it is fitted once.
+    // Nothing depends on the refinement, so it is fitted once.
     let refinements = rounds.iter().flat_map(|round| &round.refinements).collect();
     let layers = REFINEMENT_LAYER.start..HINT_LAYER.end;
     let loss = fit_layers(
@@ -73,7 +76,7 @@ pub fn fit(folder: &Path) -> Result<()> {
         REFINEMENT_PASSES,
         gradients::of_refinement,
     );
-    println!("Tracker: a loss of {loss:.4} (correction)");
+    println!("Tracker: a loss of {loss:.4} (refinement)");
     write_weights("tracker", &[&model.weights[..], &fingerprint(&model)].concat())
 }
 
@@ -90,7 +93,7 @@ fn untrained(dice: &mut Dice) -> Model {
         let limit = (2.0 / inputs as f32).sqrt();
         weights[layer].fill_with(|| dice.between(-limit, limit));
     }
-    // The memory starts with a spread of time scales.
+    // The state starts with a spread of time scales.
     weights[STATE_LAYER][..STATE].fill_with(|| dice.between(-4.0, 1.0));
     Model { weights }
 }
@@ -117,7 +120,7 @@ impl Descent {
     }
 }
 
-/// For a network with no memory. Returns the mean loss of the last pass.
+/// For a network with no state. Returns the mean loss of the last pass.
 fn fit_layers<Example>(
     dice: &mut Dice,
     model: &mut Model,
@@ -126,7 +129,8 @@ fn fit_layers<Example>(
     passes: usize,
     add_gradient: fn(&Model, &Example, &mut [f32; WEIGHTS]) -> f32,
 ) -> f32 {
-    let (mut descent, mut loss) = (Descent::new(layers), 0.0);
+    let mut descent = Descent::new(layers);
+    let mut loss = 0.0;
     for pass in 0..passes {
         dice.shuffle(&mut examples);
         loss = 0.0;
@@ -156,16 +160,18 @@ fn fit_voicing(
         waiting.extend(&scenes);
     }
     let mut playing = [(&[][..], [0.0; STATE]); SCENES_PER_STEP];
-    let (mut descent, mut loss, mut done) =
-        (Descent::new(HIDDEN_LAYER.start..VOICING_LAYER.end), 0.0, 0);
+    let mut descent = Descent::new(HIDDEN_LAYER.start..VOICING_LAYER.end);
+    let mut loss = 0.0;
+    let mut done = 0;
     while done < total {
-        for (scene, memory) in &mut playing {
+        for (scene, state) in &mut playing {
             if scene.is_empty() {
                 *scene = waiting.pop().unwrap_or_default();
             }
             let (now, rest) = scene.split_at(SEARCHES_PER_STEP.min(scene.len()));
-            loss += f64::from(gradients::of_voicing(model, now, memory, &mut descent.gradient));
-            (*scene, done) = (rest, done + now.len());
+            loss += f64::from(gradients::of_voicing(model, now, state, &mut descent.gradient));
+            *scene = rest;
+            done = done + now.len();
         }
         descent.step(model, SCENES_PER_STEP * SEARCHES_PER_STEP, done as f32 / total as f32);
     }

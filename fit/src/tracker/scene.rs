@@ -18,6 +18,7 @@ const SCENE_S: f32 = 10.0;
 const RATES_HZ: [f32; 10] = [24e3, 24e3, 24e3, 24e3, 24e3, 24e3, 22_050.0, 22_050.0, 16e3, 8e3];
 /// What a room's response holds before this is the direct sound.
 const DIRECT_S: f32 = 0.003;
+/// A room's response is cut off here.
 const LONGEST_ROOM_S: f32 = 1.5;
 
 struct Recording {
@@ -101,30 +102,16 @@ impl Material {
     }
 
     fn spoil(&self, dice: &mut Dice, scene: &mut Scene) {
-        let (level, length, rate_hz) = (rms(&scene.samples), scene.samples.len(), scene.rate_hz);
+        let level = rms(&scene.samples);
+        let length = scene.samples.len();
+        let rate_hz = scene.rate_hz;
         // The main trouble is a room, a band or noise. The others sometimes join it.
         let kind = dice.between(0.0, 1.0);
         if kind < 0.5 || dice.chance(0.1) {
-            let room = dice.pick(&self.rooms);
-            let loudest = peak(&room.samples);
-            let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
-            let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
-            let mut tail =
-                resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
-            tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
-            let echoes = convolve(&scene.samples, &tail);
-            add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
+            self.add_room(dice, scene, level);
         }
         if (0.5..0.8).contains(&kind) {
-            let mut band = background(dice, &self.music, rate_hz, length);
-            let part = rms(&band);
-            if dice.chance(0.5) {
-                add(&mut band, &background(dice, &self.music, rate_hz, length), part);
-            }
-            if dice.chance(0.3) {
-                add(&mut band, &sing(dice, rate_hz, length).0, part * dice.gain(-10.0, 0.0));
-            }
-            add(&mut scene.samples, &band, level * dice.gain(-24.0, -8.0));
+            self.add_bleed(dice, scene, level);
         }
         if kind >= 0.8 {
             let noise = background(dice, &self.noise, rate_hz, length);
@@ -138,11 +125,40 @@ impl Material {
         }
         if dice.chance(0.08) {
             let step = TAU * dice.pick(&[50.0, 60.0]) / rate_hz;
-            let (offset, drive) = (dice.between(0.0, 0.5), dice.between(0.5, 3.0));
+            let offset = dice.between(0.0, 0.5);
+            let drive = dice.between(0.5, 3.0);
             let hum =
                 (0..length).map(|n| (drive * (step * n as f32).sin() + offset).clamp(-1.0, 1.0));
             add(&mut scene.samples, &hum.collect::<Vec<_>>(), level * dice.gain(-35.0, -13.0));
         }
+    }
+
+    /// `level` is the RMS of the voice.
+    fn add_room(&self, dice: &mut Dice, scene: &mut Scene, level: f32) {
+        let rate_hz = scene.rate_hz;
+        let room = dice.pick(&self.rooms);
+        let loudest = peak(&room.samples);
+        let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
+        let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
+        let mut tail = resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
+        tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
+        let echoes = convolve(&scene.samples, &tail);
+        add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
+    }
+
+    /// One or two pieces of music, and sometimes another singer. `level` is the RMS of the voice.
+    fn add_bleed(&self, dice: &mut Dice, scene: &mut Scene, level: f32) {
+        let rate_hz = scene.rate_hz;
+        let length = scene.samples.len();
+        let mut bleed = background(dice, &self.music, rate_hz, length);
+        let part = rms(&bleed);
+        if dice.chance(0.5) {
+            add(&mut bleed, &background(dice, &self.music, rate_hz, length), part);
+        }
+        if dice.chance(0.3) {
+            add(&mut bleed, &sing(dice, rate_hz, length).0, part * dice.gain(-10.0, 0.0));
+        }
+        add(&mut scene.samples, &bleed, level * dice.gain(-24.0, -8.0));
     }
 }
 
@@ -156,9 +172,10 @@ impl Scene {
         let level = rms(&self.samples);
         for _ in 0..8 {
             let start = dice.below(self.samples.len());
-            let (hz, decay_s) = (dice.scale(25.0, 130.0), dice.scale(0.008, 0.05));
-            let (height, rumble_share) =
-                (level * dice.gain(0.0, 20.0), dice.between(-1.0, 1.0).max(0.0));
+            let hz = dice.scale(25.0, 130.0);
+            let decay_s = dice.scale(0.008, 0.05);
+            let height = level * dice.gain(0.0, 20.0);
+            let rumble_share = dice.between(-1.0, 1.0).max(0.0);
             let mut rumble = dice.noise((6.0 * decay_s * self.rate_hz) as usize);
             (0..2).for_each(|_| shelve(&mut rumble, hz / self.rate_hz, 1.0, 0.0));
             let rumble_gain = 0.7 / rms(&rumble);
@@ -187,8 +204,10 @@ fn excerpts(
     rate_hz: f32,
     length: usize,
 ) -> (Vec<f32>, Vec<Label>) {
-    let (voice, speed) = (dice.pick(voices), dice.scale(0.7, 1.4));
-    let (mut samples, mut labels) = (Vec::new(), Vec::new());
+    let voice = dice.pick(voices);
+    let speed = dice.scale(0.7, 1.4);
+    let mut samples = Vec::new();
+    let mut labels = Vec::new();
     let samples_in = |frames: usize| (frames as f32 * STEP_S * rate_hz) as usize;
     while samples.len() < length {
         let pause = if dice.chance(0.4) { dice.scale(0.1, 2.0) / STEP_S } else { 0.0 };

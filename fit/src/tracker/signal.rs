@@ -27,7 +27,8 @@ pub fn add(samples: &mut [f32], other: &[f32], level: f32) {
 
 /// Mixes the two outputs of a first-order crossover.
 pub fn shelve(samples: &mut [f32], cycles_per_sample: f32, low_gain: f32, high_gain: f32) {
-    let (share, mut low) = (1.0 - (-TAU * cycles_per_sample).exp(), 0.0);
+    let share = 1.0 - (-TAU * cycles_per_sample).exp();
+    let mut low = 0.0;
     for sample in samples {
         // The offset keeps denormal numbers out.
         low += share * (*sample - low) + 1e-18;
@@ -38,7 +39,8 @@ pub fn shelve(samples: &mut [f32], cycles_per_sample: f32, low_gain: f32, high_g
 /// As long as `samples`.
 pub fn convolve(samples: &[f32], response: &[f32]) -> Vec<f32> {
     let mut fft = Fft::new(fast_size(4 * response.len()));
-    let (block, mut result) = (fft.size() - response.len(), vec![0.0; samples.len()]);
+    let block = fft.size() - response.len();
+    let mut result = vec![0.0; samples.len()];
     let load = |fft: &mut Fft, part: &[f32]| {
         fft.samples().fill(0.0);
         fft.samples()[..part.len()].copy_from_slice(part);
@@ -68,7 +70,8 @@ impl Resonator {
     }
 
     pub fn run(&mut self, input: f32) -> f32 {
-        let ([a, b], [last, older]) = (self.feedback, self.outputs);
+        let [a, b] = self.feedback;
+        let [last, older] = self.outputs;
         self.outputs = [(1.0 - a - b) * input + a * last + b * older, last];
         self.outputs[0]
     }

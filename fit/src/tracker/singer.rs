@@ -13,10 +13,11 @@ use super::signal::{Resonator, add, rms, shelve};
 const LOWEST_HZ: f32 = 53.0;
 /// Some phrases are whistled above all that the tracker hears.
 const HIGHEST_HZ: f32 = 5200.0;
+/// The lowest and the highest place of each formant.
 const FORMANTS_HZ: [(f32, f32); 4] =
     [(270.0, 950.0), (800.0, 2300.0), (2300.0, 3300.0), (3300.0, 3900.0)];
 /// Pitch and formants move once in so many samples.
-const BLOCK: usize = 16;
+const BLOCK_SAMPLES: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Timbre {
@@ -26,7 +27,7 @@ enum Timbre {
     Flute,
 }
 
-struct Voice {
+struct SyntheticVoice {
     timbre: Timbre,
     has_fundamental: bool,
     has_even_harmonics: bool,
@@ -36,14 +37,27 @@ struct Voice {
     breath: f32,
 }
 
+impl SyntheticVoice {
+    /// The wave before the vocal tract, at `phase` in turns. `overtones` is the gain of all but the fundamental.
+    fn source(&self, phase: f32, harmonics: f32, overtones: f32) -> f32 {
+        let mut pulse = pulses(phase, harmonics);
+        if !self.has_even_harmonics && self.has_fundamental {
+            pulse = 0.5 * (pulse - pulses(phase + 0.5, harmonics));
+        }
+        let fundamental = (TAU * phase).cos();
+        overtones * (pulse - fundamental) + f32::from(self.has_fundamental) * fundamental
+    }
+}
+
 #[derive(Clone, Copy)]
-struct Note {
+struct SyntheticNote {
     octaves: f32,
     length_s: f32,
     slide_s: f32,
     formants_hz: [f32; 4],
-    /// A rough note's pulses repeat over two or three periods, to this depth.
+    /// A rough note's pulses repeat over this many periods.
     rough_periods: f32,
+    /// The depth of that pattern, which is 0 for a clean note.
     roughness: f32,
 }
 
@@ -51,7 +65,7 @@ struct Note {
 pub fn sing(dice: &mut Dice, rate_hz: f32, length: usize) -> (Vec<f32>, Vec<Label>) {
     let is_exact = dice.chance(0.3);
     let life = if is_exact { 0.0 } else { 1.0 };
-    let voice = Voice {
+    let voice = SyntheticVoice {
         timbre: *dice.pick(&[
             Timbre::Vowel,
             Timbre::Vowel,
@@ -68,8 +82,10 @@ pub fn sing(dice: &mut Dice, rate_hz: f32, length: usize) -> (Vec<f32>, Vec<Labe
     };
     let top_hz = if voice.has_fundamental { HIGHEST_HZ } else { 1500.0 };
     let range = (LOWEST_HZ.log2(), top_hz.min(0.4 * rate_hz).log2());
-    let (mut centre, wanders) = (dice.between(range.0, range.1.min(11.0)), dice.chance(0.5));
-    let (mut samples, mut pitches) = (Vec::new(), Vec::new());
+    let mut centre = dice.between(range.0, range.1.min(11.0));
+    let wanders = dice.chance(0.5);
+    let mut samples = Vec::new();
+    let mut pitches = Vec::new();
     while samples.len() < length {
         if wanders {
             centre = dice.between(range.0, range.1);
@@ -78,15 +94,16 @@ pub fn sing(dice: &mut Dice, rate_hz: f32, length: usize) -> (Vec<f32>, Vec<Labe
         let (phrase, octaves) = sing_phrase(dice, &voice, &notes, rate_hz);
         samples.extend(phrase);
         pitches.extend(octaves.into_iter().map(Some));
-        let pause = (dice.scale(0.03, 0.6) * rate_hz) as usize / BLOCK;
-        let mut consonant = dice.noise(pause * BLOCK);
+        let pause = (dice.scale(0.03, 0.6) * rate_hz) as usize / BLOCK_SAMPLES;
+        let mut consonant = dice.noise(pause * BLOCK_SAMPLES);
         shelve(&mut consonant, dice.scale(0.02, 0.3), dice.between(0.0, 1.0), 1.0);
         let gain = if dice.chance(0.3) { dice.gain(-30.0, 0.0) } else { 0.0 };
         samples.extend(consonant.iter().map(|sample| gain * sample));
         pitches.extend(std::iter::repeat_n(None, pause));
     }
     let highest = HIGHEST_HEARD_HZ.log2();
-    let labels = (0..).map_while(|n| pitches.get((n as f32 * STEP_S * rate_hz) as usize / BLOCK));
+    let labels =
+        (0..).map_while(|n| pitches.get((n as f32 * STEP_S * rate_hz) as usize / BLOCK_SAMPLES));
     let label = |octaves: &Option<f32>| {
         octaves.filter(|&octaves| octaves < highest).map_or(Label::Unvoiced, Label::Octaves)
     };
@@ -94,10 +111,10 @@ pub fn sing(dice: &mut Dice, rate_hz: f32, length: usize) -> (Vec<f32>, Vec<Labe
 }
 
 /// One legato phrase.
-fn compose(dice: &mut Dice, centre: f32, (lowest, highest): (f32, f32)) -> Vec<Note> {
-    let mut notes: Vec<Note> = Vec::new();
+fn compose(dice: &mut Dice, centre: f32, (lowest, highest): (f32, f32)) -> Vec<SyntheticNote> {
+    let mut notes: Vec<SyntheticNote> = Vec::new();
     for _ in 0..*dice.pick(&[1, 1, 2, 3, 4, 6]) {
-        let mut note = Note {
+        let mut note = SyntheticNote {
             octaves: centre + dice.between(-0.3, 0.3),
             length_s: dice.scale(0.1, 1.0),
             slide_s: dice.scale(0.002, 0.12),
@@ -110,7 +127,8 @@ fn compose(dice: &mut Dice, centre: f32, (lowest, highest): (f32, f32)) -> Vec<N
                 note.formants_hz = last.formants_hz;
             }
             if dice.chance(0.2) && last.octaves < 9.5 {
-                (note.octaves, note.roughness) = (last.octaves, dice.between(0.05, 0.35));
+                note.octaves = last.octaves;
+                note.roughness = dice.between(0.05, 0.35);
             } else if dice.chance(0.5) {
                 // Leaps to a harmonic or a subharmonic are the hard ones: the old period still fits.
                 let leap = dice.pick(&[1.5f32, 2.0, 2.0, 2.0, 2.0, 3.0, 4.0]).log2();
@@ -134,13 +152,17 @@ fn compose(dice: &mut Dice, centre: f32, (lowest, highest): (f32, f32)) -> Vec<N
 /// The samples, and the pitch of each block of them in octaves.
 fn sing_phrase(
     dice: &mut Dice,
-    voice: &Voice,
-    notes: &[Note],
+    voice: &SyntheticVoice,
+    notes: &[SyntheticNote],
     rate_hz: f32,
 ) -> (Vec<f32>, Vec<f32>) {
-    let (mut samples, mut pitches) = (Vec::new(), Vec::new());
-    let (mut phase, mut jitter, mut tract) = (0.0, 0.0, [Resonator::default(); 4]);
-    let (block_s, width_hz) = (BLOCK as f32 / rate_hz, dice.between(60.0, 180.0));
+    let mut samples = Vec::new();
+    let mut pitches = Vec::new();
+    let mut phase = 0.0;
+    let mut jitter = 0.0;
+    let mut tract = [Resonator::default(); 4];
+    let block_s = BLOCK_SAMPLES as f32 / rate_hz;
+    let width_hz = dice.between(60.0, 180.0);
     let overtones = match voice.timbre {
         Timbre::Flute if voice.has_fundamental => dice.between(-0.2, 0.3).max(0.0),
         _ => 1.0,
@@ -163,17 +185,11 @@ fn sing_phrase(
             }
             let hz = octaves.exp2();
             let harmonics = ((0.45 * rate_hz).min(7000.0) / hz).max(1.0);
-            for _ in 0..BLOCK {
+            for _ in 0..BLOCK_SAMPLES {
                 // Six turns hold a whole number of rough cycles.
                 phase += hz / rate_hz;
                 phase -= if phase >= 6.0 { 6.0 } else { 0.0 };
-                let mut pulse = pulses(phase, harmonics);
-                if !voice.has_even_harmonics && voice.has_fundamental {
-                    pulse = 0.5 * (pulse - pulses(phase + 0.5, harmonics));
-                }
-                let fundamental = (TAU * phase).cos();
-                pulse = overtones * (pulse - fundamental)
-                    + f32::from(voice.has_fundamental) * fundamental;
+                let mut pulse = voice.source(phase, harmonics, overtones);
                 if note.roughness > 0.0 {
                     pulse *=
                         1.0 + arrival * note.roughness * (TAU * phase / note.rough_periods).cos();
@@ -197,7 +213,8 @@ fn sing_phrase(
 
 /// The sum of equal cosine harmonics at `phase` in turns. The last one fades in with its fraction.
 fn pulses(phase: f32, harmonics: f32) -> f32 {
-    let (angle, whole) = (PI * (phase - (phase + 0.5) as u32 as f32), harmonics as u32 as f32);
+    let angle = PI * (phase - (phase + 0.5) as u32 as f32);
+    let whole = harmonics as u32 as f32;
     if angle.abs() < 1e-5 {
         return harmonics;
     }
@@ -212,17 +229,17 @@ fn shape(dice: &mut Dice, samples: &mut [f32], breath: f32, rate_hz: f32) {
         .map(|n| rms(&samples[(n.max(1) - 1) * span..((n + 1) * span).min(samples.len())]))
         .collect();
     for (n, block) in samples.chunks_mut(span).enumerate() {
-        let (from, to) = (
-            levels[n],
-            if block.len() < span { levels[n] } else { levels[n + 1].max(0.1 * levels[n]) },
-        );
+        let from = levels[n];
+        let to = if block.len() < span { levels[n] } else { levels[n + 1].max(0.1 * levels[n]) };
         for (k, sample) in block.iter_mut().enumerate() {
             *sample /= lerp(from, to, k as f32 / span as f32);
         }
     }
     add(samples, &dice.noise(samples.len()), breath);
     let [attack, release] = [0.03, 0.06].map(|longest_s| dice.scale(0.001, longest_s) * rate_hz);
-    let (length, from, to) = (samples.len() as f32, dice.gain(-8.0, 0.0), dice.gain(-12.0, 0.0));
+    let length = samples.len() as f32;
+    let from = dice.gain(-8.0, 0.0);
+    let to = dice.gain(-12.0, 0.0);
     for (n, sample) in samples.iter_mut().enumerate() {
         let n = n as f32;
         *sample *= lerp(from, to, n / length) * (n / attack).min((length - n) / release).min(1.0);

@@ -5,15 +5,21 @@ use crate::music::chord::{Chord, ChordName};
 use crate::music::key_finder::{KeyEstimate, Tonality};
 use crate::music::scale::{Key, Scale};
 
-/// How often a song has a major, or a minor, chord on each note above the tonic of its major scale, in proportion.
+/// How often a song has a major chord on each note above the tonic of its major scale, in proportion.
 const ON_MAJOR: [f32; 12] = [1.0, 0.01, 0.05, 0.02, 0.12, 0.75, 0.01, 0.75, 0.02, 0.04, 0.07, 0.01];
+/// How often it has a minor chord there.
 const ON_MINOR: [f32; 12] = [0.02, 0.01, 0.45, 0.01, 0.4, 0.03, 0.02, 0.02, 0.01, 0.8, 0.01, 0.03];
-/// For another kind of chord that lies within the scale, and for each note outside it.
+/// The odds of any other kind of chord that lies within the scale.
 const WITHIN_THE_SCALE: f32 = 0.5;
+/// Each of its notes that lies outside the scale multiplies those odds by this.
 const OUTSIDE_THE_SCALE: f32 = 0.15;
 /// A chord is one fact, however long it lasts. It counts in full after this long.
 const FULL_WEIGHT_S: f32 = 0.8;
+/// Of old chords, counted in the time that new ones take to gain their weight.
 const HALF_LIFE_S: f32 = 15.0;
+
+/// Semitones from a major key up to its relative minor.
+const RELATIVE_MINOR_SEMITONES: usize = 9;
 
 #[derive(Default)]
 pub struct BandKey {
@@ -21,6 +27,7 @@ pub struct BandKey {
     log_odds: [f32; 12],
     /// The time on each major chord, and then on each minor one.
     triads_s: [[f32; 12]; 2],
+    /// The last chord, and for how many seconds it has been held.
     last: Option<(ChordName, f32)>,
 }
 
@@ -62,7 +69,7 @@ impl BandKey {
         let mut ranked: [usize; 12] = std::array::from_fn(|n| n);
         ranked.sort_unstable_by(|&a, &b| self.log_odds[b].total_cmp(&self.log_odds[a]));
         let tonality = |major: usize| {
-            let relative = (major + 9) % 12;
+            let relative = (major + RELATIVE_MINOR_SEMITONES) % 12;
             let minor = self.triads_s[1][relative] > self.triads_s[0][major];
             Tonality { key: Key::of(if minor { relative } else { major } as i32), minor }
         };

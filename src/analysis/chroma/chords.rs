@@ -19,27 +19,34 @@ const KINDS: [(Chord, f32); 9] = [
     (Chord::Diminished, 0.11),
     (Chord::Augmented, 0.2),
 ];
+/// Each kind on each root.
 pub const CHORDS: usize = 12 * KINDS.len();
 /// A note's third and fifth harmonics sound a fifth and a major third above it, by these shares.
 const HARMONICS: [(i32, f32); 3] = [(0, 1.0), (7, 0.24), (4, 0.1)];
+/// A chord's seventh against its other notes.
 const SEVENTH: f32 = 0.8;
-/// What a root in the bass adds to a fit, and the bass's share of the notes at which it counts for half.
+/// What a root in the bass adds to a fit.
 const ROOT_IN_THE_BASS: f32 = 0.08;
+/// A bass that has this share of the notes counts for half.
 const FAINT_BASS: f32 = 0.15;
-/// A bass note that the chord lacks takes away this share of that. It tells a seventh from the triad within it.
+/// A bass note that the chord lacks takes away this share of what a root adds. It tells a seventh from the triad within it.
 const FOREIGN_BASS: f32 = 0.8;
 /// Across these cosines with the best template, a frame goes from noise, or a single note, to a chord.
 const CLEAR_FIT: Range<f32> = 0.68..0.88;
-const CLEAR: f32 = 0.3;
+/// A frame with more weight than this holds a chord.
+const CLEAR_WEIGHT: f32 = 0.3;
 
 /// A rival gathers evidence while it fits better by this margin, which doubles if it shares two notes with the chord.
 const MARGIN: f32 = 0.03;
-/// It takes over with this much. One that shares two notes needs up to the other more, as the chord lasts for a second.
+/// A rival takes over with this much evidence.
 const EVIDENCE: f32 = 0.3;
+/// A rival that shares two notes needs up to this much more, as the chord settles over its first second.
 const EVIDENCE_AGAINST_A_SETTLED_CHORD: f32 = 0.5;
+/// No rival gathers more than this.
 const MOST_EVIDENCE: f32 = 9.0;
-/// And only once it has been the best, after smoothing, for this many frames: two chords overlap as one gives way.
+/// A rival must also have been the best for this many frames, since two chords overlap as one gives way.
 const STEADY_FRAMES: usize = 3;
+/// Each frame's share of the smoothed fits that say which is the best.
 const SMOOTHING: f32 = 0.6;
 
 pub fn name_of(n: usize) -> ChordName {
@@ -59,7 +66,7 @@ pub struct Fits {
 
 impl Fits {
     pub fn is_clear(&self) -> bool {
-        self.weight > CLEAR
+        self.weight > CLEAR_WEIGHT
     }
 }
 
@@ -87,7 +94,8 @@ impl Default for Templates {
 
 impl Templates {
     pub fn fit(&self, chroma: &Chroma) -> Fits {
-        let (notes, twice) = (length(&chroma.notes), [chroma.notes; 2]);
+        let notes = length(&chroma.notes);
+        let twice = [chroma.notes; 2];
         let cosines: [f32; CHORDS] = std::array::from_fn(|n| {
             self.0[n / 12]
                 .iter()
@@ -117,8 +125,10 @@ pub struct ChordChooser {
     held_s: f32,
     evidence: [f32; CHORDS],
     smoothed: [f32; CHORDS],
-    /// The best of those, and for how many frames it has been.
-    leader: (usize, usize),
+    /// The best of `smoothed`.
+    leader: usize,
+    /// For how many frames it has been the best.
+    led_frames: usize,
 }
 
 impl Default for ChordChooser {
@@ -128,7 +138,8 @@ impl Default for ChordChooser {
             held_s: 0.0,
             evidence: [0.0; CHORDS],
             smoothed: [0.0; CHORDS],
-            leader: (0, 0),
+            leader: 0,
+            led_frames: 0,
         }
     }
 }
@@ -139,9 +150,11 @@ impl ChordChooser {
             self.smoothed =
                 std::array::from_fn(|n| lerp(self.smoothed[n], fits.chords[n], SMOOTHING));
             let best = best_of(&self.smoothed);
-            self.leader = (best, if best == self.leader.0 { self.leader.1 + 1 } else { 0 });
+            self.led_frames = if best == self.leader { self.led_frames + 1 } else { 0 };
+            self.leader = best;
         }
-        let (leader, is_steady) = (self.leader.0, self.leader.1 >= STEADY_FRAMES);
+        let leader = self.leader;
+        let is_steady = self.led_frames >= STEADY_FRAMES;
         let Some(chord) = self.chord else {
             self.chord = is_steady.then_some(leader);
             return self.chord.map(name_of);
@@ -158,7 +171,9 @@ impl ChordChooser {
                 > EVIDENCE
                     + EVIDENCE_AGAINST_A_SETTLED_CHORD * self.held_s.min(1.0) * is_related(leader)
         {
-            (self.chord, self.held_s, self.evidence) = (Some(leader), 0.0, [0.0; CHORDS]);
+            self.chord = Some(leader);
+            self.held_s = 0.0;
+            self.evidence = [0.0; CHORDS];
         }
         self.chord.map(name_of)
     }

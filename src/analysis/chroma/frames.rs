@@ -11,29 +11,38 @@ use crate::dsp::math::{approach, lerp, mean_square};
 use crate::dsp::window::leaning_hann;
 use crate::music::hz_to_pitch;
 
+/// The time between frames: four hops of Studio.
 pub const FRAME_S: f32 = 0.0213;
+/// The input is decimated to about this.
 const RATE_HZ: f32 = 8000.0;
-/// Long enough to part a guitar's low notes. It leans to the present, to hear a change sooner.
+/// Long enough to part a guitar's low notes.
 const WINDOW_S: f32 = 0.24;
+/// The window leans to the present, to hear a change sooner.
 const WINDOW_PEAK: f32 = 0.78;
 const FFT_SIZE: usize = 4096;
-/// A peak counts by how far it rises above this share of the mean about it, which reaches this many bins either way.
+/// A peak counts by how far it rises above this share of the mean about it.
 const FLOOR: f32 = 0.45;
+/// That mean reaches this many bins either way.
 const FLOOR_BINS: usize = 30;
 /// Peaks are raised to this power, so that one loud note does not hide the rest of its chord.
 const COMPRESSION: f32 = 0.42;
-/// The pitches across which notes fade in, and fade out: the highest peaks are mostly harmonics. And the bass fades out across the last.
-const FADE_IN: Range<f32> = 35.0..47.0;
-const FADE_OUT: Range<f32> = 66.0..90.0;
-const BASS_FADE: Range<f32> = 43.0..57.0;
+/// Notes fade in across these pitches, above the rumble.
+const FADE_IN_PITCHES: Range<f32> = 35.0..47.0;
+/// Notes fade out across these pitches, where peaks are mostly harmonics.
+const FADE_OUT_PITCHES: Range<f32> = 66.0..90.0;
+/// The bass fades out across these pitches.
+const BASS_FADE_PITCHES: Range<f32> = 43.0..57.0;
+/// Instruments keep their tuning, so it is a long mean.
 const TUNING_HALF_LIFE_S: f32 = 10.0;
 /// The offset may pass a quarter tone by this much before the notes are named anew.
-const TUNING_HYSTERESIS: f32 = 0.1;
+const TUNING_HYSTERESIS_SEMITONES: f32 = 0.1;
 /// Under this share of the recent peak of power, a chord is dying or muted, and counts for less.
 const DYING: f32 = 0.25;
+/// Of the recent peak of power.
 const PEAK_HALF_LIFE_S: f32 = 0.5;
 /// How near the peaks lie to notes, from 0 in noise to 1. Across this, a frame comes to count.
 const PITCHED: Range<f32> = 0.15..0.26;
+/// Of the mean that smooths how near the peaks lie to notes.
 const PITCHED_HALF_LIFE_S: f32 = 0.08;
 
 /// From C up.
@@ -70,7 +79,7 @@ impl ChromaFrames {
         let factor = (input_rate_hz / RATE_HZ).round().max(1.0);
         let rate_hz = input_rate_hz / factor;
         let length = (WINDOW_S * rate_hz) as usize;
-        let top_bin = crate::music::pitch_to_hz(FADE_OUT.end) / rate_hz * FFT_SIZE as f32;
+        let top_bin = crate::music::pitch_to_hz(FADE_OUT_PITCHES.end) / rate_hz * FFT_SIZE as f32;
         Self {
             // With room for the decimator's filter.
             input: SampleHistory::new(longest_hop + 16 * factor as usize),
@@ -92,8 +101,11 @@ impl ChromaFrames {
         self.input.reset();
         self.decimator.reset();
         self.decimated.reset();
-        (self.waiting, self.tuning, self.offset, self.peak_power, self.pitchedness) =
-            Default::default();
+        self.waiting = 0.0;
+        self.tuning = Complex32::ZERO;
+        self.offset = 0.0;
+        self.peak_power = 0.0;
+        self.pitchedness = 0.0;
     }
 
     /// Semitones by which the instruments are sharp.
@@ -113,6 +125,14 @@ impl ChromaFrames {
     }
 
     fn frame(&mut self) -> Chroma {
+        self.transform();
+        self.follow_tuning();
+        let mut chroma = self.fold_peaks();
+        chroma.liveliness = self.follow_power() * fade(self.pitchedness, PITCHED);
+        chroma
+    }
+
+    fn transform(&mut self) {
         let (windowed, padding) = self.fft.samples().split_at_mut(self.window.len());
         windowed
             .iter_mut()
@@ -123,42 +143,52 @@ impl ChromaFrames {
             .iter_mut()
             .zip(self.fft.forward())
             .for_each(|(magnitude, bin)| *magnitude = bin.norm_sqr().sqrt() + 1e-9);
+    }
 
+    /// From 1, down to 0 as the sound dies away.
+    fn follow_power(&mut self) -> f32 {
         let power = mean_square(self.decimated.latest(self.window.len() / 3)) + 1e-20;
         self.peak_power = power.max(self.peak_power * (1.0 - approach(FRAME_S, PEAK_HALF_LIFE_S)));
-        let mut chroma = Chroma {
-            notes: [0.0; 12],
-            bass: [0.0; 12],
-            liveliness: (power / self.peak_power / DYING).min(1.0),
-        };
+        (power / self.peak_power / DYING).min(1.0)
+    }
+
+    fn follow_tuning(&mut self) {
         self.tuning = self.tuning * (1.0 - approach(FRAME_S, TUNING_HALF_LIFE_S)) + 1e-20;
         for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
             self.tuning += Complex32::from_polar(
-                strength * strength * fade(pitch, FADE_IN),
+                strength * strength * fade(pitch, FADE_IN_PITCHES),
                 TAU * pitch.fract(),
             );
         }
         let step = self.tuning.arg() / TAU - self.offset;
         self.offset += step - step.round();
-        if self.offset.abs() > 0.5 + TUNING_HYSTERESIS {
+        if self.offset.abs() > 0.5 + TUNING_HYSTERESIS_SEMITONES {
             self.offset -= self.offset.round();
         }
-        let (mut on_notes, mut total) = (0.0, 1e-20);
+    }
+
+    /// Also follows how near the peaks lie to notes.
+    fn fold_peaks(&mut self) -> Chroma {
+        let mut chroma = Chroma { notes: [0.0; 12], bass: [0.0; 12], liveliness: 1.0 };
+        let mut on_notes = 0.0;
+        let mut total = 1e-20;
         for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
             let note = (pitch - self.offset).round();
             let nearness = (PI * (pitch - self.offset - note)).cos().powi(2);
-            (on_notes, total) =
-                (on_notes + strength * strength * nearness, total + strength * strength);
-            let (class, strength) = (note as usize % 12, strength * nearness);
-            chroma.notes[class] += strength * fade(note, FADE_IN) * (1.0 - fade(note, FADE_OUT));
-            chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE));
+            on_notes += strength * strength * nearness;
+            total += strength * strength;
+            let class = note as usize % 12;
+            let strength = strength * nearness;
+            chroma.notes[class] +=
+                strength * fade(note, FADE_IN_PITCHES) * (1.0 - fade(note, FADE_OUT_PITCHES));
+            chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE_PITCHES));
         }
         self.pitchedness = lerp(
             self.pitchedness,
             2.0 * on_notes / total - 1.0,
             approach(FRAME_S, PITCHED_HALF_LIFE_S),
         );
-        chroma.liveliness *= fade(self.pitchedness, PITCHED);
+
         chroma
     }
 }
@@ -172,11 +202,13 @@ fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = (f32, f32)> {
     tops.filter_map(move |(n, &[below, at, above])| {
         let about = &magnitudes
             [(n + 1).saturating_sub(FLOOR_BINS)..magnitudes.len().min(n + 2 + FLOOR_BINS)];
-        let excess = Some(at - FLOOR * about.iter().sum::<f32>() / about.len() as f32)
-            .filter(|&excess| excess > 0.0)?;
+        let excess = at - FLOOR * about.iter().sum::<f32>() / about.len() as f32;
+        if excess <= 0.0 {
+            return None;
+        }
         let bin = (n + 1) as f32 + parabola_peak(below.ln(), at.ln(), above.ln()).0;
-        let pitch = Some(hz_to_pitch(bin * rate_hz / FFT_SIZE as f32))
-            .filter(|pitch| (FADE_IN.start + 0.5..FADE_OUT.end).contains(pitch))?;
-        Some((pitch, excess.powf(COMPRESSION)))
+        let pitch = hz_to_pitch(bin * rate_hz / FFT_SIZE as f32);
+        let is_heard = (FADE_IN_PITCHES.start + 0.5..FADE_OUT_PITCHES.end).contains(&pitch);
+        is_heard.then(|| (pitch, excess.powf(COMPRESSION)))
     })
 }

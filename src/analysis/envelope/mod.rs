@@ -9,11 +9,13 @@ use crate::dsp::interpolate::spline;
 use crate::dsp::math::{approach, fast_log2, lerp, lesser, log2_each};
 use crate::dsp::simd::*;
 
+/// The bands of the lowest pitch, with room for the spline to read past the last.
 pub const MAX_HARMONICS: usize = ((TOP_HZ / LOWEST_HZ) as usize + 4).next_multiple_of(LANES);
 
 /// Room for the finest curve, over the largest transform that fits it.
 pub const CURVE_POINTS: usize = 5 * MAX_HARMONICS;
 
+/// Longer than a click, and shorter than a breathy vowel.
 const LASTING_NOISE_HALF_LIFE_S: f32 = 0.05;
 
 /// The tables are indexed by harmonic number.
@@ -53,7 +55,14 @@ impl Default for Envelope {
 
 impl Envelope {
     pub fn measure(&mut self, spectrum: &Spectrum, geometry: &FrameGeometry) {
-        vectorised!(|simd| measure(simd, self, spectrum, geometry));
+        self.harmonics = geometry.harmonics;
+        self.resolution = 1;
+        self.spares_fundamental = false;
+        vectorised!(|simd| {
+            measure_bands(simd, self, spectrum, geometry);
+            sum_bands(self);
+            draw_levels(self);
+        });
     }
 
     /// Leaves out of `noise` what has not lasted. Making up for the noise of a click would make the click louder.
@@ -72,11 +81,12 @@ impl Envelope {
 
     /// Hands the curve to another model to draw.
     pub fn redraw(&mut self, resolution: usize, spares_fundamental: bool) -> &mut [f32] {
-        (self.resolution, self.spares_fundamental) = (resolution, spares_fundamental);
+        self.resolution = resolution;
+        self.spares_fundamental = spares_fundamental;
         &mut self.curve
     }
 
-    /// Of the bands from the fundamental's to that of `harmonic`.
+    /// The energy of the bands from the fundamental's to that of `harmonic`.
     pub fn energy_up_to(&self, harmonic: usize) -> f32 {
         self.total_energy - self.onwards[harmonic + 1]
     }
@@ -89,15 +99,16 @@ impl Envelope {
         log2_each(energy.max(0.0).mul_add(0.5 / reach, self.floor())) * 0.5
     }
 
-    /// Above the lower edge of each of these bands, which may be fractional.
+    /// The energy above the lower edge of each of these bands, which may be fractional.
     #[inline(always)]
     fn energy_above<S: Simd>(&self, bands: Floats<S>) -> Floats<S> {
         let below = Gather::new(bands.to_int());
-        let (whole, next) = (below.read(&self.onwards), below.read(&self.onwards[1..]));
+        let whole = below.read(&self.onwards);
+        let next = below.read(&self.onwards[1..]);
         (next - whole).mul_add(bands - bands.floor(), whole)
     }
 
-    /// It keeps an empty band, as in a pure tone, from bending the spline.
+    /// The least energy of a band. It keeps an empty band, as in a pure tone, from bending the spline.
     #[inline(always)]
     fn floor(&self) -> f32 {
         self.total_energy * 1e-10 + 1e-20
@@ -124,7 +135,8 @@ impl Envelope {
     #[inline(always)]
     pub fn at_each<S: Simd>(&self, places: Floats<S>) -> Floats<S> {
         let places = places.max(1.0).min(self.harmonics as f32) * self.resolution as f32;
-        let (before, curve) = (Gather::new(places.to_int::<Ints<S>>() - 1), &self.curve);
+        let before = Gather::new(places.to_int::<Ints<S>>() - 1);
+        let curve = &self.curve;
         let points = [
             before.read(curve),
             before.read(&curve[1..]),
@@ -139,36 +151,37 @@ impl Envelope {
     }
 }
 
+/// Fills `energy` and `noise`.
 #[inline(always)]
-fn measure<S: Simd>(
+fn measure_bands<S: Simd>(
     simd: S,
     envelope: &mut Envelope,
     spectrum: &Spectrum,
     geometry: &FrameGeometry,
 ) {
-    let (count, spacing, reach) =
-        (geometry.harmonics, geometry.spacing, 0.5 * geometry.spacing + 0.5);
-    (envelope.harmonics, envelope.resolution, envelope.spares_fundamental) = (count, 1, false);
-    let (re, im) = (&spectrum.re[..], &spectrum.im[..spectrum.re.len()]);
+    let count = geometry.harmonics;
+    let spacing = geometry.spacing;
+    let reach = 0.5 * geometry.spacing + 0.5;
+
+    let re = &spectrum.re[..];
+    let im = &spectrum.im[..spectrum.re.len()];
     let mut edges = splat(simd, 0.0);
     for first in (0..=count).step_by(LANES) {
         let centres = count_from(simd, first).min(count as f32) * spacing + MARGIN as f32;
         let mut rows = [splat(simd, 0.0); LANES];
         let mut starts = (centres - reach + 1.0).floor();
         for _ in 0..(spacing as usize + 2).div_ceil(LANES) {
-            let (bins, within) =
-                (starts.to_int::<Ints<S>>().to_array(), (centres - starts).to_array());
+            let bins = starts.to_int::<Ints<S>>().to_array();
+            let within = (centres - starts).to_array();
             for (n, row) in rows.iter_mut().enumerate() {
-                let (re, im) = (
-                    load(simd, re, bins[n] as u32 as usize),
-                    load(simd, im, bins[n] as u32 as usize),
-                );
+                let re = load(simd, re, bins[n] as u32 as usize);
+                let im = load(simd, im, bins[n] as u32 as usize);
                 *row = band_weights(simd, within[n], reach).mul_add(re.mul_add(re, im * im), *row);
             }
             starts += LANES as f32;
         }
-        let (energies, (re, im)) =
-            (sum_rows(rows), spectrum.at_each(simd, centres + (0.5 * spacing - MARGIN as f32)));
+        let energies = sum_rows(rows);
+        let (re, im) = spectrum.at_each(simd, centres + (0.5 * spacing - MARGIN as f32));
         let above = re.mul_add(re, im * im);
         let below = std::mem::replace(&mut edges, above).slide::<{ LANES - 1 }>(above);
         store(energies, &mut envelope.energy, first);
@@ -179,6 +192,12 @@ fn measure<S: Simd>(
         );
     }
     envelope.energy[0] = 0.0;
+}
+
+/// Fills `onwards` and `total_energy`.
+#[inline(always)]
+fn sum_bands(envelope: &mut Envelope) {
+    let count = envelope.harmonics;
     // Summed downwards, so that the weak high bands are not lost in rounding.
     let mut total = 0.0;
     for (onwards, energy) in
@@ -189,6 +208,12 @@ fn measure<S: Simd>(
     }
     envelope.onwards[count + 1..count + 3].fill(0.0);
     envelope.total_energy = total;
+}
+
+/// Fills `curve` with a point for each harmonic.
+#[inline(always)]
+fn draw_levels(envelope: &mut Envelope) {
+    let count = envelope.harmonics;
     let floor = envelope.floor();
     for (level, energy) in
         envelope.curve[..(count + 1).next_multiple_of(LANES)].iter_mut().zip(&envelope.energy)

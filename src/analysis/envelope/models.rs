@@ -10,11 +10,13 @@ use crate::settings::EnvelopeMethod;
 
 /// Points to a harmonic. It makes the cepstrum eight times its order, as Röbel and Rodet ask.
 pub const RESOLUTION: usize = 4;
+/// It bounds the audio thread's work.
 const REAL_TIME: Effort = Effort { step_control: true, max_iterations: 12 };
 /// Against the frame's energy. It keeps empty bands from ruling the fit.
 const FLOOR: f32 = 1e-10;
 /// A pair of poles for each formant, of which there is about one to a kilohertz, and a few for the tilt.
 const POLES_PER_HZ: f32 = 0.0024;
+/// Above this, the spectrum that the poles are fitted to rises by 6 dB an octave.
 const PRE_EMPHASIS_HZ: f32 = 500.0;
 
 pub struct EnvelopeModels {
@@ -63,8 +65,8 @@ impl EnvelopeModels {
 /// The highest power in each point's share of the bins (Röbel and Rodet, equations 3 and 4).
 /// Past the last harmonic its band repeats.
 fn sub_sample(spectrum: &Spectrum, geometry: &FrameGeometry, floor: f32, points: &mut [f32]) {
-    let (step, measured) =
-        (geometry.spacing / RESOLUTION as f32, RESOLUTION * geometry.harmonics + RESOLUTION / 2);
+    let step = geometry.spacing / RESOLUTION as f32;
+    let measured = RESOLUTION * geometry.harmonics + RESOLUTION / 2;
     for point in 0..points.len() {
         points[point] = if point < measured {
             let [from, to] =
@@ -79,7 +81,8 @@ fn sub_sample(spectrum: &Spectrum, geometry: &FrameGeometry, floor: f32, points:
 
 /// Calitz 6.2.2, with the autocorrelation taken from the spectrum.
 fn all_pole(powers: &mut [f32], geometry: &FrameGeometry, fft: &mut Fft, curve: &mut [f32]) {
-    let (point_hz, harmonics) = (geometry.hz / RESOLUTION as f32, powers.len() / RESOLUTION);
+    let point_hz = geometry.hz / RESOLUTION as f32;
+    let harmonics = powers.len() / RESOLUTION;
     // Pre-emphasis, so that the poles go to the formants and not to the tilt.
     let emphasis = |point: usize| 1.0 + (point as f32 * point_hz / PRE_EMPHASIS_HZ).powi(2);
     powers.iter_mut().enumerate().for_each(|(point, power)| *power *= emphasis(point));

@@ -6,7 +6,7 @@ use crate::dsp::math::{DB_PER_DOUBLING, greater};
 use crate::dsp::window::hann;
 
 /// It stops once no peak stands more than 2 dB above it. Levels are log₂ of amplitude.
-const TOLERANCE: f32 = 2.0 / DB_PER_DOUBLING;
+const TOLERANCE_LOG2: f32 = 2.0 / DB_PER_DOUBLING;
 /// A Hamming lifter must be this much longer than a square one to resolve as much.
 const HAMMING_STRETCH: f32 = 1.66;
 /// One large step can overshoot a spectrum that is not a plain comb.
@@ -20,8 +20,11 @@ pub struct Effort {
 }
 
 pub struct TrueEnvelope {
+    /// The spectrum, with its valleys filled by the envelope so far.
     target: Vec<f32>,
+    /// The cepstrum of the envelope so far.
     kept: Vec<f32>,
+    /// What one iteration adds to that.
     change: Vec<f32>,
 }
 
@@ -45,8 +48,9 @@ impl TrueEnvelope {
     ) {
         let points = levels.len();
         let length = ((order * HAMMING_STRETCH) as usize).clamp(2, points - 1);
-        let (target, kept, change) =
-            (&mut self.target[..points], &mut self.kept[..length], &mut self.change[..points]);
+        let target = &mut self.target[..points];
+        let kept = &mut self.kept[..length];
+        let change = &mut self.change[..points];
         target.copy_from_slice(levels);
         kept.fill(0.0);
         for iteration in 0..effort.max_iterations {
@@ -73,10 +77,11 @@ impl TrueEnvelope {
                 .zip(cepstrum::to_spectrum(fft, kept))
                 .zip(target.iter_mut().zip(levels))
             {
-                (*envelope, *target, excess) =
-                    (bin.re, greater(*target, bin.re), greater(excess, level - bin.re));
+                *envelope = bin.re;
+                *target = greater(*target, bin.re);
+                excess = greater(excess, level - bin.re);
             }
-            if excess <= TOLERANCE {
+            if excess <= TOLERANCE_LOG2 {
                 break;
             }
         }

@@ -1,9 +1,9 @@
 //! Three classic pitch detectors: the cepstrum (Noll), and autocorrelation and AMDF (Calitz, appendix D).
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::gate::SilenceGate;
-use super::tracker::tracking_factor;
+use super::signal::tracking_factor;
 use crate::dsp::cepstrum;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::Fft;
@@ -13,12 +13,16 @@ use crate::dsp::math::{dot, mean_square, power_to_db, smoothstep};
 use crate::dsp::window::leaning_hann;
 use crate::records::Pitch;
 
-/// The window holds this many of the longest period, within limits in seconds.
+/// The window holds this many of the longest period.
 const WINDOW_PERIODS: f32 = 2.7;
-const WINDOW_S: (f32, f32) = (0.03, 0.052);
-/// The cepstrum is taken over the band where harmonics are clear, and no deeper than this under its peak.
-const CEPSTRUM_BAND_HZ: (f32, f32) = (1000.0, 4000.0);
+/// The limits of the window's length.
+const WINDOW_S: Range<f32> = 0.03..0.052;
+/// The spectrum fades out across this band before its cepstrum is taken, as harmonics are lost in noise there.
+const CEPSTRUM_FADE_HZ: Range<f32> = 1000.0..4000.0;
+/// Against the spectrum's highest power. The logarithm goes no deeper.
 const CEPSTRUM_FLOOR: f32 = 1e-6;
+/// The cepstrum's thresholds are for this rate, and its peaks are scaled to it.
+const CEPSTRUM_RATE_HZ: f32 = 12_000.0;
 /// The quefrency at which a cepstral peak is given twice its height.
 const CEPSTRUM_DOUBLES_S: f32 = 0.017;
 /// Noll's search range about the last period, within which a peak needs less to count.
@@ -34,8 +38,9 @@ pub enum Method {
 }
 
 struct Thresholds {
-    /// The scores that start a note, and that continue one.
+    /// The score that starts a note.
     starts: f32,
+    /// The score that continues one.
     continues: f32,
     /// The share of the best score with which a shorter period wins. Every multiple of the period scores too.
     rival: f32,
@@ -73,8 +78,8 @@ impl ClassicDetector {
     pub fn new(method: Method, input_rate_hz: f32, range_hz: &RangeInclusive<f32>) -> Self {
         let factor = tracking_factor(input_rate_hz);
         let rate_hz = input_rate_hz / factor as f32;
-        let length =
-            ((WINDOW_PERIODS / range_hz.start()).clamp(WINDOW_S.0, WINDOW_S.1) * rate_hz) as usize;
+        let length = ((WINDOW_PERIODS / range_hz.start()).clamp(WINDOW_S.start, WINDOW_S.end)
+            * rate_hz) as usize;
         let window: Vec<f32> = leaning_hann(length, 0.5).collect();
         let lags = (rate_hz / range_hz.start()) as usize + 2;
         Self {
@@ -118,20 +123,7 @@ impl ClassicDetector {
         }
 
         let Thresholds { starts, continues, rival } = self.method.thresholds();
-        let peaks = (self.shortest_lag..self.scores.len() - 1).filter_map(|lag| {
-            let [before, at, after] = [lag - 1, lag, lag + 1].map(|lag| self.scores[lag]);
-            (at > before && at >= after)
-                .then(|| parabola_peak(before, at, after))
-                .map(|(offset, score)| (lag as f32 + offset, score))
-        });
-        let (best_lag, best) =
-            peaks.clone().fold((1.0, 0.0), |best, peak| if peak.1 > best.1 { peak } else { best });
-        let divides =
-            |lag: f32| ((best_lag / lag).round() * lag / best_lag - 1.0).abs() < DIVISOR_TOLERANCE;
-        let (lag, score) = peaks
-            .clone()
-            .find(|&(lag, score)| score >= rival * best && divides(lag))
-            .unwrap_or((best_lag, 0.0));
+        let (lag, score) = self.choose_peak(rival);
         let needed = if last_lag.is_some_and(|last| NEAR_LAST_PERIOD.contains(&(lag / last))) {
             continues
         } else {
@@ -144,6 +136,21 @@ impl ClassicDetector {
             periodicity: score.min(1.0),
             level_db,
         }
+    }
+
+    /// The lag and the score of the shortest peak that divides the best one, and has `rival` of its score.
+    fn choose_peak(&self, rival: f32) -> (f32, f32) {
+        let mut peaks = (self.shortest_lag..self.scores.len() - 1).filter_map(|lag| {
+            let [before, at, after] = [lag - 1, lag, lag + 1].map(|lag| self.scores[lag]);
+            (at > before && at >= after)
+                .then(|| parabola_peak(before, at, after))
+                .map(|(offset, score)| (lag as f32 + offset, score))
+        });
+        let (best_lag, best) =
+            peaks.clone().fold((1.0, 0.0), |best, peak| if peak.1 > best.1 { peak } else { best });
+        let divides =
+            |lag: f32| ((best_lag / lag).round() * lag / best_lag - 1.0).abs() < DIVISOR_TOLERANCE;
+        peaks.find(|&(lag, score)| score >= rival * best && divides(lag)).unwrap_or((best_lag, 0.0))
     }
 
     /// The cepstrum and the autocorrelation differ only in a logarithm between the two transforms.
@@ -159,15 +166,14 @@ impl ClassicDetector {
         if self.method == Method::Autocorrelation {
             cepstrum::from_spectrum(&mut self.fft, &spectrum, &mut self.scores);
             let energy = self.scores[0] + 1e-20;
-            return self
-                .scores
-                .iter_mut()
-                .zip(&self.window_correlation)
-                .for_each(|(score, window)| *score /= energy * window);
+            for (score, window) in self.scores.iter_mut().zip(&self.window_correlation) {
+                *score /= energy * window;
+            }
+            return;
         }
         let floor = CEPSTRUM_FLOOR * spectrum.iter().copied().fold(1e-20, f32::max);
         let band = |bin: usize| {
-            1.0 - smoothstep(CEPSTRUM_BAND_HZ.0, CEPSTRUM_BAND_HZ.1, bin as f32 * bin_hz)
+            1.0 - smoothstep(CEPSTRUM_FADE_HZ.start, CEPSTRUM_FADE_HZ.end, bin as f32 * bin_hz)
         };
         spectrum
             .iter_mut()
@@ -175,7 +181,8 @@ impl ClassicDetector {
             .for_each(|(bin, power)| *power = band(bin) * (*power / floor).ln_1p());
         cepstrum::from_spectrum(&mut self.fft, &spectrum, &mut self.scores);
         // The window flattens the ripple of a low voice, so long quefrencies are raised.
-        let (scale, rate_hz) = (self.rate_hz / 12_000.0, self.rate_hz);
+        let scale = self.rate_hz / CEPSTRUM_RATE_HZ;
+        let rate_hz = self.rate_hz;
         for (lag, score) in self.scores.iter_mut().enumerate() {
             *score *= scale * (1.0 + lag as f32 / rate_hz / CEPSTRUM_DOUBLES_S);
         }
@@ -183,7 +190,8 @@ impl ClassicDetector {
 
     /// One less the mean difference at each lag over its mean at shorter lags.
     fn average_differences(&mut self) {
-        let (length, mut sum) = (self.frame.len() - self.scores.len(), 1e-20);
+        let length = self.frame.len() - self.scores.len();
+        let mut sum = 1e-20;
         for lag in 1..self.scores.len() {
             let start = (self.scores.len() - lag) / 2;
             let difference: f32 = self.frame[start..start + length]

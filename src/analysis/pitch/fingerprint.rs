@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::model::{FINGERPRINT, Model};
+use super::params::TrackerParams;
 use super::range_hz;
 use super::tracker::Tracker;
 use crate::analysis::Timing;
@@ -10,22 +11,26 @@ use crate::dsp::random::Random;
 use crate::settings::{Mode, VoiceRange};
 
 const RATE_HZ: f32 = 24_000.0;
+/// They span the range, with leaps both ways.
 const NOTES_HZ: [f32; 6] = [220.0, 75.0, 150.0, 400.0, 1300.0, 600.0];
 const NOTE_S: f32 = 0.4;
-const HISTORY: usize = 3000;
+/// What the tracker is given at each hop.
+const HISTORY_SAMPLES: usize = 3000;
 
 /// The mean size of each input of the networks, over a fixed phrase in both modes.
 pub fn fingerprint(model: &Model) -> [f32; FINGERPRINT] {
-    let (phrase, mut sums, mut count) = (phrase(), [0.0; FINGERPRINT], 0.0);
+    let phrase = phrase();
+    let mut sums = [0.0; FINGERPRINT];
+    let mut count = 0.0;
     for mode in [Mode::Studio, Mode::Live] {
         let timing = Timing::of(mode, RATE_HZ);
-        let mut tracker = Tracker::with_model(RATE_HZ, model.clone(), true).without_rules();
-        for input in phrase.windows(HISTORY).step_by(timing.hop) {
+        let mut tracker = Tracker::with(RATE_HZ, model.clone(), TrackerParams::NETWORKS_ALONE);
+        for input in phrase.windows(HISTORY_SAMPLES).step_by(timing.hop) {
             tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
             // In noise the best candidate is a toss-up, which rounding could turn. So only notes count.
-            if let Some((search, correction)) = tracker.last_search().zip(tracker.last_refinement())
+            if let Some((search, refinement)) = tracker.last_search().zip(tracker.last_refinement())
             {
-                let inputs = search.voicing_inputs.iter().chain(&correction.inputs);
+                let inputs = search.voicing_inputs.iter().chain(&refinement.inputs);
                 sums.iter_mut().zip(inputs).for_each(|(sum, input)| *sum += input.abs());
                 count += 1.0;
             }
@@ -36,7 +41,9 @@ pub fn fingerprint(model: &Model) -> [f32; FINGERPRINT] {
 
 /// Notes that swell and fade, with vibrato, over a little noise.
 fn phrase() -> Vec<f32> {
-    let (mut random, mut phase, mut phrase) = (Random::new(1), 0.0, vec![0.0; HISTORY]);
+    let mut random = Random::new(1);
+    let mut phase = 0.0;
+    let mut phrase = vec![0.0; HISTORY_SAMPLES];
     for note_hz in NOTES_HZ {
         for n in 0..(NOTE_S * RATE_HZ) as usize {
             let time_s = n as f32 / RATE_HZ;

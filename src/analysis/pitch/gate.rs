@@ -1,20 +1,26 @@
 //! The silence gate, and the levels that a frame is judged against (Calitz 5.6, with running means).
 
-use super::history::FadingMean;
+use super::fading_mean::FadingMean;
 
 /// Far enough under a quiet take (-50 dBFS) to keep the ends of its notes.
 const OPEN_DB: f32 = -72.0;
+/// Lower, so that a level near the threshold does not flutter.
 const CLOSE_DB: f32 = -78.0;
 /// The usual level is the mean over about this much singing.
 const USUAL_S: f32 = 1.0;
 /// The usual level follows a burst only as if it were this much louder, so one cannot deafen the tracker.
 const MAX_RISE_DB: f32 = 15.0;
-/// The recent peak sinks as a room's reverberation does, and is never far above the level.
+/// Until the usual level is this familiar, nothing counts as a burst.
+const LEAST_FAMILIARITY: f32 = 0.2;
+/// The recent peak sinks as a room's reverberation does.
 const PEAK_FALL_DB_PER_S: f32 = 60.0;
+/// The recent peak is never further above the level.
 const MAX_FALL_DB: f32 = 25.0;
-/// The background sinks quickly to the level of a pause, and rises slowly enough to outlast a phrase.
+/// The background sinks quickly to the level of a pause.
 const BACKGROUND_FALL_DB_PER_S: f32 = 120.0;
+/// It rises slowly enough to outlast a phrase.
 const BACKGROUND_RISE_DB_PER_S: f32 = 3.0;
+/// The background is never further under the level.
 const DEEPEST_BACKGROUND_DB: f32 = 45.0;
 
 #[derive(Default)]
@@ -29,7 +35,8 @@ impl SilenceGate {
     pub fn passes(&mut self, level_db: f32) -> bool {
         self.open = level_db > if self.open { CLOSE_DB } else { OPEN_DB };
         if !self.open {
-            (self.peak_db, self.background_db) = (None, None);
+            self.peak_db = None;
+            self.background_db = None;
         }
         self.open
     }
@@ -42,7 +49,8 @@ impl SilenceGate {
     /// Counts `step_s` of singing at `level_db` towards the usual level.
     pub fn learn(&mut self, level_db: f32, step_s: f32) {
         let limit_db = self.usual_db.mean() + MAX_RISE_DB;
-        let heard_db = if self.familiarity() > 0.2 { level_db.min(limit_db) } else { level_db };
+        let heard_db =
+            if self.familiarity() > LEAST_FAMILIARITY { level_db.min(limit_db) } else { level_db };
         self.usual_db.learn(heard_db, step_s, USUAL_S);
     }
 
@@ -82,7 +90,8 @@ mod tests {
 
     #[test]
     fn a_level_between_the_thresholds_leaves_the_gate_as_it_was() {
-        let (mut gate, between) = (SilenceGate::default(), (OPEN_DB + CLOSE_DB) / 2.0);
+        let mut gate = SilenceGate::default();
+        let between = (OPEN_DB + CLOSE_DB) / 2.0;
         let passes = [between, -40.0, between, -90.0, between].map(|db| gate.passes(db));
         assert_eq!(passes, [false, true, true, false, false]);
     }

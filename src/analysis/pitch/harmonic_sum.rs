@@ -12,6 +12,7 @@ use crate::dsp::window::leaning_hann;
 
 /// Zero-padding is slight, so side lobes are about one bin wide.
 const LULU_ORDER: usize = 1;
+/// Only the lowest so many peaks vote.
 const MAX_PEAKS: usize = 24;
 /// Peaks are sought in this many bins at once.
 const BITS: usize = u32::BITS as usize;
@@ -19,10 +20,14 @@ const BITS: usize = u32::BITS as usize;
 const PEAK_FLOOR: f32 = 0.125;
 /// The most harmonics that are summed.
 const HARMONICS: usize = 16;
+/// A peak votes as each harmonic up to this one.
 const VOTING_HARMONICS: usize = 7;
+/// Of the pitches that are voted for.
 const STEPS_PER_OCTAVE: f32 = 24.0;
 /// Up to the highest pitch that is heard.
 const VOTE_STEPS: usize = 160;
+/// The step of [`LOWEST_HZ`], which leaves room for a vote to spread downwards.
+const LOWEST_STEP: f32 = 2.0;
 /// Harmonics that are fewer bins apart run together.
 const PARTED_BINS: f32 = 4.0;
 /// Stands for the dips of a pitch when they are not measured.
@@ -60,14 +65,20 @@ pub struct HarmonicSum {
     bin_hz: f32,
     /// Square roots of magnitudes, so that one harmonic on a formant cannot outvote the rest.
     roots: Vec<f32>,
+    /// `roots` after the LULU smoothers.
     smooth: Vec<f32>,
-    /// `None` to measure what the smoothers are worth.
-    lulu: Option<Lulu>,
+    lulu: Lulu,
+    /// To measure what the smoothers are worth.
+    #[cfg(feature = "internals")]
+    pub bypasses_lulu: bool,
+    /// Of `roots`.
     highest: f32,
+    /// The root of their energy.
     norm: f32,
     /// Low harmonics count for more, or a pitch would tie with the octave below it.
     weights: [f32; HARMONICS],
     harmonics: usize,
+    /// See [`comb`].
     comb: Vec<(usize, f32)>,
     votes: [f32; VOTE_STEPS],
 }
@@ -76,7 +87,6 @@ impl HarmonicSum {
     pub fn new(
         rate_hz: f32,
         SpectrumSpec { window_s, peak, top_hz, harmonics }: SpectrumSpec,
-        uses_lulu: bool,
     ) -> Self {
         let length = (window_s * rate_hz) as usize;
         let fft = Fft::new(fast_size(length * 7 / 6));
@@ -88,7 +98,9 @@ impl HarmonicSum {
             bin_hz,
             roots: vec![0.0; bins],
             smooth: vec![0.0; bins.next_multiple_of(BITS) + 1],
-            lulu: uses_lulu.then(|| Lulu::new(bins, LULU_ORDER)),
+            lulu: Lulu::new(bins, LULU_ORDER),
+            #[cfg(feature = "internals")]
+            bypasses_lulu: false,
             highest: 0.0,
             norm: 0.0,
             weights: std::array::from_fn(|n| 1.0 / (n as f32 + 1.0).sqrt()),
@@ -96,6 +108,14 @@ impl HarmonicSum {
             comb: comb(),
             votes: [0.0; VOTE_STEPS],
         }
+    }
+
+    fn smooths(&self) -> bool {
+        #[cfg(feature = "internals")]
+        if self.bypasses_lulu {
+            return false;
+        }
+        true
     }
 
     pub fn analyse(&mut self, signal: &[f32]) {
@@ -109,16 +129,18 @@ impl HarmonicSum {
         let near = self.votes.get_mut(best.checked_sub(1)?..best + 2)?;
         let mean = best as f32 + (near[2] - near[0]) / (near[0] + near[1] + near[2]);
         near.fill(0.0);
-        Some(LOWEST_HZ * fast_exp2((mean - 2.0) / STEPS_PER_OCTAVE))
+        Some(LOWEST_HZ * fast_exp2((mean - LOWEST_STEP) / STEPS_PER_OCTAVE))
     }
 
     /// The pitch near `hz` that the tops of its harmonics point to, if they can be told apart.
     pub fn read_harmonics(&self, hz: f32) -> Option<f32> {
-        let (roots, spacing) = (&self.roots, hz / self.bin_hz);
+        let roots = &self.roots;
+        let spacing = hz / self.bin_hz;
         if spacing < PARTED_BINS {
             return None;
         }
-        let (mut sum, mut total) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut total = 0.0;
         for number in (1..=self.harmonics).map(|number| number as f32) {
             let bin = (number * spacing + 0.5) as usize;
             let Some(near) = roots.get(bin - 2..bin + 3) else { break };
@@ -144,12 +166,15 @@ impl HarmonicSum {
     /// The bin of the peak under each plateau that stands above both its neighbours.
     #[inline(always)]
     fn plateau_peaks<S: Simd>(&self, simd: S, tops: &mut [i32; MAX_PEAKS]) -> usize {
-        let (mut count, mut last_rise, mut is_rising) = (0, 0, 0);
+        let mut count = 0;
+        let mut last_rise = 0;
+        let mut is_rising = 0;
         for (word, near) in self.smooth.array_windows::<{ BITS + 1 }>().step_by(BITS).enumerate() {
             // A bit for each step from one bin to the next.
             let [mut rises, mut falls, mut high] = [0u32; 3];
             for first in (0..BITS).step_by(LANES) {
-                let (at, next) = (load(simd, near, first), load(simd, near, first + 1));
+                let at = load(simd, near, first);
+                let next = load(simd, near, first + 1);
                 rises |= (next.simd_gt(at).to_bitmask() as u32) << first;
                 falls |= (next.simd_lt(at).to_bitmask() as u32) << first;
                 high |= (at.simd_gt(PEAK_FLOOR * self.highest).to_bitmask() as u32) << first;
@@ -160,21 +185,22 @@ impl HarmonicSum {
             let rise_in =
                 |rises: u32| rises.checked_ilog2().map_or(last_rise, |n| word * BITS + n as usize);
             while ends != 0 && count < MAX_PEAKS {
-                let (start, end) = (
-                    rise_in(rises & (ends ^ (ends - 1))) + 1,
-                    word * BITS + ends.trailing_zeros() as usize,
-                );
+                let start = rise_in(rises & (ends ^ (ends - 1))) + 1;
+                let end = word * BITS + ends.trailing_zeros() as usize;
                 tops[count] = (start..=end)
                     .fold(start, |top, n| if self.roots[n] > self.roots[top] { n } else { top })
                     as i32;
-                (count, ends) = (count + 1, ends & (ends - 1));
+                count = count + 1;
+                ends = ends & (ends - 1);
             }
-            (last_rise, is_rising) = (rise_in(rises), carried >> BITS);
+            last_rise = rise_in(rises);
+            is_rising = carried >> BITS;
         }
         count
     }
 }
 
+/// The step with the most votes from `low` to `high`, or 0 if none has any.
 fn most_voted(votes: &[f32; VOTE_STEPS], low: i32, high: i32) -> usize {
     vectorised!(|_| {
         // Floats of one sign sort as their bits do, and the lowest byte has room for the step.
@@ -191,81 +217,115 @@ fn most_voted(votes: &[f32; VOTE_STEPS], low: i32, high: i32) -> usize {
 
 #[inline(always)]
 fn vote_step(hz: f32) -> f32 {
-    2.0 + STEPS_PER_OCTAVE * fast_log2(hz / LOWEST_HZ)
+    LOWEST_STEP + STEPS_PER_OCTAVE * fast_log2(hz / LOWEST_HZ)
 }
 
 fn analyse(sum: &mut HarmonicSum, signal: &[f32]) {
     vectorised!(|simd| {
-        let (frame, padding) = sum.fft.samples().split_at_mut(sum.window.len());
-        for ((out, x), w) in
-            frame.iter_mut().zip(&signal[signal.len() - sum.window.len()..]).zip(&sum.window)
-        {
-            *out = x * w;
-        }
-        padding.fill(0.0);
-        let bins = sum.roots.len();
-        sum.fft.forward_split(&mut sum.roots, &mut sum.smooth[..bins]);
-        for (root, other) in sum.roots.iter_mut().zip(&mut sum.smooth) {
-            *root = (*root * *root + *other * *other).sqrt().sqrt();
-            *other = *root;
-        }
-        sum.highest = greater(peak(&sum.roots), 1e-9);
-        sum.norm = (dot_with(simd, &sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
-        let (smooth, padding) = sum.smooth.split_at_mut(bins);
-        if let Some(lulu) = &mut sum.lulu {
-            lulu.cascade(smooth, LULU_ORDER);
-        }
-        padding.fill(smooth[bins - 1]);
-
-        let mut tops = [1; MAX_PEAKS];
-        let count = sum.plateau_peaks(simd, &mut tops);
-        let [mut hz, mut heights, mut steps] = [[0.0; MAX_PEAKS]; 3];
-        for first in (0..count).step_by(LANES) {
-            let tops = Ints::from_slice(simd, &tops[first..first + LANES]);
-            let ((below, at), (above, _)) = (
-                gather_pairs(simd, &sum.roots, tops - 1),
-                gather_pairs(simd, &sum.roots, tops + 1),
-            );
-            // The top of a parabola.
-            let offsets =
-                ((above - below) * 0.5 / (at * 2.0 - below - above).max(1e-20)).max(-1.0).min(1.0);
-            store((tops.to_float::<Floats<_>>() + offsets) * sum.bin_hz, &mut hz, first);
-            store(at + (above - below) * offsets * 0.25, &mut heights, first);
-        }
-        steps.iter_mut().zip(&hz).for_each(|(step, &hz)| *step = vote_step(greater(hz, 1.0)));
-
-        // Each peak votes for every pitch of which it could be a harmonic, so the fundamental may be missing.
-        let mut own = [0.0; VOTE_STEPS + 3 * STEPS_PER_OCTAVE as usize];
-        (0..count).for_each(|peak| vote(&mut own, steps[peak], heights[peak]));
-        let mut votes = [splat(simd, 0.0); VOTE_STEPS / LANES];
-        for &(down, weight) in &sum.comb {
-            let own = &own[down..][..VOTE_STEPS];
-            for (group, votes) in votes.iter_mut().enumerate() {
-                *votes = load(simd, own, group * LANES).mul_add(weight, *votes);
-            }
-        }
-        for (group, votes) in votes.iter().enumerate() {
-            store(*votes, &mut sum.votes, group * LANES);
-        }
-        // A low voice is loudest in harmonics beyond those, and there the gap between two peaks tells its pitch.
-        for peak in 1..count {
-            let number = round_split(hz[peak] / greater(hz[peak] - hz[peak - 1], 1.0)).0;
-            if number > VOTING_HARMONICS as i32 {
-                vote(
-                    &mut sum.votes,
-                    vote_step(hz[peak] / number as f32),
-                    lesser(heights[peak], heights[peak - 1]),
-                );
-            }
-        }
+        transform(simd, sum, signal);
+        smooth(sum);
+        let peaks = find_peaks(simd, sum);
+        vote_as_harmonics(simd, sum, &peaks);
+        vote_by_gaps(sum, &peaks);
     })
+}
+
+/// The peaks of a spectrum, from the lowest.
+struct Peaks {
+    count: usize,
+    hz: [f32; MAX_PEAKS],
+    heights: [f32; MAX_PEAKS],
+}
+
+/// Leaves the spectrum in both `roots` and `smooth`.
+#[inline(always)]
+fn transform<S: Simd>(simd: S, sum: &mut HarmonicSum, signal: &[f32]) {
+    let newest = &signal[signal.len() - sum.window.len()..];
+    let (frame, padding) = sum.fft.samples().split_at_mut(sum.window.len());
+    for ((out, sample), weight) in frame.iter_mut().zip(newest).zip(&sum.window) {
+        *out = sample * weight;
+    }
+    padding.fill(0.0);
+    let bins = sum.roots.len();
+    sum.fft.forward_split(&mut sum.roots, &mut sum.smooth[..bins]);
+    for (re, im) in sum.roots.iter_mut().zip(&mut sum.smooth) {
+        let root = (*re * *re + *im * *im).sqrt().sqrt();
+        *re = root;
+        *im = root;
+    }
+    sum.highest = greater(peak(&sum.roots), 1e-9);
+    sum.norm = (dot_with(simd, &sum.roots, &sum.roots) * sum.bin_hz).sqrt() + 1e-9;
+}
+
+#[inline(always)]
+fn smooth(sum: &mut HarmonicSum) {
+    let bins = sum.roots.len();
+    if sum.smooths() {
+        sum.lulu.cascade(&mut sum.smooth[..bins], LULU_ORDER);
+    }
+    let last = sum.smooth[bins - 1];
+    sum.smooth[bins..].fill(last);
+}
+
+#[inline(always)]
+fn find_peaks<S: Simd>(simd: S, sum: &HarmonicSum) -> Peaks {
+    let mut tops = [1; MAX_PEAKS];
+    let count = sum.plateau_peaks(simd, &mut tops);
+    let mut peaks = Peaks { count, hz: [0.0; MAX_PEAKS], heights: [0.0; MAX_PEAKS] };
+    for first in (0..count).step_by(LANES) {
+        let tops = Ints::from_slice(simd, &tops[first..first + LANES]);
+        let (below, at) = gather_pairs(simd, &sum.roots, tops - 1);
+        let (above, _) = gather_pairs(simd, &sum.roots, tops + 1);
+        // The top of a parabola.
+        let offsets =
+            ((above - below) * 0.5 / (at * 2.0 - below - above).max(1e-20)).max(-1.0).min(1.0);
+        store((tops.to_float::<Floats<_>>() + offsets) * sum.bin_hz, &mut peaks.hz, first);
+        store(at + (above - below) * offsets * 0.25, &mut peaks.heights, first);
+    }
+    peaks
+}
+
+/// Each peak votes for every pitch of which it could be a harmonic, so the fundamental may be missing.
+#[inline(always)]
+fn vote_as_harmonics<S: Simd>(simd: S, sum: &mut HarmonicSum, peaks: &Peaks) {
+    let mut steps = [0.0; MAX_PEAKS];
+    for (step, &hz) in steps.iter_mut().zip(&peaks.hz) {
+        *step = vote_step(greater(hz, 1.0));
+    }
+    // Three octaves more hold the highest voting harmonic of the highest pitch.
+    let mut at_peaks = [0.0; VOTE_STEPS + 3 * STEPS_PER_OCTAVE as usize];
+    for (&step, &height) in steps.iter().zip(&peaks.heights).take(peaks.count) {
+        vote(&mut at_peaks, step, height);
+    }
+    let mut votes = [splat(simd, 0.0); VOTE_STEPS / LANES];
+    for &(down, weight) in &sum.comb {
+        let moved = &at_peaks[down..][..VOTE_STEPS];
+        for (group, votes) in votes.iter_mut().enumerate() {
+            *votes = load(simd, moved, group * LANES).mul_add(weight, *votes);
+        }
+    }
+    for (group, votes) in votes.iter().enumerate() {
+        store(*votes, &mut sum.votes, group * LANES);
+    }
+}
+
+/// A low voice is loudest above its voting harmonics, and there the gap between two peaks tells its pitch.
+#[inline(always)]
+fn vote_by_gaps(sum: &mut HarmonicSum, Peaks { count, hz, heights }: &Peaks) {
+    for peak in 1..*count {
+        let number = round_split(hz[peak] / greater(hz[peak] - hz[peak - 1], 1.0)).0;
+        if number > VOTING_HARMONICS as i32 {
+            let weight = lesser(heights[peak], heights[peak - 1]);
+            vote(&mut sum.votes, vote_step(hz[peak] / number as f32), weight);
+        }
+    }
 }
 
 /// The steps from a pitch up to each of its harmonics, with their weights. One that lies between two steps has both.
 fn comb() -> Vec<(usize, f32)> {
     let teeth = (1..=VOTING_HARMONICS).flat_map(|number| {
-        let (steps, weight) =
-            (STEPS_PER_OCTAVE * (number as f32).log2(), (number as f32).sqrt().recip());
+        let steps = STEPS_PER_OCTAVE * (number as f32).log2();
+        let weight = (number as f32).sqrt().recip();
         [
             (steps as usize, weight * (1.0 - steps.fract())),
             (steps as usize + 1, weight * steps.fract()),
@@ -300,26 +360,21 @@ fn fit(sum: &HarmonicSum, hz: f32) -> CombFit {
         let mut lower = splat(simd, linear(&sum.roots, 0.5 * spacing));
         for first in (0..count).step_by(LANES) {
             let numbers = count_from(simd, first + 1);
-            let (counts, above) = (
-                numbers.simd_le(count as f32),
-                linear_each(simd, &sum.roots, (numbers + 0.5) * spacing),
-            );
-            let (peaks, weights) = (
-                linear_each(simd, &sum.roots, numbers * spacing),
-                counts.select(load(simd, &sum.weights, first), zero),
-            );
+            let counts = numbers.simd_le(count as f32);
+            let above = linear_each(simd, &sum.roots, (numbers + 0.5) * spacing);
+            let peaks = linear_each(simd, &sum.roots, numbers * spacing);
+            let weights = counts.select(load(simd, &sum.weights, first), zero);
             let below = std::mem::replace(&mut lower, above).slide::<{ LANES - 1 }>(above);
-            (on, off, squares) = (
-                on + weights * peaks,
-                off + weights * (below + above) * 0.5,
-                squares + weights * weights,
-            );
+            on += weights * peaks;
+            off += weights * (below + above) * 0.5;
+            squares += weights * weights;
             store(counts.select(peaks, zero), &mut levels, first);
         }
         let odd = (on - off) * load(simd, &[1.0, 0.0, 1.0, 0.0, 1.0, 0.0, 1.0, 0.0], 0);
         let levels = f32x16::load_array(simd, levels);
-        let (total, once, twice) =
-            (levels.split(), u_of_vector(levels, 1).split(), u_of_vector(levels, 2).split());
+        let total = levels.split();
+        let once = u_of_vector(levels, 1).split();
+        let twice = u_of_vector(levels, 2).split();
         let [on, off, odd, squares, total, filled_once, filled_twice, _] = sum_rows([
             on,
             off,
@@ -337,7 +392,7 @@ fn fit(sum: &HarmonicSum, hz: f32) -> CombFit {
             contrast: (on - off) / (on + off + 1e-9),
             odd: odd / (on + off + 1e-9),
             fundamental: levels[0] / sum.highest,
-            dips: if sum.lulu.is_some() && count > 2 {
+            dips: if sum.smooths() && count > 2 {
                 [dips(filled_once), dips(filled_twice)]
             } else {
                 UNKNOWN_DIPS

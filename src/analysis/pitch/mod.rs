@@ -2,17 +2,21 @@
 
 #[cfg(feature = "cli")]
 pub mod classic;
+mod fading_mean;
 mod features;
 #[cfg(any(test, feature = "internals"))]
 pub mod fingerprint;
 mod gate;
 mod harmonic_sum;
 mod history;
+mod inputs;
 pub mod model;
+pub mod params;
 mod period;
 mod plain_tone;
 pub mod refiner;
 pub mod search;
+mod signal;
 pub mod tracker;
 
 use std::ops::RangeInclusive;

@@ -6,40 +6,46 @@
 //! score = dense(relu(dense(inputs)))
 //! ```
 //!
-//! The voicing network hears the best candidate of each search. Its state tells a note from its echo:
+//! The voicing network reads the best candidate of each search. It is a gated recurrent unit with no reset gate,
+//! whose state tells a note from its echo:
 //!
 //! ```text
-//! hidden = relu(dense(inputs))
-//! update, candidate = sigmoid, tanh of dense(hidden, state)
-//! state += update × (candidate - state)
-//! voicing = sigmoid(dense(hidden, state))
+//! hidden    = relu(dense(inputs))
+//! update    = sigmoid(dense(hidden, state))
+//! candidate = tanh(dense(hidden, state))
+//! state    += update × (candidate - state)
+//! voicing   = sigmoid(dense(hidden, state))
 //! ```
 //!
-//! The correction network weighs hints, which are its first inputs. So with no hint, it changes nothing:
+//! The refinement network weighs hints, which are its first inputs. So with no hint, it changes nothing:
 //!
 //! ```text
-//! correction = hints · dense(relu(dense(inputs)))
+//! refinement = hints · dense(relu(dense(inputs)))
 //! ```
 
 use std::ops::Range;
 
-use super::search::MAX_CANDIDATES;
 use crate::dsp::math::{dot_with, fast_exp2, greater};
 use crate::dsp::network::{dense, dense_size, read_weights, relu, sigmoid, tanh};
 use crate::dsp::simd::*;
 
+/// The most pitches that one search judges.
+pub const MAX_CANDIDATES: usize = 8;
 pub const CHOICE_INPUTS: usize = 32;
 pub const CHOICE_UNITS: usize = 32;
 pub const VOICING_INPUTS: usize = 46;
+/// The units of the voicing network's first layer.
 pub const HIDDEN: usize = 32;
+/// The units of its recurrent layer.
 pub const STATE: usize = 24;
 pub const REFINEMENT_INPUTS: usize = 20;
 pub const REFINEMENT_UNITS: usize = 32;
+/// How many of the refinement network's inputs are differences of pitch.
 pub const HINTS: usize = 8;
-/// At least this share of the state is renewed at each search, so that nothing stays in it for long.
+/// At least this share of the state is replaced at each search, so that nothing stays in it for long.
 pub const MIN_UPDATE: f32 = 0.01;
 
-/// Where each layer lies among the weights.
+// Where each layer lies among the weights.
 pub const CHOICE_LAYER: Range<usize> = 0..dense_size(CHOICE_INPUTS, CHOICE_UNITS);
 pub const SCORE_LAYER: Range<usize> = after(CHOICE_LAYER, CHOICE_UNITS);
 pub const HIDDEN_LAYER: Range<usize> = after(SCORE_LAYER, dense_size(VOICING_INPUTS, HIDDEN));
@@ -49,6 +55,7 @@ pub const REFINEMENT_LAYER: Range<usize> =
     after(VOICING_LAYER, dense_size(REFINEMENT_INPUTS, REFINEMENT_UNITS));
 pub const HINT_LAYER: Range<usize> = after(REFINEMENT_LAYER, dense_size(REFINEMENT_UNITS, HINTS));
 pub const WEIGHTS: usize = HINT_LAYER.end;
+/// One number for each input of the voicing and the refinement networks.
 pub const FINGERPRINT: usize = VOICING_INPUTS + REFINEMENT_INPUTS;
 
 /// The weights, then the fingerprint of the features that they were fitted to.
@@ -68,10 +75,13 @@ pub struct Model {
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "internals"), allow(dead_code, reason = "only training reads it all"))]
 pub struct VoicingPass {
-    /// The hidden layer, then the state as it was and as it now is.
+    /// The hidden layer, then the state as it was.
     pub before: [f32; HIDDEN + STATE],
+    /// The hidden layer, then the new state.
     pub after: [f32; HIDDEN + STATE],
+    /// The update gate.
     pub update: [f32; STATE],
+    /// The candidate state.
     pub candidate: [f32; STATE],
     pub voicing: f32,
 }
@@ -99,12 +109,13 @@ impl Model {
         voicing_pass(self, inputs, state)
     }
 
-    /// The hidden layers, for training.
+    /// The choice network's hidden layer, for training.
     #[cfg(feature = "internals")]
     pub fn choice_units(&self, inputs: &[f32; CHOICE_INPUTS]) -> [f32; CHOICE_UNITS] {
         vectorised!(|simd| self.choice_units_with(simd, inputs))
     }
 
+    /// The refinement network's hidden layer, for training.
     #[cfg(feature = "internals")]
     pub fn refinement_units(&self, inputs: &[f32; REFINEMENT_INPUTS]) -> [f32; REFINEMENT_UNITS] {
         vectorised!(|simd| self.refinement_units_with(simd, inputs))
@@ -165,7 +176,8 @@ fn voicing_pass(
         )));
         before[HIDDEN..].copy_from_slice(state);
         let sums: [f32; 2 * STATE] = dense(simd, &model.weights[STATE_LAYER], &before);
-        let (mut update, mut candidate) = ([0.0; STATE], [0.0; STATE]);
+        let mut update = [0.0; STATE];
+        let mut candidate = [0.0; STATE];
         for n in 0..STATE {
             update[n] = MIN_UPDATE + (1.0 - MIN_UPDATE) * sigmoid(sums[n]);
             candidate[n] = tanh(sums[STATE + n]);

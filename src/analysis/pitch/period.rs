@@ -2,90 +2,124 @@
 
 use std::ops::Range;
 
-use super::search::{Span, TrackerInput};
+use super::params::TrackerParams;
+use super::signal::{Span, TrackerInput};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ};
-use crate::dsp::correlation::CorrelationPeak;
 use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp, smoothstep};
 
 /// Short periods are measured several at a time, for precision.
 const SHORTEST_LAG_S: f32 = 0.002;
-/// What is compared with look-ahead, and without.
-const CENTRED: Span = Span { periods: 1.5, at_least_s: 0.022 };
-const TRAILING: Span = Span { periods: 1.0, at_least_s: 0.016 };
+/// Studio compares at least this many periods. Live compares one, since more would be late.
+const CENTRED_PERIODS: f32 = 1.5;
 /// Doubt in the pitch falls from 1 to 0 across this periodicity. A clean note has none.
 const DOUBTFUL_PERIODICITY: Range<f32> = 0.97..0.997;
-/// In full doubt, the centred span grows to all that the look-ahead allows.
-const DOUBTFUL_CENTRED_S: f32 = 0.03;
-/// Without look-ahead, a clean voice is also measured over a shorter, and so newer, span.
-const QUICK: Span = Span { periods: 1.0, at_least_s: 0.007 };
-/// That measurement's share of the result rises from nothing to its most across this periodicity.
+/// The share of Live's quick measurement rises from nothing to its most across this periodicity.
 const QUICK_PERIODICITY: Range<f32> = 0.95..0.99;
-const QUICK_SHARE: f32 = 0.8;
 /// The exact lag lies within this share of the rough one.
 const SEARCH_REACH: f32 = 0.03;
-/// A late measurement is carried along this share of its slope, up to a limit in octaves.
-const EXTRAPOLATION: f32 = 0.6;
-const MAX_EXTRAPOLATION: f32 = 0.05;
+/// The furthest that a late measurement is carried along the slope.
+const MAX_EXTRAPOLATION_OCTAVES: f32 = 0.05;
+/// Of the mean that smooths the slope.
 const SLOPE_HALF_LIFE_S: f32 = 0.005;
-/// A larger step, in octaves, is a jump and has no slope.
-pub const MAX_STEP: f32 = 0.08;
+/// A larger step from one hop to the next is a jump, and has no slope.
+pub const MAX_STEP_OCTAVES: f32 = 0.08;
 
 #[derive(Default)]
 pub struct PeriodEstimator {
-    period: Option<f32>,
+    samples: Option<f32>,
     periodicity: f32,
     octaves_per_s: f32,
 }
 
+/// What one correlation found, in samples.
+struct Repeat {
+    lag: f32,
+    /// How far before the frame's centre it was measured.
+    lateness: f32,
+    periodicity: f32,
+}
+
+impl Repeat {
+    fn near(lag: f32, input: TrackerInput, period: f32, span: Span) -> Self {
+        let correlator = input.correlator(input.smoothed, period, span);
+        let peak = correlator.climb(lag, 1 + (SEARCH_REACH * lag) as usize);
+        Self {
+            lag: correlator.polish(peak.lag),
+            lateness: correlator.lateness(lag as usize) as f32,
+            periodicity: peak.periodicity,
+        }
+    }
+}
+
 impl PeriodEstimator {
-    pub fn period(&self) -> Option<f32> {
-        self.period
+    /// The last period. `None` between notes.
+    pub fn samples(&self) -> Option<f32> {
+        self.samples
     }
 
     pub fn periodicity(&self) -> f32 {
         self.periodicity
     }
 
+    /// From 0 for a clean note to 1.
     pub fn doubt(&self) -> f32 {
         1.0 - smoothstep(DOUBTFUL_PERIODICITY.start, DOUBTFUL_PERIODICITY.end, self.periodicity)
     }
 
     /// The pitch in Hz, given a `rough` period in samples.
-    pub fn refine(&mut self, input: TrackerInput, rough: Option<f32>, step_s: f32) -> Option<f32> {
-        let before = self.period.take();
+    pub fn measure(
+        &mut self,
+        input: TrackerInput,
+        rough: Option<f32>,
+        step_s: f32,
+        params: &TrackerParams,
+    ) -> Option<f32> {
+        let before = self.samples.take();
         let rough = rough?;
         let periods = (SHORTEST_LAG_S * input.rate_hz / rough).ceil();
-        let measure = |span, lag: f32| {
-            let correlator = input.correlator(rough, span);
-            let repeat = correlator.climb(lag, 1 + (SEARCH_REACH * lag) as usize);
-            (
-                CorrelationPeak { lag: correlator.polish(repeat.lag), ..repeat },
-                correlator.lateness(lag as usize) as f32,
+        let repeat = if input.is_centred {
+            let at_least_s = lerp(params.centred_span_s, params.doubtful_span_s, self.doubt());
+            Repeat::near(
+                periods * rough,
+                input,
+                rough,
+                Span { periods: CENTRED_PERIODS, at_least_s },
             )
+        } else {
+            trailing_repeat(periods * rough, input, rough, params)
         };
-        let at_least_s = lerp(CENTRED.at_least_s, DOUBTFUL_CENTRED_S, self.doubt());
-        let (repeat, mut lateness) = measure(
-            if input.is_centred { Span { at_least_s, ..CENTRED } } else { TRAILING },
-            periods * rough,
-        );
-        let mut lag = repeat.lag;
-        if !input.is_centred {
-            let (quick, quick_lateness) = measure(QUICK, lag);
-            let trust = QUICK_SHARE
-                * smoothstep(QUICK_PERIODICITY.start, QUICK_PERIODICITY.end, quick.periodicity);
-            (lag, lateness) = (lerp(lag, quick.lag, trust), lerp(lateness, quick_lateness, trust));
-        }
+        let period =
+            (repeat.lag / periods).clamp(input.rate_hz / HIGHEST_HZ, input.rate_hz / LOWEST_HZ);
+        self.samples = Some(period);
+        self.periodicity = repeat.periodicity;
+        self.follow_slope(before.map(|before| fast_log2(before / period)), step_s);
+        let onward_octaves = (params.extrapolation * self.octaves_per_s * repeat.lateness
+            / input.rate_hz)
+            .clamp(-MAX_EXTRAPOLATION_OCTAVES, MAX_EXTRAPOLATION_OCTAVES);
+        Some((input.rate_hz / period * fast_exp2(onward_octaves)).clamp(LOWEST_HZ, HIGHEST_HZ))
+    }
 
-        let period = (lag / periods).clamp(input.rate_hz / HIGHEST_HZ, input.rate_hz / LOWEST_HZ);
-        let rise =
-            before.map(|before| fast_log2(before / period)).filter(|rise| rise.abs() < MAX_STEP);
-        // The small offset keeps a steady tone from leaving a denormal slope.
-        self.octaves_per_s = rise.map_or(0.0, |rise| {
-            lerp(self.octaves_per_s, rise / step_s + 1e-9, approach(step_s, SLOPE_HALF_LIFE_S))
-        });
-        (self.period, self.periodicity) = (Some(period), repeat.periodicity);
-        let onward = (EXTRAPOLATION * self.octaves_per_s * lateness / input.rate_hz)
-            .clamp(-MAX_EXTRAPOLATION, MAX_EXTRAPOLATION);
-        Some((input.rate_hz / period * fast_exp2(onward)).clamp(LOWEST_HZ, HIGHEST_HZ))
+    fn follow_slope(&mut self, rise_octaves: Option<f32>, step_s: f32) {
+        self.octaves_per_s = match rise_octaves {
+            // The small offset keeps a steady tone from leaving a denormal slope.
+            Some(rise) if rise.abs() < MAX_STEP_OCTAVES => {
+                lerp(self.octaves_per_s, rise / step_s + 1e-9, approach(step_s, SLOPE_HALF_LIFE_S))
+            }
+            _ => 0.0,
+        };
+    }
+}
+
+/// Live's measurement: a long one that is steady, blended with a short one that is less late.
+fn trailing_repeat(lag: f32, input: TrackerInput, period: f32, params: &TrackerParams) -> Repeat {
+    let span = |at_least_s| Span { periods: 1.0, at_least_s };
+    let steady = Repeat::near(lag, input, period, span(params.trailing_span_s));
+    let quick = Repeat::near(steady.lag, input, period, span(params.quick_span_s));
+    let share = params.quick_share
+        * smoothstep(QUICK_PERIODICITY.start, QUICK_PERIODICITY.end, quick.periodicity);
+    Repeat {
+        lag: lerp(steady.lag, quick.lag, share),
+        lateness: lerp(steady.lateness, quick.lateness, share),
+        periodicity: steady.periodicity,
     }
 }

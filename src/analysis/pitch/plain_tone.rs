@@ -1,35 +1,35 @@
 //! A waveform that repeats exactly leaves nothing to judge. These rules overrule the networks there,
 //! whose memory of the last note could otherwise hold a wrong answer.
 
-use super::features::{Features, FrameFeatures};
+use super::features::{CandidateFeatures, FrameFeatures};
+use super::params::TrackerParams;
 
-const EXACT_PERIODICITY: f32 = 0.995;
-/// Looser, because a bright tone whose period falls between samples reads a little under exact.
-const SUNG_PERIODICITY: f32 = 0.988;
 /// A rival that repeats no better than this is only a harmonic of the exact pitch.
 const INEXACT_PERIODICITY: f32 = 0.83;
 /// A lower rival that repeats no better by this much is only a multiple of the exact period.
 const SAME_PERIODICITY: f32 = 0.001;
 /// Deeper dips in the series of harmonics are the subharmonics of a rough note.
 const SMOOTH_DIPS: f32 = 0.12;
-/// Far under the usual level, the voicing network expects bleed. A tone that repeats this well is none.
+/// A note that is this far under the singer's usual level is a soft one.
 const SOFT_DB: f32 = -25.0;
-const SOFT_PERIODICITY: f32 = 0.97;
-/// A steady tone under 128 Hz, and this far under the singer, is hum.
+/// log₂ of 128 Hz. Hum lies under it.
 const HUM_OCTAVES: f32 = 7.0;
-const QUIETEST_DB: f32 = -30.0;
+/// Hum is at least this far under the singer's usual level.
+const HUM_DB: f32 = -30.0;
 /// With less of its level in the tracked band, a tone is a whistle above every candidate.
 const LEAST_LOW_SHARE_DB: f32 = -5.0;
 /// The least probability of voicing that an exact tone is given.
 pub const PLAIN_VOICING: f32 = 0.96;
 
-fn is_exact(features: &Features) -> bool {
-    features.near.min(features.wide) > EXACT_PERIODICITY
-}
-
 /// The candidate to take in place of `best`, if one is plainly better.
-pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
-    let is_smooth = |features: &Features| {
+pub fn better_than(
+    best: &CandidateFeatures,
+    found: &[CandidateFeatures],
+    params: &TrackerParams,
+) -> Option<usize> {
+    let is_exact =
+        |features: &CandidateFeatures| features.near.min(features.wide) > params.exact_periodicity;
+    let is_smooth = |features: &CandidateFeatures| {
         (0.0..SMOOTH_DIPS).contains(&features.short.dips[1].max(features.long.dips[1]))
     };
     let exact = (0..found.len())
@@ -43,10 +43,11 @@ pub fn better_than(best: &Features, found: &[Features]) -> Option<usize> {
     (is_harmonic || is_subharmonic || is_no_period).then_some(highest)
 }
 
-pub fn is_sung(best: &Features, frame: &FrameFeatures) -> bool {
-    let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < QUIETEST_DB;
-    let is_soft_note = frame.above_usual_db < SOFT_DB && best.wide > SOFT_PERIODICITY;
-    (best.near.min(best.wide) > SUNG_PERIODICITY || is_soft_note)
+/// Whether `best` repeats too well to be an echo or bleed.
+pub fn is_sung(best: &CandidateFeatures, frame: &FrameFeatures, params: &TrackerParams) -> bool {
+    let is_hum = best.octaves < HUM_OCTAVES && frame.above_usual_db < HUM_DB;
+    let is_soft_note = frame.above_usual_db < SOFT_DB && best.wide > params.soft_periodicity;
+    (best.near.min(best.wide) > params.sung_periodicity || is_soft_note)
         && !is_hum
         && frame.low_share_db > LEAST_LOW_SHARE_DB
 }

@@ -1,11 +1,12 @@
-//! Mends the refiner's pitch where the waveform repeats poorly: in a room, in noise, or at a change of note.
+//! Refines the measured pitch where the waveform repeats poorly: in a room, in noise, or at a change of note.
 //!
-//! The loudest harmonic rules a correlation, so one echo can bend it, and without look-ahead it is late.
+//! The loudest harmonic rules a correlation, so one echo can bend it, and in Live it is late.
 //! A network decides how far to trust the pitch's trends, and the search's other readings.
 
-use super::features::{Readings, clarity, scaled};
+use super::features::{clarity, scaled};
+use super::inputs::SearchReadings;
 use super::model::{HINTS, Model, REFINEMENT_INPUTS};
-use super::period::{MAX_STEP, PeriodEstimator};
+use super::period::{MAX_STEP_OCTAVES, PeriodEstimator};
 use crate::analysis::{HIGHEST_HZ, LOWEST_HZ, Timing};
 use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp};
 
@@ -13,8 +14,12 @@ use crate::dsp::math::{approach, fast_exp2, fast_log2, lerp};
 pub const UNIT_OCTAVES: f32 = 0.04;
 /// The pitch is compared with its own means over these half-lives.
 const TREND_HALF_LIVES_S: [f32; 4] = [0.002, 0.006, 0.018, 0.06];
-/// A note is no longer new after this.
-const NEW_NOTE_S: f32 = 0.05;
+/// A step that is larger starts the trends anew.
+const RESTART_OCTAVES: f32 = 2.0 * MAX_STEP_OCTAVES;
+/// A reading that is further off is of another note, and says nothing of this one.
+const FURTHEST_HINT_OCTAVES: f32 = 4.0 * MAX_STEP_OCTAVES;
+/// The network is told a note's age up to this.
+const ONSET_S: f32 = 0.05;
 
 /// What the network was given at one hop. The fitting program learns from these.
 #[derive(Clone, Copy)]
@@ -22,61 +27,70 @@ const NEW_NOTE_S: f32 = 0.05;
 pub struct RefinementRecord {
     /// The hints, which are differences of pitch, and then what tells their worth.
     pub inputs: [f32; REFINEMENT_INPUTS],
-    /// log₂ of the pitch before it was corrected.
+    /// log₂ of the pitch before it was refined.
     pub octaves: f32,
-    /// How much of the correction is applied.
+    /// How much of the network's result is applied.
     pub share: f32,
 }
 
 #[derive(Default)]
 pub struct EstimateRefiner {
-    means: [f32; 4],
-    note_s: f32,
+    trends_octaves: [f32; TREND_HALF_LIVES_S.len()],
+    age_s: f32,
     /// `None` between notes.
     pub record: Option<RefinementRecord>,
 }
 
 impl EstimateRefiner {
     /// `readings` are from a search `since_search_s` ago.
-    pub fn correct(
+    pub fn refine(
         &mut self,
         model: &Model,
         hz: Option<f32>,
-        refiner: &PeriodEstimator,
-        readings: &Readings,
+        period: &PeriodEstimator,
+        readings: &SearchReadings,
         since_search_s: f32,
         timing: Timing,
     ) -> Option<f32> {
         let before = self.record.take();
-        let (octaves, step_s) = (fast_log2(hz?), timing.hop_s());
-        if before.is_none_or(|before| (octaves - before.octaves).abs() > 2.0 * MAX_STEP) {
-            (self.means, self.note_s) = ([octaves; 4], 0.0);
+        let hz = hz?;
+        let octaves = fast_log2(hz);
+        if before.is_none_or(|before| (octaves - before.octaves).abs() > RESTART_OCTAVES) {
+            self.trends_octaves.fill(octaves);
+            self.age_s = 0.0;
         }
-        let (mut inputs, age) = ([0.0; REFINEMENT_INPUTS], self.note_s / NEW_NOTE_S);
-        for (hint, other) in inputs.iter_mut().zip(self.means.iter().chain(&readings.octaves)) {
-            // A reading of another note altogether says nothing of this one.
-            let is_near = (other - octaves).abs() < 4.0 * MAX_STEP;
+
+        let mut inputs = [0.0; REFINEMENT_INPUTS];
+        for (hint, other) in
+            inputs.iter_mut().zip(self.trends_octaves.iter().chain(&readings.octaves))
+        {
+            let is_near = (other - octaves).abs() < FURTHEST_HINT_OCTAVES;
             *hint = if is_near { scaled(other - octaves, UNIT_OCTAVES) } else { 0.0 };
         }
-        inputs[HINTS..HINTS + 4].copy_from_slice(&[
-            2.0 * clarity(refiner.periodicity()) - 1.0,
-            2.0 * age - 1.0,
+        let of_this_hop = [
+            2.0 * clarity(period.periodicity()) - 1.0,
+            2.0 * (self.age_s / ONSET_S) - 1.0,
             scaled(since_search_s, 0.01),
             2.0 * f32::from(timing.is_centred()) - 1.0,
-        ]);
-        inputs[HINTS + 4..].copy_from_slice(&readings.context);
-        for (mean, half_life_s) in self.means.iter_mut().zip(TREND_HALF_LIVES_S) {
-            *mean = lerp(*mean, octaves, approach(step_s, half_life_s));
-        }
-        self.note_s = (self.note_s + step_s).min(NEW_NOTE_S);
+        ];
+        inputs[HINTS..][..of_this_hop.len()].copy_from_slice(&of_this_hop);
+        inputs[HINTS + of_this_hop.len()..].copy_from_slice(&readings.context);
+        self.follow_trends(octaves, timing.hop_s());
 
         // The pitch of a clean note is exact as it is.
-        let share = refiner.doubt();
+        let share = period.doubt();
         self.record = Some(RefinementRecord { inputs, octaves, share });
         if share == 0.0 {
-            return hz;
+            return Some(hz);
         }
-        let correction = share * UNIT_OCTAVES * scaled(model.refinement(&inputs), 1.0);
-        Some((hz? * fast_exp2(correction)).clamp(LOWEST_HZ, HIGHEST_HZ))
+        let change_octaves = share * UNIT_OCTAVES * scaled(model.refinement(&inputs), 1.0);
+        Some((hz * fast_exp2(change_octaves)).clamp(LOWEST_HZ, HIGHEST_HZ))
+    }
+
+    fn follow_trends(&mut self, octaves: f32, step_s: f32) {
+        for (trend, half_life_s) in self.trends_octaves.iter_mut().zip(TREND_HALF_LIVES_S) {
+            *trend = lerp(*trend, octaves, approach(step_s, half_life_s));
+        }
+        self.age_s = (self.age_s + step_s).min(ONSET_S);
     }
 }

@@ -1,92 +1,74 @@
-//! The LULU pitch tracker: a gate, a coarse search for the octave and the voicing, then the fine period.
+//! The LULU pitch tracker: a gate, a coarse search for the octave and the voicing, the exact period, then a refinement of it.
 
-use std::f32::consts::TAU;
 use std::ops::RangeInclusive;
 
 use super::features::FrameFeatures;
 use super::gate::SilenceGate;
 use super::model::Model;
+use super::params::TrackerParams;
 use super::period::PeriodEstimator;
 use super::refiner::EstimateRefiner;
-use super::search::{CandidateSearch, TrackerInput};
+use super::search::CandidateSearch;
+use super::signal::{InputFilters, TrackerInput};
 use crate::analysis::{HIGHEST_HZ, Timing};
-use crate::dsp::decimator::Decimator;
-use crate::dsp::history::SampleHistory;
 use crate::dsp::math::{fast_exp2, mean_square, power_to_db};
 use crate::records::Pitch;
 
-/// Tracking runs near this rate, which holds two harmonics of the highest note.
-const TRACKING_RATE_HZ: f32 = 12_000.0;
-const HISTORY_S: f32 = 0.13;
-const DC_CUTOFF_HZ: f32 = 40.0;
-/// The bright signal rises by 6 dB an octave from about 100 Hz.
-const PRE_EMPHASIS: f32 = 0.95;
+/// A level is measured over at least this long.
 const LEVEL_S: f32 = 0.012;
-/// The search is most of the cost, so it runs less often while a note is plain to follow.
+/// The time between searches.
 const SEARCH_S: f32 = 0.005;
+/// The search is most of the cost, so it waits this long while a note is steady.
 const STEADY_SEARCH_S: f32 = 0.015;
+/// A steady note has at least this probability of voicing.
 const STEADY_VOICING: f32 = 0.95;
+/// A steady note repeats at least this well.
 const STEADY_PERIODICITY: f32 = 0.92;
 
 pub struct Tracker {
-    rate_hz: f32,
-    factor: usize,
-    decimator: Decimator,
-    dc: f32,
-    low: SampleHistory,
-    /// `low` with its top taken off, so that correlation peaks are round enough to interpolate.
-    smoothed: SampleHistory,
-    bright: SampleHistory,
+    filters: InputFilters,
+    stages: Stages,
+}
+
+/// All that follows the filters.
+struct Stages {
+    model: Model,
+    params: TrackerParams,
     gate: SilenceGate,
     search: CandidateSearch,
     /// `None` if a search is due at once.
     since_search_s: Option<f32>,
+    /// The level at the last search.
     searched_level_db: Option<f32>,
-    corrector: EstimateRefiner,
-    refiner: PeriodEstimator,
+    period: PeriodEstimator,
+    refiner: EstimateRefiner,
 }
 
 impl Tracker {
     pub fn new(input_rate_hz: f32) -> Self {
-        Self::with_model(input_rate_hz, Model::fitted(), true)
+        Self::with(input_rate_hz, Model::fitted(), TrackerParams::SHIPPED)
     }
 
-    /// For fitting, and for measuring what the LULU smoothers are worth.
-    pub fn with_model(input_rate_hz: f32, model: Model, uses_lulu: bool) -> Self {
-        let factor = tracking_factor(input_rate_hz);
-        let rate_hz = input_rate_hz / factor as f32;
-        Self {
-            rate_hz,
-            factor,
-            decimator: Decimator::new(factor),
-            dc: 0.0,
-            low: SampleHistory::new((HISTORY_S * rate_hz) as usize),
-            smoothed: SampleHistory::new((HISTORY_S * rate_hz) as usize),
-            bright: SampleHistory::new((HISTORY_S * rate_hz) as usize),
+    pub fn with(input_rate_hz: f32, model: Model, params: TrackerParams) -> Self {
+        let filters = InputFilters::new(input_rate_hz);
+        let stages = Stages {
+            model,
+            params,
             gate: SilenceGate::default(),
-            search: CandidateSearch::new(rate_hz, model, uses_lulu),
+            search: CandidateSearch::new(filters.rate_hz),
             since_search_s: None,
             searched_level_db: None,
-            corrector: EstimateRefiner::default(),
-            refiner: PeriodEstimator::default(),
-        }
-    }
-
-    /// The networks decide alone, as they do while they are fitted.
-    #[cfg(any(test, feature = "internals"))]
-    pub fn without_rules(mut self) -> Self {
-        self.search.has_rules = false;
-        self
+            period: PeriodEstimator::default(),
+            refiner: EstimateRefiner::default(),
+        };
+        Self { filters, stages }
     }
 
     pub fn reset(&mut self) {
-        self.decimator.reset();
-        self.low.reset();
-        self.smoothed.reset();
-        self.bright.reset();
-        self.search.reset();
-        (self.searched_level_db, self.corrector) = Default::default();
-        (self.dc, self.gate, self.since_search_s, self.refiner) = Default::default();
+        self.filters.reset();
+        self.stages.rest();
+        self.stages.search.reset();
+        self.stages.gate = SilenceGate::default();
     }
 
     /// The pitch `timing.ahead` samples before the end of `input`, whose last hop is new.
@@ -96,73 +78,98 @@ impl Tracker {
         timing: Timing,
         range_hz: &RangeInclusive<f32>,
     ) -> Pitch {
-        self.decimate(input, timing.hop);
-        let centre = self.low.all().len()
-            - timing.ahead.saturating_sub(self.decimator.delay_samples()) / self.factor;
-        let level_db = level_db_near(self.low.all(), centre, self.level_s() * self.rate_hz);
-        self.search.history.fade(timing.hop_s());
-        self.gate.fade(timing.hop_s());
+        let tracked = self.filters.run(input, timing);
+        self.stages.run(input, tracked, timing, range_hz)
+    }
+}
+
+/// For fitting, and for the benchmarks.
+#[cfg(any(test, feature = "internals"))]
+impl Tracker {
+    /// To measure what the LULU smoothers are worth.
+    #[cfg(feature = "internals")]
+    pub fn bypass_lulu(&mut self) {
+        self.stages.search.bypass_lulu();
+    }
+
+    /// The search that the last call of [`Self::analyse`] made, if it made one and found candidates.
+    pub fn last_search(&self) -> Option<&super::search::SearchRecord> {
+        let record = &self.stages.search.record;
+        (self.stages.since_search_s == Some(0.0) && record.count > 0).then_some(record)
+    }
+
+    /// How the last pitch was refined, if there was one.
+    pub fn last_refinement(&self) -> Option<&super::refiner::RefinementRecord> {
+        self.stages.refiner.record.as_ref()
+    }
+}
+
+impl Stages {
+    /// `whole` is the input at its own rate.
+    fn run(
+        &mut self,
+        whole: &[f32],
+        input: TrackerInput,
+        timing: Timing,
+        range_hz: &RangeInclusive<f32>,
+    ) -> Pitch {
+        let hop_s = timing.hop_s();
+        let level_db = level_db_near(input.low, input.centre, self.level_s() * input.rate_hz);
+        self.search.history.fade(hop_s);
+        self.gate.fade(hop_s);
         if !self.gate.passes(level_db) {
-            self.search.rest();
-            (self.since_search_s, self.searched_level_db, self.refiner) = Default::default();
-            self.corrector.record = None;
+            self.rest();
             return Pitch::default();
         }
 
-        let steady = self.search.history.voicing() > STEADY_VOICING
-            && !self.search.history.is_jumping()
-            && self.refiner.periodicity() > STEADY_PERIODICITY;
-        let step_s = self.since_search_s.unwrap_or(0.0) + timing.hop_s();
-        let is_due = self.since_search_s.is_none()
-            || self.search.history.is_starting()
-            || step_s > if steady { STEADY_SEARCH_S } else { SEARCH_S };
-        self.since_search_s = Some(if is_due { 0.0 } else { step_s });
-        let frame = is_due.then(|| self.frame_features(input, timing, centre, level_db, step_s));
-        let low = TrackerInput {
-            signal: self.low.all(),
-            bright: self.bright.all(),
-            centre,
-            rate_hz: self.rate_hz,
-            is_centred: timing.is_centred(),
-        };
-        let mut period = self.refiner.period();
-        if let Some(frame) = frame {
-            self.search.run(low, &frame, period, range_hz);
+        let mut since_search_s = self.since_search_s.unwrap_or(0.0) + hop_s;
+        let mut rough_period = self.period.samples();
+        if self.is_search_due(since_search_s) {
+            let frame = self.frame_features(whole, input, timing, level_db, since_search_s);
+            self.search.run(input, &frame, rough_period, range_hz, &self.model, &self.params);
             let sung_hz = self.search.history.sung_octaves().map(fast_exp2);
-            period = sung_hz.filter(|&hz| hz <= HIGHEST_HZ).map(|hz| self.rate_hz / hz);
+            rough_period = sung_hz.filter(|&hz| hz <= HIGHEST_HZ).map(|hz| input.rate_hz / hz);
             if self.search.history.is_sure() {
-                self.gate.learn(level_db, step_s);
+                self.gate.learn(level_db, since_search_s);
             }
+            since_search_s = 0.0;
         }
-        let smoothed = TrackerInput { signal: self.smoothed.all(), ..low };
-        let hz = self.refiner.refine(smoothed, period, timing.hop_s());
-        let hz = self.corrector.correct(
-            &self.search.model,
-            hz,
-            &self.refiner,
-            &self.search.readings,
-            self.since_search_s.unwrap_or(0.0),
-            timing,
-        );
+        self.since_search_s = Some(since_search_s);
+
+        let hz = self.period.measure(input, rough_period, hop_s, &self.params);
+        let readings = &self.search.readings;
         Pitch {
-            hz,
+            hz: self.refiner.refine(
+                &self.model,
+                hz,
+                &self.period,
+                readings,
+                since_search_s,
+                timing,
+            ),
             confidence: self.search.history.voicing(),
-            periodicity: self.refiner.periodicity(),
+            periodicity: self.period.periodicity(),
             level_db,
         }
     }
 
-    /// The search that the last call of [`Self::analyse`] made, if it made one and found candidates.
-    #[cfg(any(test, feature = "internals"))]
-    pub fn last_search(&self) -> Option<&super::search::SearchRecord> {
-        Some(&self.search.record)
-            .filter(|record| self.since_search_s == Some(0.0) && record.count > 0)
+    /// Silence ends the note.
+    fn rest(&mut self) {
+        self.search.rest();
+        self.since_search_s = None;
+        self.searched_level_db = None;
+        self.period = PeriodEstimator::default();
+        self.refiner = EstimateRefiner::default();
     }
 
-    /// How the last pitch was corrected, if there was one.
-    #[cfg(any(test, feature = "internals"))]
-    pub fn last_refinement(&self) -> Option<&super::refiner::RefinementRecord> {
-        self.corrector.record.as_ref()
+    fn is_search_due(&self, waited_s: f32) -> bool {
+        let history = &self.search.history;
+        let is_steady = history.voicing() > STEADY_VOICING
+            && !history.is_jumping()
+            && self.period.periodicity() > STEADY_PERIODICITY;
+        self.since_search_s.is_none()
+            || history.is_starting()
+            || waited_s > if is_steady { STEADY_SEARCH_S } else { SEARCH_S }
     }
 
     /// Over less than a period, a deep voice would seem to come and go with each pulse.
@@ -172,15 +179,16 @@ impl Tracker {
 
     fn frame_features(
         &mut self,
-        input: &[f32],
+        whole: &[f32],
+        input: TrackerInput,
         timing: Timing,
-        centre: usize,
         level_db: f32,
         step_s: f32,
     ) -> FrameFeatures {
-        let (level_s, low, bright) = (self.level_s(), self.low.all(), self.bright.all());
-        let length = level_s * self.rate_hz;
-        let whole_db = level_db_near(input, input.len() - timing.ahead, level_s * timing.rate_hz);
+        let TrackerInput { low, bright, centre, .. } = input;
+        let level_s = self.level_s();
+        let length = level_s * input.rate_hz;
+        let whole_db = level_db_near(whole, whole.len() - timing.ahead, level_s * timing.rate_hz);
         FrameFeatures {
             is_centred: timing.is_centred(),
             step_s,
@@ -196,41 +204,6 @@ impl Tracker {
             bright_share_db: level_db_near(bright, centre, length) - level_db,
         }
     }
-
-    fn decimate(&mut self, input: &[f32], fresh: usize) {
-        let (leak, mut dc) = (TAU * DC_CUTOFF_HZ / self.rate_hz, self.dc);
-        let samples = self.decimator.run(input, fresh, &mut self.low);
-        let count = samples.len();
-        // Two at a time, which halves the chain of steps that wait for each other.
-        let (pairs, rest) = samples.as_chunks_mut();
-        for [a, b] in pairs {
-            let (kept, between) = (1.0 - leak, *a * leak);
-            (dc, *a, *b) = (
-                dc * (kept * kept) + (between * kept + *b * leak),
-                *a - dc,
-                *b - (dc * kept + between),
-            );
-        }
-        for sample in rest {
-            (dc, *sample) = (dc * (1.0 - leak) + *sample * leak, *sample - dc);
-        }
-        self.dc = if dc.abs() > 1e-12 { dc } else { 0.0 };
-        let (low, smoothed) = (self.low.latest(count + 2), self.smoothed.extend(count));
-        for (out, [before, at, after]) in smoothed.iter_mut().zip(low.array_windows()) {
-            *out = 0.25 * (before + after) + 0.5 * at;
-        }
-        let smoothed = self.smoothed.latest(count + 1);
-        for ((out, before), at) in
-            self.bright.extend(count).iter_mut().zip(smoothed).zip(&smoothed[1..])
-        {
-            *out = at - PRE_EMPHASIS * before;
-        }
-    }
-}
-
-/// By how much a signal is decimated for tracking.
-pub fn tracking_factor(input_rate_hz: f32) -> usize {
-    ((input_rate_hz / TRACKING_RATE_HZ).round() as usize).max(1)
 }
 
 /// About `centre`, or of the newest samples if the signal ends sooner.
