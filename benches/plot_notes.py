@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parent / "scorecard"))
 
 import measures as m
 from material import load, recordings
-from musical import _heard, _held, _miss
+from musical import _held, heard, miss
 from singer import NOTE_NAMES
 from systems import NOTE_TUNERS
 
@@ -28,7 +28,7 @@ def spread_of_misses(system: str) -> list[float]:
     misses = []
     for path in recordings("notes"):
         sung, notes = _held(path)
-        got = _heard(NOTE_TUNERS[system](load(path)), sung)
+        got = heard(NOTE_TUNERS[system](load(path)), sung)
         centres = np.array([np.nanmedian(got[note.body]) for note in notes])
         misses += list(100 * (centres - np.round(centres)))
     return misses
@@ -43,15 +43,15 @@ def main(take: Path, from_s: float, to_s: float, out: str) -> None:
     _, rows = plt.subplots(3, 2, figsize=(11, 7), width_ratios=(4, 1), sharex="col", sharey="col")
     for (system, title), (line, spread) in zip(SYSTEMS.items(), rows, strict=True):
         colour = "#e08a00" if system == "ahead" else "#5a6578"
-        got = _heard(NOTE_TUNERS[system](load(take)), sung)
+        got = heard(NOTE_TUNERS[system](load(take)), sung)
         times = np.arange(len(got)) * m.HOP / m.RATE
         line.plot(times, got, color=colour, linewidth=1.2)
         for note in shown:
             centre = float(np.nanmedian(got[note.body]))
-            miss = _miss(got[note.body], [round(centre)])
-            label = f"{miss:.0f}"
+            cents = miss(got[note.body], [round(centre)])
+            label = f"{cents:.0f}"
             place = (times[note.body].mean(), centre + 0.55)
-            line.text(*place, label, ha="center", color="#c02020" if miss > OFF_CENTS else "#555")
+            line.text(*place, label, ha="center", color="#c02020" if cents > OFF_CENTS else "#555")
         line.set_yticks(keys, [NOTE_NAMES[key % 12] for key in keys], fontsize=7)
         line.set(xlim=(from_s, to_s), ylim=(keys[0], keys[-1]), ylabel=title)
         line.grid(axis="y", color="#e4e4e4")

@@ -10,8 +10,10 @@ use anyhow::{Context, Result, ensure};
 use crate::project::{self, run};
 
 /// The suites that need no annotations and no recording of noise.
-const PLAIN_SUITES: [&str; 9] =
-    ["ideal", "real", "formant", "hard", "natural", "harmony", "stretch", "honesty", "speed"];
+const PLAIN_SUITES: [&str; 10] = [
+    "ideal", "real", "clean", "formant", "hard", "natural", "harmony", "stretch", "honesty",
+    "speed",
+];
 
 pub fn measure(folder: &Path, arguments: &[&str]) -> Result<()> {
     ensure!(folder.is_dir(), "there is no folder {}", folder.display());
