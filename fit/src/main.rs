@@ -3,6 +3,8 @@
 mod adam;
 mod centre;
 mod data;
+#[cfg(test)]
+mod finite_differences;
 mod tracker;
 
 use std::path::Path;

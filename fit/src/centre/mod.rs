@@ -2,6 +2,8 @@
 
 mod backward;
 mod examples;
+#[cfg(test)]
+mod gradient_tests;
 mod loss;
 mod report;
 mod synthetic;

@@ -5,6 +5,8 @@
 
 mod dice;
 mod examples;
+#[cfg(test)]
+mod gradient_tests;
 mod gradients;
 mod labels;
 mod scene;
