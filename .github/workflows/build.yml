@@ -33,13 +33,12 @@ jobs:
       - name: Add both Apple targets
         if: runner.os == 'macOS'
         run: rustup target add x86_64-apple-darwin aarch64-apple-darwin
-      # With CI set, the tests insist on the recordings that lie beside the project, which are not here.
       - name: Test and lint
         if: runner.os == 'Linux'
-        run: env -u CI .ci/run
+        run: .ci/run
       - name: Test
         if: runner.os != 'Linux'
-        run: env -u CI cargo test --locked --workspace
+        run: cargo test --locked --workspace
       - name: Pack
         run: cargo xtask dist
       - uses: actions/upload-artifact@v4

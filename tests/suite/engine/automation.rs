@@ -34,8 +34,9 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("humanize", |s, x| s.humanize_percent = 100.0 * x),
     ("flex", |s, x| s.flex_percent = 100.0 * x),
     ("added vibrato", |s, x| {
-        (s.vibrato_depth_cents, s.vibrato_rate_hz, s.vibrato_delay_ms) =
-            (100.0 * x, 10.0 - 9.0 * x, 0.0)
+        s.vibrato_depth_cents = 100.0 * x;
+        s.vibrato_rate_hz = 10.0 - 9.0 * x;
+        s.vibrato_delay_ms = 0.0;
     }),
     ("formant follow", |s, x| s.formant_follow_percent = 100.0 * x),
     ("gender", |s, x| s.gender_percent = -100.0 * x),
@@ -45,22 +46,26 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("clean", |s, x| s.clean_percent = 100.0 * x),
     ("hold", |s, x| s.hold = x > 0.5),
     ("attack and release", |s, x| {
-        (s.attack_ms, s.release_ms, s.glide_ms, s.voices[1].on) = (0.0, 0.0, 0.0, x > 0.5)
+        s.attack_ms = 0.0;
+        s.release_ms = 0.0;
+        s.glide_ms = 0.0;
+        s.voices[1].on = x > 0.5;
     }),
     ("pitch drift", |s, x| s.pitch_drift_cents = 50.0 * x),
     ("time drift", |s, x| s.time_drift_ms = 50.0 * x),
     ("consonants", |s, x| s.consonants_percent = 100.0 * x),
     ("just intonation", |s, x| s.just_intonation = x > 0.5),
     ("chord", |s, x| {
-        (s.midi_to, s.chord) =
-            (MidiTo::Chords, if x > 0.5 { Chord::Major } else { Chord::Augmented })
+        s.midi_to = MidiTo::Chords;
+        s.chord = if x > 0.5 { Chord::Major } else { Chord::Augmented };
     }),
     ("midi to", |s, x| s.midi_to = if x > 0.5 { MidiTo::Harmony } else { MidiTo::Lead }),
     ("voice source", |s, x| {
         s.voices[0].source = if x > 0.5 { VoiceSource::Semitones } else { VoiceSource::Interval }
     }),
     ("voice vibrato", |s, x| {
-        (s.voices[0].vibrato_percent, s.voices[0].scoop_percent) = (100.0 * x, 100.0 * x)
+        s.voices[0].vibrato_percent = 100.0 * x;
+        s.voices[0].scoop_percent = 100.0 * x;
     }),
     ("voice mute", |s, x| s.voices[0].mute = x > 0.5),
     ("voice solo", |s, x| s.voices[0].solo = x > 0.5),
@@ -73,14 +78,18 @@ pub const KNOBS: &[(&str, Knob)] = &[
     ("voice formant", |s, x| s.voices[0].formant_semitones = -12.0 * x),
 ];
 
-/// Field fault 1.
+/// Shifters often click when their ratio changes.
 #[test]
 fn steps_and_sweeps_of_every_setting_are_free_of_clicks() {
     let input = buzz(1.0, |t| 57.3 + vibrato(0.2, t));
     let cut = [span(&input, 0.0, 0.501), &silence(0.1)].concat();
     assert!(click_db(&cut, rms(&input)) > -45.0, "the measure must hear a real click");
     for mode in MODES {
-        let start = settings(|s| (s.mode, s.scale, s.voices[0].on) = (mode, Scale::Major, true));
+        let start = settings(|s| {
+            s.mode = mode;
+            s.scale = Scale::Major;
+            s.voices[0].on = true;
+        });
         for (name, knob) in KNOBS {
             let output = render_automated(&input, &start, |t, s, _| {
                 knob(s, if t < 0.6 { (t / 0.151).floor() % 2.0 } else { (1.0 - t).max(0.0) / 0.4 })
@@ -91,7 +100,7 @@ fn steps_and_sweeps_of_every_setting_are_free_of_clicks() {
     }
 }
 
-/// Field fault 2.
+/// Shifters often crackle or dip where the shift changes sign, which correction does all the time.
 #[test]
 fn a_shift_that_wobbles_through_zero_keeps_its_level() {
     let input = buzz(1.5, |_| 55.35);

@@ -8,7 +8,10 @@ use crate::support::*;
 
 fn third(change: impl FnOnce(&mut Settings)) -> Settings {
     settings(|s| {
-        (s.scale, s.lead, s.voices[0].on, s.voices[0].level_db) = (Scale::Major, false, true, 0.0);
+        s.scale = Scale::Major;
+        s.lead = false;
+        s.voices[0].on = true;
+        s.voices[0].level_db = 0.0;
         change(s);
     })
 }
@@ -26,7 +29,11 @@ fn glide_sets_the_time_to_a_new_note() {
     let [quick, slow] =
         [0.0, 400.0].map(|glide_ms| render(&input, &third(|s| s.glide_ms = glide_ms)));
     assert_near(pitch_near(&quick, 0.5), 71.0, 0.05);
-    assert_near(pitch_near(&slow, 0.5), 71.0 - 7.0 / 4.0, 0.6);
+    // The distance left is the square of the share of the time left. The glide starts
+    // once the new note is recognised, which is up to 40 ms after the step.
+    let after = |glided_s: f32| 71.0 - 7.0 * (1.0 - glided_s / 0.4).powi(2);
+    let pitch = pitch_near(&slow, 0.5);
+    assert!((after(0.16)..after(0.2)).contains(&pitch), "{pitch}");
     assert_near(pitch_near(&slow, 0.8), 71.0, 0.02);
 }
 
@@ -77,8 +84,9 @@ fn drift_makes_a_unison_voice_a_double_and_not_a_comb() {
     let unison = |pitch_drift_cents, time_drift_ms| {
         third(|s| {
             add_harmony(s, &[1]);
-            (s.lead, s.pitch_drift_cents, s.time_drift_ms) =
-                (true, pitch_drift_cents, time_drift_ms);
+            s.lead = true;
+            s.pitch_drift_cents = pitch_drift_cents;
+            s.time_drift_ms = time_drift_ms;
         })
     };
     // A comb holds each harmonic at its own level. In a double, every one swells and fades.
@@ -90,7 +98,8 @@ fn drift_makes_a_unison_voice_a_double_and_not_a_comb() {
                 .collect::<Vec<_>>(),
         )
     };
-    let (still, double) = (render(&input, &unison(0.0, 0.0)), render(&input, &unison(15.0, 30.0)));
+    let still = render(&input, &unison(0.0, 0.0));
+    let double = render(&input, &unison(15.0, 30.0));
     for k in [1.0, 2.0, 3.0, 5.0] {
         let [still, double] = [&still, &double].map(|output| movement(output, k));
         assert!(still < 0.02 && double > 0.3, "harmonic {k}: {still}, {double}");
@@ -107,7 +116,11 @@ fn time_drift_gives_each_voice_its_own_lag() {
     let lags = [0, 1, 2].map(|voice| {
         let output = render(
             &click,
-            &settings(|s| (s.lead, s.time_drift_ms, s.voices[voice].on) = (false, 40.0, true)),
+            &settings(|s| {
+                s.lead = false;
+                s.time_drift_ms = 40.0;
+                s.voices[voice].on = true;
+            }),
         );
         output.iter().position(|&x| x == peak(&output)).unwrap()
     });
@@ -172,7 +185,8 @@ fn up_to_full_scale_the_backing_ducks_and_the_lead_does_not() {
     });
     let backing = |level: f32| {
         let input: Vec<f32> = voice.iter().map(|x| x * level / peak(&voice)).collect();
-        let (mix, lead) = (render(&input, &choir), render(&input, &Settings::default()));
+        let mix = render(&input, &choir);
+        let lead = render(&input, &Settings::default());
         // The ceiling is full scale, or twice the input's peak if that is higher.
         assert!(peak(&mix) <= (2.0 * level).max(1.0), "{} at {level}", peak(&mix));
         rms(&mix.iter().zip(lead).map(|(mix, lead)| mix - lead).collect::<Vec<_>>()) / level
@@ -191,7 +205,8 @@ fn mute_and_solo_choose_what_is_heard() {
         let output = render(
             &input,
             &third(|s| {
-                (s.lead, s.voices[1].on) = (true, true);
+                s.lead = true;
+                s.voices[1].on = true;
                 change(s);
             }),
         );

@@ -8,7 +8,8 @@ use crate::support::*;
 
 fn section(choir: Choir) -> Settings {
     settings(|settings| {
-        (settings.choir, settings.lead) = (choir, false);
+        settings.choir = choir;
+        settings.lead = false;
         add_harmony(settings, &[1]);
         settings.voices[0].pan_percent = 0.0;
     })
@@ -45,8 +46,8 @@ fn the_level_holds_in_stereo_and_in_the_mono_sum_and_a_render_repeats() {
 fn the_mono_sum_has_no_comb() {
     let input = harmonics(RATE, 12.0, |t| 57.0 + 7.0 * (0.9 * t).sin(), |_, _| 0.01);
     let mut settings = section(Choir::Four);
-    (settings.voices[0].source, settings.correction_percent) =
-        (descant::VoiceSource::Semitones, 0.0);
+    settings.voices[0].source = descant::VoiceSource::Semitones;
+    settings.correction_percent = 0.0;
     let output = render(&input, &settings);
     let correlation =
         |lag: usize| output.iter().zip(&output[lag..]).map(|(a, b)| a * b).sum::<f32>();

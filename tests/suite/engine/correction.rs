@@ -21,7 +21,14 @@ fn a_note_lands_on_the_nearest_note_of_the_scale() {
             (Key::E, Scale::Minor, 64.0),
         ] {
             assert_near(
-                settled_pitch(63.3, &settings(|s| (s.mode, s.key, s.scale) = (mode, key, scale))),
+                settled_pitch(
+                    63.3,
+                    &settings(|s| {
+                        s.mode = mode;
+                        s.key = key;
+                        s.scale = scale;
+                    }),
+                ),
                 wanted,
                 0.01,
             );
@@ -61,7 +68,7 @@ fn vibrato_is_flattened_kept_or_doubled_about_the_right_note() {
     }
 }
 
-/// Field fault 8.
+/// Without hysteresis, the target dithers between the two notes.
 #[test]
 fn a_voice_drifting_about_halfway_changes_note_at_most_once() {
     for mode in MODES {
@@ -70,7 +77,11 @@ fn a_voice_drifting_about_halfway_changes_note_at_most_once() {
                 buzz(3.0, |t| 60.5 + 0.15 * (std::f32::consts::TAU * drift_hz * t + phase).sin());
             let output = render(
                 &input,
-                &settings(|s| (s.mode, s.retune_ms, s.vibrato_percent) = (mode, 0.0, 0.0)),
+                &settings(|s| {
+                    s.mode = mode;
+                    s.retune_ms = 0.0;
+                    s.vibrato_percent = 0.0;
+                }),
             );
             let mut notes: Vec<bool> =
                 contour(&output, 0.05, 2.9).iter().map(|&pitch| pitch > 60.5).collect();
@@ -80,7 +91,7 @@ fn a_voice_drifting_about_halfway_changes_note_at_most_once() {
     }
 }
 
-/// Field fault 3.
+/// A tuner that is set to do nothing must not colour the voice, whatever it did before.
 #[test]
 fn neutral_settings_null_also_a_second_after_heavy_correction() {
     let input = buzz(2.0, |_| 58.4);
@@ -91,12 +102,15 @@ fn neutral_settings_null_also_a_second_after_heavy_correction() {
         );
         for stop_s in [0.4, 0.43, 0.47, 0.5] {
             let heavy = settings(|s| {
-                (s.mode, s.scale, s.retune_ms, s.transpose_semitones) =
-                    (mode, Scale::Major, 400.0, 5.0)
+                s.mode = mode;
+                s.scale = Scale::Major;
+                s.retune_ms = 400.0;
+                s.transpose_semitones = 5.0;
             });
             let output = render_automated(&input, &heavy, |t, s, _| {
                 if t > stop_s {
-                    (s.correction_percent, s.transpose_semitones) = (0.0, 0.0);
+                    s.correction_percent = 0.0;
+                    s.transpose_semitones = 0.0;
                 }
             });
             assert!(difference_db(span(&output, 0.2, 0.4), span(&input, 0.2, 0.4)) > -3.0);
@@ -113,7 +127,11 @@ fn mix_and_output_set_the_levels() {
     let input = buzz(0.4, |_| 57.0);
     let output = render(
         &input,
-        &settings(|s| (s.transpose_semitones, s.mix_percent, s.output_db) = (5.0, 25.0, -6.0)),
+        &settings(|s| {
+            s.transpose_semitones = 5.0;
+            s.mix_percent = 25.0;
+            s.output_db = -6.0;
+        }),
     );
     assert_near(db(amplitude(span(&output, 0.1, 0.3), hz(57.0)) / 0.1), db(0.75) - 6.0, 0.1);
     assert_near(db(amplitude(span(&output, 0.1, 0.3), hz(62.0)) / 0.1), db(0.25) - 6.0, 1.0);

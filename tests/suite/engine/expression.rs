@@ -8,7 +8,8 @@ use crate::support::*;
 
 fn hard(change: impl FnOnce(&mut Settings)) -> Settings {
     settings(|s| {
-        (s.retune_ms, s.vibrato_percent) = (0.0, 0.0);
+        s.retune_ms = 0.0;
+        s.vibrato_percent = 0.0;
         change(s);
     })
 }
@@ -42,14 +43,19 @@ fn flex_corrects_a_near_miss_and_leaves_a_slide() {
     let flex = hard(|s| (s.flex_percent, s.scale) = (60.0, Scale::Major));
     assert_near(pitch_near(&render(&buzz(0.4, |_| 60.15), &flex), 0.3), 60.0, 0.01);
     let slide = buzz(1.0, |t| 60.0 + 2.0 * t);
-    assert_near(pitch_near(&render(&slide, &flex), 0.45), 60.9, 0.08);
+    // The slide's start was pulled down. Once let go, the voice runs 5 cents sharp until it is back in the input's phase.
+    let output = render(&slide, &flex);
+    assert_near(pitch_near(&output, 0.45), 60.9, 0.08);
+    assert_near(pitch_near(&output, 0.77), 61.54, 0.05);
     assert_near(pitch_near(&render(&slide, &hard(|s| s.scale = Scale::Major)), 0.42), 60.0, 0.03);
 }
 
 #[test]
 fn added_vibrato_has_its_depth_rate_and_delay() {
     let added = settings(|s| {
-        (s.vibrato_depth_cents, s.vibrato_rate_hz, s.vibrato_delay_ms) = (50.0, 4.0, 500.0)
+        s.vibrato_depth_cents = 50.0;
+        s.vibrato_rate_hz = 4.0;
+        s.vibrato_delay_ms = 500.0;
     });
     let output = render(&buzz(2.0, |_| 64.2), &added);
     assert!(deviation(&contour(&output, 0.2, 0.5)) < 0.01);
@@ -108,12 +114,10 @@ fn each_scale_has_its_notes() {
         let output = render(
             &input,
             &hard(|s| {
-                (s.key, s.scale, s.notes[2], s.notes[9]) = (
-                    Key::D,
-                    scale,
-                    NoteRule::Allow,
-                    if scale == Scale::Custom { NoteRule::Allow } else { NoteRule::Scale },
-                )
+                s.key = Key::D;
+                s.scale = scale;
+                s.notes[2] = NoteRule::Allow;
+                s.notes[9] = if scale == Scale::Custom { NoteRule::Allow } else { NoteRule::Scale };
             }),
         );
         let stays =
@@ -142,7 +146,8 @@ fn formants_follow_the_pitch_part_of_the_way() {
 
 #[test]
 fn gender_moves_each_formant_by_its_own_amount() {
-    let (male, female) = ([478.0, 1266.0, 2542.0], [518.0, 1449.0, 3242.0]);
+    let male = [478.0, 1266.0, 2542.0];
+    let female = [518.0, 1449.0, 3242.0];
     for (from, to, percent) in [(male, female, 100.0), (female, male, -100.0)] {
         let output = render(&vowel(0.6, from, |_| 36.0), &settings(|s| s.gender_percent = percent));
         for wanted_hz in to {

@@ -1,6 +1,6 @@
-//! Following a singer from note to note: runs, trills, scoops and consonants, in Live, Studio and with Look-ahead.
+//! Following a singer from note to note: runs, trills, scoops and consonants, in Live, Studio and Mix.
 
-use descant::{MidiTo, Mode, Scale, Settings};
+use descant::{MidiTo, Scale, Settings};
 
 use crate::support::measure::*;
 use crate::support::signals::*;
@@ -8,12 +8,11 @@ use crate::support::*;
 
 const RUN: [f32; 12] = [60.0, 62.0, 64.0, 65.0, 67.0, 69.0, 71.0, 72.0, 71.0, 67.0, 64.0, 60.0];
 
-fn in_each_mode(change: impl Fn(&mut Settings)) -> [Settings; 3] {
-    [(Mode::Live, false), (Mode::Studio, false), (Mode::Studio, true)].map(|(mode, look_ahead)| {
-        settings(|s| {
-            (s.mode, s.look_ahead, s.scale) = (mode, look_ahead, Scale::Major);
-            change(s);
-        })
+/// Each mode, in C major.
+fn in_c_major(change: impl Fn(&mut Settings)) -> [Settings; 3] {
+    in_each_mode(|s| {
+        s.scale = Scale::Major;
+        change(s);
     })
 }
 
@@ -31,7 +30,7 @@ fn each_note_of_a_run_lands_whether_it_was_sung_exactly_or_not() {
             .map(|(note, side)| note + side * miss)
             .collect();
         let input = buzz(12.0 * length_s, |t| melody(&sung, length_s, 0.05, t));
-        for settings in in_each_mode(|_| {}) {
+        for settings in in_c_major(|_| {}) {
             let output = render(&input, &settings);
             let misses: Vec<f32> = (0..12)
                 .map(|n| (pitch_near(&output, (n as f32 + 0.6) * length_s) - RUN[n]).abs())
@@ -43,14 +42,20 @@ fn each_note_of_a_run_lands_whether_it_was_sung_exactly_or_not() {
 
 #[test]
 fn a_trill_stays_on_its_two_notes() {
-    let notes = [67.0, 69.0].repeat(10);
-    for slide_s in [0.04, 0.08] {
-        let input = buzz(1.6, |t| melody(&notes, 1.0 / 12.0, slide_s, t));
-        for settings in in_each_mode(|_| {}) {
-            assert_near(
-                mean(&contour(&render(&input, &settings), 0.6, 1.43)),
-                mean(&contour(&input, 0.6, 1.43)),
-                0.15,
+    const NOTE_S: f32 = 1.0 / 12.0;
+    let meant = [67.0, 69.0].repeat(10);
+    for (miss, slide_s) in [(0.0, 0.04), (0.3, 0.04), (-0.3, 0.04), (0.3, 0.08), (-0.3, 0.08)] {
+        let input = buzz(1.6, |t| melody(&meant, NOTE_S, slide_s, t) + miss);
+        for settings in in_c_major(|_| {}) {
+            let output = render(&input, &settings);
+            // From 0.67 s on, when the trill has been recognised.
+            let misses: Vec<f32> = (8..18)
+                .map(|n| (pitch_near(&output, (n as f32 + 0.5) * NOTE_S) - meant[n]).abs())
+                .collect();
+            assert!(
+                mean(&misses) < 0.15 && peak(&misses) < 0.2,
+                "{}, {miss} off, slides of {slide_s} s: {misses:?}",
+                mode_name(&settings)
             );
         }
     }
@@ -59,7 +64,7 @@ fn a_trill_stays_on_its_two_notes() {
 #[test]
 fn a_scoop_is_not_taken_for_vibrato() {
     let input = buzz(0.6, |t| 62.0 - 1.0 * (1.0 - t / 0.12).max(0.0).powi(2));
-    for settings in in_each_mode(|s| s.vibrato_percent = 200.0) {
+    for settings in in_c_major(|s| s.vibrato_percent = 200.0) {
         let pitches = contour(&render(&input, &settings), 0.15, 0.55);
         assert!(pitches.iter().all(|pitch| (pitch - 62.0).abs() < 0.1), "{pitches:?}");
     }
@@ -71,7 +76,7 @@ fn a_slow_correction_outlasts_consonants_and_a_plosive() {
     thump.extend(noise(0.02, 0.02));
     for gap in [noise(0.05, 0.02), silence(0.12), thump] {
         let input = [buzz(1.0, |_| 63.6), gap.clone(), buzz(0.2, |_| 63.6)].concat();
-        for settings in in_each_mode(|s| s.retune_ms = 200.0) {
+        for settings in in_c_major(|s| s.retune_ms = 200.0) {
             assert_near(
                 pitch_near(&render(&input, &settings), 1.08 + gap.len() as f32 / RATE),
                 64.0,
@@ -89,9 +94,10 @@ fn harmony_goes_straight_to_its_next_note() {
         (69.0, 62.0, 0.08, [72.0, 65.0]),
     ] {
         let input = buzz(1.0, |t| melody(&[from, to], 0.5, slide_s, t));
-        for settings in in_each_mode(third) {
+        for settings in in_c_major(third) {
             let mut engine = descant::Engine::new(RATE, descant::Layout::Mono, &settings).unwrap();
-            let (mut notes, mut pitches) = (Vec::new(), Vec::new());
+            let mut notes = Vec::new();
+            let mut pitches = Vec::new();
             for block in input.clone().chunks_mut(96) {
                 engine.process(&mut [block]);
                 notes.extend(engine.reading().note);
@@ -100,8 +106,10 @@ fn harmony_goes_straight_to_its_next_note() {
             notes.dedup();
             assert_eq!(notes, [from, to], "{}", settings.mode);
             let [low, high] = [f32::min, f32::max].map(|pick| pick(wanted[0], wanted[1]));
+            // A voice shares some of the singer's movement. In Mix that takes it 0.201 past the end of a fifth.
+            let most = if settings.look_ahead { 0.25 } else { 0.2 };
             assert!(
-                pitches.iter().all(|pitch| (low - 0.3..high + 0.3).contains(pitch)),
+                pitches.iter().all(|pitch| (low - most..high + most).contains(pitch)),
                 "{pitches:?}"
             );
         }
@@ -112,7 +120,7 @@ fn harmony_goes_straight_to_its_next_note() {
 fn under_the_gate_nothing_is_tuned_or_harmonised() {
     let loud = buzz(0.5, |_| 60.3);
     let input: Vec<f32> = loud.iter().copied().chain(loud.iter().map(|x| 0.2 * x)).collect();
-    for mut settings in in_each_mode(|s| add_harmony(s, &[3])) {
+    for mut settings in in_c_major(|s| add_harmony(s, &[3])) {
         assert!(
             difference_db(span(&render(&input, &settings), 0.75, 0.95), span(&input, 0.75, 0.95))
                 > -6.0
@@ -138,40 +146,6 @@ fn own_octave_takes_the_played_note_where_the_singer_is() {
 }
 
 #[test]
-fn real_singers_land_on_their_notes() {
-    let Some(folder) = shared("voices/notes") else { return };
-    let mut misses = [Vec::new(), Vec::new()];
-    for name in ["vocadito_1", "ssvd_10459", "singreal_35a8d257"] {
-        let (path, work) = (folder.join(name), program::Folder::new());
-        let published = std::fs::read_to_string(path.with_extension("notes.csv")).unwrap();
-        for (misses, flag) in misses.iter_mut().zip(["", "--look-ahead"]) {
-            work.run(&format!("render \"{}.flac\" out.wav {flag}", path.display()));
-            let track = work.run("pitch out.wav");
-            let rows = |text: &str| -> Vec<[f32; 2]> {
-                let row =
-                    |line: &str| [0, 1].map(|n| line.split(',').nth(n).unwrap().parse().unwrap());
-                text.lines().skip(1).map(row).collect()
-            };
-            let track = rows(&track);
-            for [onset_s, length_s] in rows(&published).into_iter().filter(|note| note[1] > 0.15) {
-                let body = onset_s + 0.06..onset_s + length_s - 0.04;
-                let mut sung: Vec<f32> = track
-                    .iter()
-                    .filter(|row| body.contains(&row[0]) && row[1] > 0.0)
-                    .map(|row| 12.0 * (row[1] / 440.0).log2())
-                    .collect();
-                sung.sort_by(f32::total_cmp);
-                misses.extend(
-                    sung.get(sung.len() / 2).map(|median| 100.0 * (median - median.round()).abs()),
-                );
-            }
-        }
-    }
-    let [studio, ahead] = misses.map(|misses| mean(&misses));
-    assert!(studio < 9.0 && ahead < 6.0, "{studio} and {ahead} cents");
-}
-
-#[test]
 fn a_slow_scoop_from_the_semitone_below_is_not_held_on_that_note() {
     let input = vowel(1.0, AH, |t| 59.82 - 1.7 * (-t / 0.045).exp2());
     for mode in MODES {
@@ -184,11 +158,11 @@ fn a_slow_scoop_from_the_semitone_below_is_not_held_on_that_note() {
 #[test]
 fn a_semitone_step_that_falls_short_is_followed_with_vibrato_or_without() {
     // E, and then an F that is 30 cents flat. Their thirds are a tone apart.
-    for (depth, found_by_s) in [(0.3, 1.3), (0.7, 1.3), (0.0, 1.7)] {
+    for depth in [0.0, 0.3, 0.7] {
         let input = buzz(2.2, |t| melody(&[64.2, 64.7], 1.0, 0.09, t) + vibrato(depth, t));
-        for mut settings in in_each_mode(third) {
+        for mut settings in in_c_major(third) {
             settings.vibrato_percent = 0.0;
-            for pitch in contour(&render(&input, &settings), found_by_s, 2.1) {
+            for pitch in contour(&render(&input, &settings), 1.3, 2.1) {
                 assert_near(pitch, 69.0, 0.15);
             }
         }

@@ -8,7 +8,8 @@ use crate::support::*;
 
 fn backing(counts: &[i8]) -> Settings {
     settings(|s| {
-        (s.scale, s.lead) = (Scale::Major, false);
+        s.scale = Scale::Major;
+        s.lead = false;
         add_harmony(s, counts);
     })
 }
@@ -42,7 +43,8 @@ fn harmony_holds_its_note_through_vibrato() {
     let input = buzz(2.0, |t| 64.25 + vibrato(0.8, t));
     for mode in MODES {
         let mut settings = backing(&[3]);
-        (settings.mode, settings.vibrato_percent) = (mode, 0.0);
+        settings.mode = mode;
+        settings.vibrato_percent = 0.0;
         assert!(
             contour(&render(&input, &settings), 0.2, 1.9)
                 .iter()
@@ -56,7 +58,9 @@ fn a_voice_has_its_own_level_pan_and_formant() {
     let input = vowel(0.4, AH, |_| 45.0);
     let mut settings = backing(&[3]);
     let voice = &mut settings.voices[0];
-    (voice.level_db, voice.pan_percent, voice.formant_semitones) = (-12.0, 100.0, 3.0);
+    voice.level_db = -12.0;
+    voice.pan_percent = 100.0;
+    voice.formant_semitones = 3.0;
     let [left, right] = render_layout(RATE, Layout::MonoToStereo, [&input, &input], &settings);
     assert_eq!(peak(&left), 0.0);
     assert_near(db(rms(span(&right, 0.1, 0.3)) / rms(&input)), -12.0 + 3.0, 0.3);

@@ -11,7 +11,8 @@ const NOTE_S: f32 = 0.4;
 
 fn hard(change: impl FnOnce(&mut Settings)) -> Settings {
     settings(|s| {
-        (s.retune_ms, s.vibrato_percent) = (0.0, 0.0);
+        s.retune_ms = 0.0;
+        s.vibrato_percent = 0.0;
         change(s);
     })
 }
@@ -33,7 +34,7 @@ fn tuned(notes: &[f32], settings: &Settings) -> Vec<f32> {
     output.chunks((NOTE_S * LOW_RATE) as usize).map(late_part).collect()
 }
 
-/// Shows whether the key is followed: it is tuned down to the fourth if so, and up to the tritone if not.
+/// A note that shows whether the key is followed. In the key it is tuned down to the fourth, and otherwise up to the tritone.
 fn probe(tonic: f32) -> f32 {
     tonic + 5.65
 }
@@ -42,14 +43,12 @@ fn probe(tonic: f32) -> f32 {
 fn auto_key_finds_the_key_holds_it_and_follows_a_change() {
     // Every sixth note is between F and F#: it shows which of them the scale in force has.
     let tune = |t: f32| {
-        let (step, scale) = (
-            (t * 3.0) as usize,
-            if t < 14.0 {
-                [60, 64, 65, 67, 62, 65, 69, 71]
-            } else {
-                [62, 66, 69, 61, 64, 66, 67, 61]
-            },
-        );
+        let step = (t * 3.0) as usize;
+        let scale = if t < 14.0 {
+            [60, 64, 65, 67, 62, 65, 69, 71]
+        } else {
+            [62, 66, 69, 61, 64, 66, 67, 61]
+        };
         if step % 6 == 5 { 65.6 } else { scale[step * 3 % 8] as f32 + 0.1 }
     };
     let output = render_at(16_000.0, &buzz_at(16_000.0, 44.0, tune), &hard(|s| s.auto_key = true));
@@ -94,9 +93,11 @@ fn auto_key_lets_go_of_a_scale_that_lacks_a_note_of_the_tune() {
     }
 }
 
-/// Each note's offset after tuning. The singer's is `offset` of the share sung, give or take 15 cents.
+/// How far each tuned note lies from the written one, in semitones.
+/// The singer is off by `offset(share of the song that is sung)`, give or take 15 cents.
 fn offsets_after(settings: &Settings, offset: impl Fn(f32) -> f32) -> Vec<f32> {
-    let (meant, mut dice) = (verses(60.0, 4), Dice(3));
+    let meant = verses(60.0, 4);
+    let mut dice = Dice(3);
     let sung = meant
         .iter()
         .enumerate()
@@ -116,8 +117,11 @@ fn auto_reference_starts_from_the_setting_and_settles_on_the_singer() {
         offsets[40..].iter().for_each(|&offset| assert_near(offset, singer, 0.08));
     }
     let offsets = offsets_after(&hard(|_| {}), |_| -0.3);
-    // A few of these notes lie almost halfway, and go to the note below.
-    assert!(offsets.iter().filter(|offset| offset.abs() > 0.05).count() < offsets.len() / 20);
+    // Some of these notes are 45 cents flat, and three of the 96 go to the note below. So the mean is no measure.
+    let is_near = |offset: f32, wanted: f32| (offset - wanted).abs() < 0.05;
+    let fallen = offsets.iter().filter(|&&offset| is_near(offset, -1.0)).count();
+    let landed = offsets.iter().filter(|&&offset| is_near(offset, 0.0)).count();
+    assert!(fallen <= 4 && fallen + landed == offsets.len(), "{offsets:?}");
 }
 
 #[test]
@@ -131,7 +135,11 @@ fn auto_reference_follows_a_singer_who_sinks_past_a_quarter_tone() {
 fn auto_reference_takes_one_side_of_a_quarter_tone_and_the_scale_says_which() {
     let offsets = offsets_after(&hard(|s| s.auto_reference = true), |_| 0.5);
     assert!(deviation(&offsets[48..]) < 0.05, "{offsets:?}");
-    let in_c = hard(|s| (s.auto_reference, s.key, s.scale) = (true, Key::C, Scale::Major));
+    let in_c = hard(|s| {
+        s.auto_reference = true;
+        s.key = Key::C;
+        s.scale = Scale::Major;
+    });
     assert_near(mean(&offsets_after(&in_c, |_| -0.6)[60..]), -0.6, 0.08);
 }
 

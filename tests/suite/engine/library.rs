@@ -39,7 +39,8 @@ fn a_whole_buffer_is_the_stream_without_its_latency() {
             settings.mode = mode;
             add_harmony(settings, &[3]);
         });
-        let (mut left, mut right) = (sawtooth(216.2, length), vec![0.0; length]);
+        let mut left = sawtooth(216.2, length);
+        let mut right = vec![0.0; length];
         let streamed = render_layout(RATE, Layout::MonoToStereo, [&left, &right], &settings);
         let mut engine = Engine::new(RATE, Layout::MonoToStereo, &settings).unwrap();
         engine.process(&mut [&mut [0.3; 77], &mut [0.0; 77]]);

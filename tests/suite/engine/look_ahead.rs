@@ -37,6 +37,8 @@ fn midi_and_automation_act_on_the_same_sound_as_without_it() {
     });
     assert_near(pitch_near(&ahead, 0.33), 57.0, 0.02);
     assert_near(pitch_near(&ahead, 0.55), 60.0, 0.02);
+    // The two cannot null: Studio retunes sooner, to make up for hearing late, and a shifted voice's phase
+    // is the sum of all its past pitch. So pitch and level are compared, just before and after each event.
     for time_s in [0.37, 0.42, 0.44, 0.77, 0.79, 0.82] {
         let [plain, ahead] =
             [&plain, &ahead].map(|output| span(output, time_s - 0.015, time_s + 0.015));
@@ -46,12 +48,24 @@ fn midi_and_automation_act_on_the_same_sound_as_without_it() {
 }
 
 #[test]
+fn automation_of_an_unshifted_voice_nulls_against_the_same_without_it() {
+    let input = buzz(1.2, |_| 57.0);
+    let [plain, ahead] = [false, true].map(|look_ahead| {
+        let start = settings(|s| (s.look_ahead, s.correction_percent) = (look_ahead, 0.0));
+        render_automated(&input, &start, |t, s, _| s.output_db = if t > 0.8 { -12.0 } else { 0.0 })
+    });
+    assert_near(db(rms(span(&ahead, 1.0, 1.1)) / rms(span(&input, 1.0, 1.1))), -12.0, 0.1);
+    let null_db = difference_db(span(&ahead, 0.7, 0.9), span(&plain, 0.7, 0.9));
+    assert!(null_db < -30.0, "{null_db} dB");
+}
+
+#[test]
 fn it_does_not_depend_on_the_block_size_and_never_allocates() {
-    let (input, ahead) =
-        (phrase(), settings(|s| (s.look_ahead, s.midi_to) = (true, MidiTo::Harmony)));
+    let input = phrase();
+    let ahead = settings(|s| (s.look_ahead, s.midi_to) = (true, MidiTo::Harmony));
     let [whole, pieces] = [input.len(), 7].map(|size| {
-        let (mut engine, mut output) =
-            (Engine::new(RATE, Layout::Mono, &ahead).unwrap(), input.clone());
+        let mut engine = Engine::new(RATE, Layout::Mono, &ahead).unwrap();
+        let mut output = input.clone();
         let allocations = allocator::calls(|| {
             (0..10_000).for_each(|_| engine.midi(&[0xe0, 0, 64]));
             engine.midi(&[0x90, 64, 100]);
@@ -65,7 +79,11 @@ fn it_does_not_depend_on_the_block_size_and_never_allocates() {
 
 #[test]
 fn switching_it_off_does_not_lose_a_waiting_note_off() {
-    let start = settings(|s| (s.look_ahead, s.midi_to, s.lead) = (true, MidiTo::Harmony, false));
+    let start = settings(|s| {
+        s.look_ahead = true;
+        s.midi_to = MidiTo::Harmony;
+        s.lead = false;
+    });
     let mut engine = Engine::new(RATE, Layout::Mono, &start).unwrap();
     engine.midi(&[0x90, 64, 100]);
     engine.process(&mut [&mut buzz(0.6, |_| 57.0)]);

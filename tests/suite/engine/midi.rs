@@ -116,7 +116,8 @@ fn the_channel_filter_hears_one_channel() {
 #[test]
 fn only_a_voice_whose_source_is_midi_takes_a_note() {
     let mixed = settings(|s| {
-        (s.lead, s.scale) = (false, Scale::Major);
+        s.lead = false;
+        s.scale = Scale::Major;
         add_harmony(s, &[3, 5]);
         s.voices[1].source = VoiceSource::Midi;
     });
@@ -125,7 +126,9 @@ fn only_a_voice_whose_source_is_midi_takes_a_note() {
 
 fn chord_voices(counts: &[i8]) -> Settings {
     settings(|s| {
-        (s.midi_to, s.lead, s.scale) = (MidiTo::Chords, false, Scale::Major);
+        s.midi_to = MidiTo::Chords;
+        s.lead = false;
+        s.scale = Scale::Major;
         add_harmony(s, counts);
     })
 }
@@ -140,7 +143,8 @@ fn voices_take_the_chord_tones_nearest_their_intervals() {
     assert_eq!(sounding(&output, 0.65), [53, 60, 65]);
     assert_eq!(sounding(&output, 1.25), [53, 60, 65], "the chord outlasts its keys");
 
-    (voices.chord, voices.chord_root) = (Chord::Major, Key::D);
+    voices.chord = Chord::Major;
+    voices.chord_root = Key::D;
     assert_eq!(sounding(&play(0.5, &voices, &[]), 0.1), [50, 62, 66]);
 }
 
@@ -159,14 +163,15 @@ fn notes_30_ms_apart_make_one_chord_with_no_jump_between() {
     assert_near(pitches[pitches.len() - 1], 62.0, 0.02);
 }
 
-/// Field fault 12.
+/// Notes that are released or repeated under the pedal tend to stick.
 #[test]
 fn after_random_notes_and_pedals_are_let_go_every_voice_is_silent() {
     for seed in 1..=6 {
         let mut dice = Dice(seed);
         let mut messages: Vec<_> = (0..300)
             .map(|n| {
-                let (channel, key) = (dice.below(3) as u8, 50 + dice.below(12) as u8);
+                let channel = dice.below(3) as u8;
+                let key = 50 + dice.below(12) as u8;
                 let message = [
                     [0x90, key, 90],
                     [0x90, key, 90],

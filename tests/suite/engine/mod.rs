@@ -10,6 +10,7 @@ mod library;
 mod look_ahead;
 mod midi;
 mod robustness;
+mod rough_voice;
 mod shifting;
 mod streaming;
 mod timbre;

@@ -50,7 +50,7 @@ fn a_voice_on_a_steady_offset_is_still_tuned() {
     }
 }
 
-/// Field fault 18. The `load` benchmark shows the cost; this shows that the cause is gone.
+/// Denormal numbers raise the load in near-silence. The `load` benchmark shows the cost; this shows that none are left.
 #[test]
 fn a_fade_into_denormals_ends_in_true_silence() {
     let input: Vec<f32> = buzz(1.0, |_| 57.3)

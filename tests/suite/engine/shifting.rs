@@ -8,12 +8,14 @@ use crate::support::*;
 
 fn shift(mode: Mode, transpose: f32, formant: f32) -> Settings {
     settings(|s| {
-        (s.mode, s.correction_percent, s.transpose_semitones, s.formant_semitones) =
-            (mode, 0.0, transpose, formant)
+        s.mode = mode;
+        s.correction_percent = 0.0;
+        s.transpose_semitones = transpose;
+        s.formant_semitones = formant;
     })
 }
 
-/// Calitz's table 9.2 has 98.8 to 99.6 %.
+/// The accuracy in table 9.2 of Calitz's thesis is 98.8 to 99.6 %.
 #[test]
 fn the_five_ratios_of_the_thesis_land_within_a_thousandth() {
     let input = vowel(0.8, AH, |t| if t < 0.4 { 50.0 } else { 51.0 });
@@ -81,7 +83,7 @@ fn consonants_and_silence_pass_untouched() {
     }
 }
 
-/// Field fault 4.
+/// Channels that are shifted apart lose their common phase, and then cancel in mono.
 #[test]
 fn the_stereo_image_is_kept() {
     let left = phrase();
@@ -100,7 +102,7 @@ fn the_stereo_image_is_kept() {
     }
 }
 
-/// Field fault 5.
+/// A shifter whose windows start empty fades in, or loses, the first sound.
 #[test]
 fn a_note_at_the_first_sample_equals_the_same_note_after_silence() {
     let note = vowel(0.3, AH, |_| 57.3);

@@ -12,12 +12,13 @@ const RATES: [f32; 8] =
 
 fn busy(mode: Mode) -> Settings {
     settings(|s| {
-        (s.mode, s.formant_semitones) = (mode, 1.0);
+        s.mode = mode;
+        s.formant_semitones = 1.0;
         add_harmony(s, &[3, -4]);
     })
 }
 
-/// Field faults 13 and 14.
+/// A host shifts the track by the reported latency, so any path with another delay comes out of time.
 #[test]
 fn dry_lead_and_bypass_all_have_the_reported_latency() {
     for (mode, limit_s) in [(Mode::Studio, 0.02134), (Mode::Live, 0.004)] {
@@ -26,7 +27,11 @@ fn dry_lead_and_bypass_all_have_the_reported_latency() {
                 let mut engine = Engine::new(
                     rate_hz,
                     Layout::Mono,
-                    &settings(|s| (s.mode, s.mix_percent, s.bypass) = (mode, mix, bypass)),
+                    &settings(|s| {
+                        s.mode = mode;
+                        s.mix_percent = mix;
+                        s.bypass = bypass;
+                    }),
                 )
                 .unwrap();
                 let mut signal = vec![0.0; 6000];
@@ -42,7 +47,7 @@ fn dry_lead_and_bypass_all_have_the_reported_latency() {
     }
 }
 
-/// Field fault 14, for a voice that is really shifted.
+/// A shifted voice that comes later than the dry one is heard as a slap.
 #[test]
 fn a_shifted_voice_swells_in_time_with_the_input() {
     let swell = |n: usize| 0.05 + (-((n as f32 / RATE - 0.3) / 0.03).powi(2)).exp();
@@ -93,14 +98,17 @@ fn a_rate_out_of_range_is_refused() {
     assert!(Engine::new(f32::NAN, Layout::Mono, &Settings::default()).is_err());
 }
 
-/// Field fault 17. One engine does every size, so this also proves that a reset forgets everything.
+/// A bounce must sound like playback, though the host cuts it into other blocks.
+/// One engine does every size, so this also proves that a reset forgets everything.
 #[test]
 fn the_size_of_the_blocks_makes_no_difference() {
     let mut dice = Dice(3);
     for mode in MODES {
         let mut engine = Engine::new(RATE, Layout::MonoToStereo, &busy(mode)).unwrap();
         let outputs = [Some(4096), Some(1), Some(7), Some(64), None].map(|size| {
-            let (mut left, mut right, mut done) = (phrase(), phrase(), 0);
+            let mut left = phrase();
+            let mut right = phrase();
+            let mut done = 0;
             left.truncate(40_000);
             while done < left.len() {
                 let end = left.len().min(done + size.unwrap_or_else(|| dice.below(900)));
@@ -148,9 +156,10 @@ fn processing_resetting_and_changing_settings_never_allocate() {
 }
 
 #[test]
-fn an_engine_takes_under_ten_megabytes() {
+fn an_engine_takes_under_nine_megabytes() {
     let bytes = allocator::held_bytes(|| {
         Box::new(Engine::new(192_000.0, Layout::Stereo, &Settings::default()))
     });
-    assert!((100_000..10_000_000).contains(&bytes), "{bytes}");
+    // It takes 8.4 MB. This is the largest engine: the highest rate, with every buffer of every voice made up front.
+    assert!((100_000..9_000_000).contains(&bytes), "{bytes}");
 }

@@ -15,7 +15,9 @@ fn every_envelope_method_keeps_the_formants_of_a_shifted_vowel() {
                 let output = render(
                     &voice,
                     &settings(|s| {
-                        (s.mode, s.envelope, s.transpose_semitones) = (mode, envelope, 5.0)
+                        s.mode = mode;
+                        s.envelope = envelope;
+                        s.transpose_semitones = 5.0;
                     }),
                 );
                 let errors: Vec<f32> = (3..25)
@@ -51,7 +53,9 @@ fn clean_turns_down_what_lies_between_the_harmonics() {
             let output = render(
                 &input,
                 &settings(|s| {
-                    (s.mode, s.correction_percent, s.clean_percent) = (mode, 0.0, percent)
+                    s.mode = mode;
+                    s.correction_percent = 0.0;
+                    s.clean_percent = percent;
                 }),
             );
             let middle = span(&output, 0.3, 0.7);

@@ -12,7 +12,11 @@ const SHIFT: f32 = 3.0;
 fn transposed(input: &[f32], mode: Mode) -> Vec<f32> {
     render(
         input,
-        &settings(|s| (s.mode, s.correction_percent, s.transpose_semitones) = (mode, 0.0, SHIFT)),
+        &settings(|s| {
+            s.mode = mode;
+            s.correction_percent = 0.0;
+            s.transpose_semitones = SHIFT;
+        }),
     )
 }
 

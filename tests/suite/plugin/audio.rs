@@ -22,11 +22,13 @@ fn a_flat_note_comes_out_in_tune_in_every_layout() {
     });
 }
 
-/// Field fault 19.
+/// An export, which may run offline and at another rate, must have the correction that playback had.
 #[test]
 fn the_plugin_equals_render_also_after_a_change_of_rate() {
     in_both_formats(|format| {
-        let (input, folder, mut host) = (phrase(), Folder::new(), Host::new(format));
+        let input = phrase();
+        let folder = Folder::new();
+        let mut host = Host::new(format);
         host.select_layout(1, 2);
         host.set(&[
             ("Key", "D"),
@@ -56,7 +58,8 @@ fn every_parameter_reads_back_the_text_that_it_shows() {
             ["15 ms", "0.00 st", "3rd up", "40 L"]
         );
         for index in 0..host.params.len() {
-            let (id, max) = (host.params[index].id, host.params[index].max);
+            let id = host.params[index].id;
+            let max = host.params[index].max;
             for step in 0..=20 {
                 let text = host.instance.value_to_text(id, max * f64::from(step) / 20.0);
                 let value = host.instance.text_to_value(id, &text).unwrap();
@@ -83,7 +86,8 @@ fn a_thread_that_used_the_plugin_can_end_after_it_is_unloaded() {
 #[test]
 fn at_a_rate_out_of_range_the_voice_passes_through() {
     in_both_formats(|format| {
-        let (mut host, input) = (Host::new(format), phrase());
+        let mut host = Host::new(format);
+        let input = phrase();
         host.select_layout(1, 2);
         host.activate(RATE);
         host.activate(384_000.0);
@@ -91,7 +95,7 @@ fn at_a_rate_out_of_range_the_voice_passes_through() {
     });
 }
 
-/// Ardour does this on its audio thread, which has 128 kB.
+/// Ardour activates a plugin on its audio thread, whose stack is 128 kB.
 #[test]
 fn activating_and_singing_fit_in_a_small_stack() {
     in_both_formats(|format| {
@@ -121,7 +125,9 @@ fn removing_an_instance_just_after_an_automated_block_leaves_the_others_working(
         for _ in 0..60 {
             let mut host = Host::new(format);
             host.activate(8000.0);
-            (0..20).for_each(|_| drop(host.block(&[0.0; 8])));
+            for _ in 0..20 {
+                host.block(&[0.0; 8]);
+            }
         }
         assert_near(pitch_near(&staying.render(&buzz(0.5, |_| 56.65))[0], 0.4), 57.0, 0.01);
     });
@@ -129,9 +135,11 @@ fn removing_an_instance_just_after_an_automated_block_leaves_the_others_working(
 
 #[test]
 fn remote_control_pages_start_with_the_tuning() {
-    let (mut clap, key) = (Clap::load(), Host::new(Format::Clap).id("Key"));
+    let mut clap = Clap::load();
+    let key = Host::new(Format::Clap).id("Key");
     let pages: PluginRemoteControls = clap.extension();
-    let (handle, mut buffer) = (clap.plugin.plugin_handle(), RemoteControlsPageBuffer::new());
+    let handle = clap.plugin.plugin_handle();
+    let mut buffer = RemoteControlsPageBuffer::new();
     assert_eq!(pages.count(&handle), 12);
     assert_eq!(pages.get(&handle, 0, &mut buffer).unwrap().param_ids[0].unwrap().get(), key);
 }

@@ -29,8 +29,9 @@ fn the_main_pair_sounds_the_same_however_the_other_buses_are_disabled() {
 #[test]
 fn each_voice_has_an_output_and_together_they_are_the_mix() {
     in_both_formats(|format| {
-        let (mut host, mut mix, mut stems) =
-            (trio(format, Buses::On), Vec::new(), vec![Vec::new(); STEMS]);
+        let mut host = trio(format, Buses::On);
+        let mut mix = Vec::new();
+        let mut stems = vec![Vec::new(); STEMS];
         for block in buzz(0.5, |_| 59.7).chunks(333) {
             mix.extend(&host.block(block)[1]);
             stems.iter_mut().zip(&host.player().stems).for_each(|(stem, bus)| stem.extend(&bus[1]));
@@ -83,7 +84,8 @@ fn the_sidechains_chord_leads_the_harmony_until_keys_are_held() {
 #[test]
 fn a_captured_take_keeps_its_chords_when_the_sidechain_is_gone() {
     in_both_formats(|format| {
-        let (mut host, voice) = (Host::new(format), tune(&[60.0; 4]));
+        let mut host = Host::new(format);
+        let voice = tune(&[60.0; 4]);
         host.set(&[
             ("Scale", "Major"),
             ("Voice 1 On", "On"),
@@ -92,8 +94,8 @@ fn a_captured_take_keeps_its_chords_when_the_sidechain_is_gone() {
             ("Capture", "On"),
         ]);
         host.activate(RATE);
-        (host.player().sidechain, host.player().position) =
-            (strums(&[C_MAJOR, F_MINOR], 1.0, 0.0).into(), Some(0));
+        host.player().sidechain = strums(&[C_MAJOR, F_MINOR], 1.0, 0.0).into();
+        host.player().position = Some(0);
         host.render(&voice);
         host.set(&[("Capture", "Off")]);
         host.render(&silence(0.1));

@@ -7,7 +7,8 @@ use crate::support::*;
 
 /// Switches Hold on during an "ah" on A3.
 fn holding(format: Format, values: &[(&str, &str)]) -> Host {
-    let (mut host, voice) = (Host::new(format), vowel(0.8, AH, |_| 57.0));
+    let mut host = Host::new(format);
+    let voice = vowel(0.8, AH, |_| 57.0);
     host.set(values);
     host.activate(RATE);
     voice.chunks(480).enumerate().for_each(|(n, block)| {

@@ -11,7 +11,7 @@ fn measured_latency(host: &mut Host) -> usize {
     host.block(&click)[0].iter().position(|&x| x > 0.49).unwrap()
 }
 
-/// Field faults 13 and 16.
+/// A stale latency puts the track out of time. Announcing an unchanged one makes some hosts restart for ever.
 #[test]
 fn a_new_mode_costs_one_restart_and_the_latency_is_always_the_reported_one() {
     in_both_formats(|format| {

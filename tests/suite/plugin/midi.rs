@@ -5,7 +5,7 @@ use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
 
-/// Field fault 11.
+/// An editor can show MIDI that the sound ignores, so this measures the audio.
 #[test]
 fn notes_and_bends_change_the_pitch_that_comes_out() {
     in_both_formats(|format| {
@@ -64,7 +64,7 @@ fn notes_out(host: &mut Host, input: &[f32]) -> Vec<(f32, u8, bool)> {
     events
 }
 
-/// Field fault 9.
+/// A synth that doubles the lead needs every note ended, and none early or late.
 #[test]
 fn the_notes_of_the_lead_go_out_paired_and_in_time_with_the_sound() {
     in_both_formats(|format| {
@@ -115,7 +115,8 @@ fn a_note_that_was_sent_ends_at_bypass_and_at_a_stop() {
         [|host| host.set(&[("Bypass", "On")]), |host| host.player().position = None];
     in_both_formats(|format| {
         for end in endings {
-            let (mut host, voice) = (Host::new(format), buzz(0.6, |_| 57.0));
+            let mut host = Host::new(format);
+            let voice = buzz(0.6, |_| 57.0);
             host.activate(RATE);
             host.player().position = Some(0);
             assert_eq!(notes_out(&mut host, span(&voice, 0.0, 0.3)).len(), 1);
@@ -142,8 +143,8 @@ fn lead_after(host: &mut Host, events: &[Event]) -> f32 {
 fn two_notes_on_one_key_are_told_apart_and_tuned_apart() {
     in_both_formats(|format| {
         let host = &mut playing_the_lead(format);
-        let (on, off) =
-            (|id| Event::NoteOn { key: 64, id }, |id| Event::NoteOff { key: Some(64), id });
+        let on = |id| Event::NoteOn { key: 64, id };
+        let off = |id| Event::NoteOff { key: Some(64), id };
         assert_near(lead_after(host, &[on(None), on(None), off(None)]), 64.0, 0.01);
         assert_near(lead_after(host, &[off(None)]), 57.0, 0.01);
         let tuned = |id, semitones| Event::Tuning { id, semitones };

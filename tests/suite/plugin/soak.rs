@@ -11,9 +11,13 @@ const BOUND: f32 = 32.0;
 
 /// Returns the host, after `seconds` of audio.
 fn soak(mut host: Host, seconds: f64, seed: u64) -> Host {
-    let (mut dice, mut saved) = (Dice(seed), vec![host.save()]);
+    let mut dice = Dice(seed);
+    let mut saved = vec![host.save()];
     let voice = [phrase(), buzz(1.0, |t| 40.0 + 45.0 * t), noise(0.2, 1.0)].concat();
-    let (mut input, mut rate_hz, mut time_s, mut loudest) = (voice.iter().cycle(), RATE, 0.0, 0f32);
+    let mut input = voice.iter().cycle();
+    let mut rate_hz = RATE;
+    let mut time_s = 0.0;
+    let mut loudest = 0f32;
     host.activate(rate_hz);
     while time_s < seconds {
         match dice.below(400) {
@@ -51,8 +55,8 @@ fn soak(mut host: Host, seconds: f64, seed: u64) -> Host {
         // In a debug build the framework logs an empty block.
         let is_logged = cfg!(debug_assertions) && block.is_empty();
         assert!(is_logged || host.player().allocations == 0, "allocated at {time_s} s");
-        (time_s, loudest) =
-            (time_s + block.len() as f64 / f64::from(rate_hz), loudest.max(peak(&output)));
+        time_s += block.len() as f64 / f64::from(rate_hz);
+        loudest = loudest.max(peak(&output));
         if host.take_restarts() > 0 {
             host.activate(rate_hz);
         }
@@ -81,7 +85,9 @@ fn assert_steady(mut host: Host, seconds: usize) {
     let sing = |host: &mut Host| {
         second.chunks(4000).flat_map(|block| host.block(block).swap_remove(0)).collect::<Vec<f32>>()
     };
-    (0..2).for_each(|_| drop(sing(&mut host)));
+    for _ in 0..2 {
+        sing(&mut host);
+    }
     let first = sing(&mut host);
     let last = (3..seconds).map(|_| sing(&mut host)).last().unwrap();
     assert_near(pitch_near(&last, 0.5), 57.0, 0.002);
@@ -92,8 +98,11 @@ fn assert_steady(mut host: Host, seconds: usize) {
     assert!(mismatch_db < -28.0, "{mismatch_db} dB");
 
     host.set(&[("Correction", "0")]);
-    (0..2).for_each(|_| drop(sing(&mut host)));
-    let (neutral, latency) = (sing(&mut host), host.latency());
+    for _ in 0..2 {
+        sing(&mut host);
+    }
+    let neutral = sing(&mut host);
+    let latency = host.latency();
     assert!(
         rms(&neutral) > 0.05
             && (pitch_near(&neutral[latency..], 0.5) - pitch_near(&second, 0.5)).abs() < 0.002
@@ -114,7 +123,8 @@ fn random_use_gives_bounded_sound_with_no_allocation_and_no_drift() {
 #[test]
 fn sixteen_instances_on_four_threads_each_sound_as_one_alone() {
     in_both_formats(|format| {
-        let (input, start) = (phrase(), |n: usize| {
+        let input = phrase();
+        let start = |n: usize| {
             let mut host = Host::new(format);
             host.set(&[
                 ("Voice 1 On", "On"),
@@ -123,7 +133,7 @@ fn sixteen_instances_on_four_threads_each_sound_as_one_alone() {
             ]);
             host.activate(RATE);
             host
-        });
+        };
         let alone = [0, 1].map(|n| {
             let mut host = start(n);
             input.chunks(256).map(|block| host.block(block)).collect::<Vec<_>>()

@@ -5,7 +5,7 @@ use crate::support::measure::*;
 use crate::support::signals::*;
 use crate::support::*;
 
-/// Field fault 20.
+/// Hosts load a project before activation or after it, and no setting may be lost either way.
 #[test]
 fn random_settings_give_the_same_audio_when_loaded_before_or_after_activation() {
     in_both_formats(|format| {
@@ -37,7 +37,7 @@ fn random_settings_give_the_same_audio_when_loaded_before_or_after_activation() 
     });
 }
 
-/// Field fault 15.
+/// The saved mode must set the latency at activation, though the editor has never been opened.
 #[test]
 fn a_project_saved_in_format_1_opens_whole_with_its_latency() {
     in_both_formats(|format| {
@@ -60,7 +60,7 @@ fn a_project_saved_in_format_1_opens_whole_with_its_latency() {
     });
 }
 
-/// Field fault 10.
+/// A project must reopen in its tuning on a machine that lacks the Scala file.
 #[test]
 fn a_tuning_is_kept_in_the_state_and_leaves_with_it() {
     in_both_formats(|format| {

@@ -18,7 +18,7 @@ const RETUNE_KNOB: [f32; 2] = [125.0, 590.0];
 /// On Windows each automated block posts a message, and painting waits for them all. So audio keeps near real time there.
 const BLOCK_PAUSE: Duration = Duration::from_millis(if cfg!(windows) { 4 } else { 0 });
 
-/// Field fault 22.
+/// On a scaled screen, the window and the picture can disagree in size, and clicks then miss.
 #[test]
 #[ignore = "needs a screen of its own"]
 fn at_every_scale_the_picture_fills_the_window_and_clicks_land() {
@@ -91,7 +91,8 @@ fn closing_the_editor_in_the_middle_of_a_drag_ends_the_gesture() {
 #[ignore = "needs a screen of its own"]
 fn the_size_is_saved_with_the_project() {
     in_both_formats(|format| {
-        let (mut first, mut second) = (Host::new(format), Host::new(format));
+        let mut first = Host::new(format);
+        let mut second = Host::new(format);
         let screen = Screen::open(&mut first, 1.0);
         screen.until_filled(&mut first);
         screen.resize(&mut first, [1300.0, 800.0]);
@@ -104,12 +105,13 @@ fn the_size_is_saved_with_the_project() {
     });
 }
 
-/// Field fault 21.
+/// Reopening an editor while audio runs is a common way for a plugin to crash its host.
 #[test]
 #[ignore = "needs a screen of its own"]
 fn several_editors_open_and_close_fifty_times_while_audio_runs() {
     in_both_formats(|format| {
-        let (voice, stop) = (buzz(0.5, |_| 56.7), AtomicBool::new(false));
+        let voice = buzz(0.5, |_| 56.7);
+        let stop = AtomicBool::new(false);
         let mut hosts = [(); 3].map(|()| Host::new(format));
         let mut players = hosts.each_mut().map(|host| {
             host.activate(RATE);
@@ -132,7 +134,8 @@ fn several_editors_open_and_close_fifty_times_while_audio_runs() {
             let cycled = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
                 let mut screens = [None, None, None];
                 for round in 0..53 {
-                    let (host, screen) = (&mut hosts[round % 3], &mut screens[round % 3]);
+                    let host = &mut hosts[round % 3];
+                    let screen = &mut screens[round % 3];
                     if let Some(open) = screen.take() {
                         Screen::close(open, host);
                     }
@@ -157,7 +160,8 @@ fn several_editors_open_and_close_fifty_times_while_audio_runs() {
 #[test]
 #[ignore = "needs a screen of its own"]
 fn the_demo_phrase_is_drawn() {
-    let (folder, mut host) = (Folder::new(), Host::new(Format::Clap));
+    let folder = Folder::new();
+    let mut host = Host::new(Format::Clap);
     let setting = |name: &str| std::env::var(format!("DESCANT_SCREENSHOT_{name}")).ok();
     let number = |name, usual| setting(name).map_or(usual, |text| text.parse().unwrap());
     folder.run("demo");
@@ -204,7 +208,8 @@ fn the_demo_phrase_is_drawn() {
 #[ignore = "needs a screen of its own"]
 fn a_take_is_captured_and_edited_in_the_window() {
     in_both_formats(|format| {
-        let (folder, mut host) = (Folder::new(), Host::new(format));
+        let folder = Folder::new();
+        let mut host = Host::new(format);
         let setting = |name: &str| std::env::var(format!("DESCANT_SCREENSHOT_{name}")).ok();
         folder.run("demo");
         let voice = folder.samples(&setting("TAKE").unwrap_or("demo-before.wav".into()));
@@ -227,7 +232,8 @@ fn a_take_is_captured_and_edited_in_the_window() {
         let screen =
             Screen::open(&mut host, setting("SCALE").map_or(1.0, |text| text.parse().unwrap()));
         screen.until_filled(&mut host);
-        let (before, state) = (play(&mut host), host.save_json());
+        let before = play(&mut host);
+        let state = host.save_json();
         screen.click(&mut host, Button::Left, NOTES_VIEW);
         screen.click(&mut host, Button::Left, ROLL_CORNER);
         // The keys are the editor's only once it has drawn a frame, which is slow in software.

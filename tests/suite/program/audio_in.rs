@@ -13,10 +13,11 @@ const UNTOUCHED: &str = "--bypass --bits 32";
 /// The table was made with libsndfile, and with FFmpeg for what that cannot read. Both misread 24 bits
 /// in the low three of four bytes, so those two rows are from the bytes. Samples are held to the engine's limit.
 #[test]
-fn every_shared_file_opens_with_its_rate_length_and_level() {
-    let Some(files) = shared("formats/audio") else { return };
-    let (folder, table) =
-        (Folder::new(), std::fs::read_to_string(fixture("audio/shared.csv")).unwrap());
+#[ignore = "needs ../shared"]
+fn shared_audio_files_open_with_their_rate_length_and_level() {
+    let files = shared("formats/audio");
+    let folder = Folder::new();
+    let table = std::fs::read_to_string(fixture("audio/shared.csv")).unwrap();
     for row in table.lines().skip(1) {
         let [name, rate_hz, channels, frames, level] = row.split(',').collect::<Vec<_>>()[..]
         else {
@@ -62,7 +63,8 @@ fn a_compressed_file_is_known_by_its_content_and_loses_its_encoders_padding() {
 
 #[test]
 fn an_unfinished_or_cut_file_gives_what_it_holds_with_a_warning() {
-    let (voice, folder) = (phrase(), Folder::with_input(&phrase()));
+    let voice = phrase();
+    let folder = Folder::with_input(&phrase());
     let whole = folder.read("in.wav");
     let size_at = whole.len() - 4 * voice.len() - 4;
     let sized = |size: u32| {
@@ -122,8 +124,8 @@ fn float_file(format: &str, samples: &[f32], stated: Option<u32>) -> Vec<u8> {
 
 #[test]
 fn float_aiff_and_caf_stay_float_and_lose_nothing_when_unfinished_or_cut() {
-    let (folder, voice): (_, Vec<f32>) =
-        (Folder::new(), phrase().iter().map(|sample| 20.0 * sample).collect());
+    let folder = Folder::new();
+    let voice: Vec<f32> = phrase().iter().map(|sample| 20.0 * sample).collect();
     for format in ["aiff", "caf"] {
         for stated in [None, Some(0), Some(4000), Some(u32::MAX)] {
             folder.write("take", float_file(format, &voice, stated));
@@ -140,7 +142,8 @@ fn float_aiff_and_caf_stay_float_and_lose_nothing_when_unfinished_or_cut() {
 
 #[test]
 fn an_mp3_is_read_to_its_end_whatever_length_it_states() {
-    let (folder, chirp) = (Folder::new(), std::fs::read(fixture("audio/chirp.mp3")).unwrap());
+    let folder = Folder::new();
+    let chirp = std::fs::read(fixture("audio/chirp.mp3")).unwrap();
     folder.write("joined.mp3", chirp.repeat(4));
     folder.write("piped.mp3", std::fs::read(fixture("audio/piped.mp3")).unwrap());
     for (name, length_s) in [("joined.mp3", 1.0), ("piped.mp3", 3.0)] {
@@ -162,7 +165,9 @@ fn a_compressed_file_that_is_cut_short_is_refused_or_warned_of() {
 
 #[test]
 fn a_voice_on_one_side_or_in_opposite_polarity_is_tracked_and_a_channel_can_be_picked() {
-    let (folder, voice, quiet) = (Folder::new(), buzz(0.5, |_| 57.0), silence(0.5));
+    let folder = Folder::new();
+    let voice = buzz(0.5, |_| 57.0);
+    let quiet = silence(0.5);
     let inverted: Vec<f32> = voice.iter().map(|sample| -sample).collect();
     folder.write_wav("right.wav", 48_000, &[&quiet, &voice]);
     folder.write_wav("opposed.wav", 48_000, &[&voice, &inverted]);

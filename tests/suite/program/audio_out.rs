@@ -45,8 +45,8 @@ fn integer_output_that_would_clip_is_lowered_whole_with_its_stems() {
     let folder = Folder::with_input(&loud);
     folder.run("render in.wav float.wav --harmony=+3");
     let output = folder.output("render in.wav out.wav --harmony=+3 --bits 16 --stems stems");
-    let (float, out) =
-        (folder.read_wav("float.wav").1.concat(), folder.read_wav("out.wav").1.concat());
+    let float = folder.read_wav("float.wav").1.concat();
+    let out = folder.read_wav("out.wav").1.concat();
     let gain = peak(&out) / peak(&float);
     assert!(
         String::from_utf8_lossy(&output.stderr)
@@ -86,10 +86,11 @@ fn markers_loops_tempo_and_tags_are_kept_and_follow_a_stretch() {
 
 #[test]
 fn a_broadcast_wav_keeps_its_time_reference() {
-    let (folder, mut bext) = (Folder::with_input(&phrase()), vec![0; 602]);
+    let folder = Folder::with_input(&phrase());
+    let mut bext = vec![0; 602];
     bext[338..346].copy_from_slice(&172_800_123u64.to_le_bytes());
-    let (plain, chunk) =
-        (folder.read("in.wav"), [&b"bext"[..], &602u32.to_le_bytes(), &bext].concat());
+    let plain = folder.read("in.wav");
+    let chunk = [&b"bext"[..], &602u32.to_le_bytes(), &bext].concat();
     let size = ((plain.len() + chunk.len() - 8) as u32).to_le_bytes();
     folder.write("take.wav", [b"RIFF", &size, b"WAVE", &chunk[..], &plain[12..]].concat());
     for (name, wanted) in [("out.wav", &chunk[..]), ("out.flac", b"TIME_REFERENCE=172800123")] {

@@ -87,7 +87,8 @@ fn a_third_steps_off_a_clash_and_a_chord_voice_takes_the_chord() {
 
 #[test]
 fn one_side_is_the_voice_and_the_other_the_instrument() {
-    let (folder, [voice, guitar]) = (Folder::new(), voice_and_guitar());
+    let folder = Folder::new();
+    let [voice, guitar] = voice_and_guitar();
     for (sides, side) in [([&voice[..], &guitar], "left"), ([&guitar[..], &voice], "right")] {
         folder.write_wav("in.wav", 48_000, &sides);
         for command in ["render", "tune"] {
@@ -125,8 +126,9 @@ fn the_key_and_the_reference_are_the_bands_before_the_first_word() {
 }
 
 #[test]
-fn a_real_guitar_is_followed() {
-    let Some(path) = shared("voices/chords/spliced_guitar_room_a.flac") else { return };
+#[ignore = "needs ../shared"]
+fn shared_guitar_chords_are_followed() {
+    let path = shared("voices/chords/spliced_guitar_room_a.flac");
     let spans = |text: &str| -> Vec<(f32, f32, String)> {
         let rows = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
         rows.map(|row| (row[0].parse().unwrap(), row[1].parse().unwrap(), row[2].into())).collect()

@@ -52,7 +52,8 @@ fn holds_most(major_key: usize, notes: &[f32]) -> bool {
 
 #[test]
 fn melodies_in_all_24_keys_get_the_right_notes_and_no_second_key() {
-    let (mut dice, mut right) = (Dice(11), 0);
+    let mut dice = Dice(11);
+    let mut right = 0;
     for n in 0..72 {
         let notes = melody(n % 12, n % 24 >= 12, 40, &mut dice);
         let printed = key_of(&notes, 0.3, &mut dice);
@@ -114,9 +115,12 @@ fn wide_misses_on_both_sides_do_not_move_the_reference() {
 }
 
 #[test]
-fn real_takes_get_the_scale_of_their_written_notes() {
-    let Some(takes) = shared("voices/notes") else { return };
-    let (folder, mut said, mut right) = (Folder::new(), Vec::new(), Vec::new());
+#[ignore = "needs ../shared"]
+fn shared_takes_get_the_scale_of_their_written_notes() {
+    let takes = shared("voices/notes");
+    let folder = Folder::new();
+    let mut said = Vec::new();
+    let mut right = Vec::new();
     for take in takes.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
         let Ok(table) = std::fs::read_to_string(take.with_extension("notes.csv")) else { continue };
         let written: Vec<f32> =

@@ -26,14 +26,14 @@ fn score(lines: &[(&str, &[f32])]) -> Vec<u8> {
 
 /// So far off that one note in five is nearer to another.
 fn badly(notes: &[f32]) -> Vec<f32> {
-    // Not beside a semitone, where two notes would become one.
-    let has_room = |n: usize| {
-        notes[n.saturating_sub(1)..notes.len().min(n + 2)]
-            .iter()
-            .all(|other| other - notes[n] != 1.0)
-    };
-    let miss = |n: usize| if has_room(n) { [0.1, -0.2, 0.62, 0.0, -0.3][n % 5] } else { 0.0 };
-    notes.iter().enumerate().map(|(n, note)| note + miss(n)).collect()
+    const MISSES: [f32; 5] = [0.1, -0.2, 0.62, 0.0, -0.3];
+    let mut sung: Vec<f32> = Vec::new();
+    for (&note, miss) in notes.iter().zip(MISSES.iter().cycle()) {
+        // A legato step of under 30 cents is one note to any listener, so it is not sung.
+        let is_no_step = sung.last().is_some_and(|last| (note + miss - last).abs() < 0.3);
+        sung.push(if is_no_step { note } else { note + miss });
+    }
+    sung
 }
 
 /// The targets, and the warnings.
@@ -49,7 +49,9 @@ fn targets(folder: &Folder, flags: &str) -> (Vec<f32>, String) {
 #[test]
 fn a_repeated_verse_with_missing_notes_lands_on_the_score_in_the_singers_octave() {
     let mut meant = verses(50.0, 2);
-    [30, 17, 5].into_iter().for_each(|n| _ = meant.remove(n));
+    for left_out in [30, 17, 5] {
+        meant.remove(left_out);
+    }
     let folder = Folder::with_input(&tune(&badly(&meant)));
     let bass: Vec<f32> = [38.0, 45.0, 43.0, 38.0, 47.0].repeat(5);
     folder.write("song.mid", score(&[("Bass", &bass), ("Vocal", &verses(62.0, 1))]));
@@ -61,6 +63,22 @@ fn a_repeated_verse_with_missing_notes_lands_on_the_score_in_the_singers_octave(
     }
     assert!(targets(&folder, "").0 != meant);
     folder.refuses("notes in.wav --melody song.mid --melody-track 3", "1 'Bass', 2 'Vocal'");
+}
+
+#[test]
+fn a_semitone_sung_so_narrow_that_it_is_heard_as_one_note_is_split_by_the_score() {
+    let meant = verses(57.0, 1);
+    let mut sung = meant.clone();
+    // One step down and one step up, each of 40 cents.
+    for (upper, lower) in [(2, 3), (11, 10)] {
+        sung[upper] -= 0.3;
+        sung[lower] += 0.3;
+    }
+    let folder = Folder::with_input(&tune(&sung));
+    folder.write("song.mid", score(&[("", &meant)]));
+    let count = |flags: &str| folder.run(&format!("notes in.wav {flags}")).lines().skip(1).count();
+    assert!(count("") < meant.len(), "with no score, the notes must be heard as one");
+    assert_eq!(targets(&folder, "--melody song.mid").0, meant);
 }
 
 #[test]

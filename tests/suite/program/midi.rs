@@ -16,7 +16,8 @@ pub fn midi_file(events: &[&[u8]]) -> Vec<u8> {
 
 /// The start in seconds, the end and the key of each note that `descant pitch` wrote.
 fn written_notes(bytes: &[u8]) -> Vec<(f32, f32, u8)> {
-    let (mut notes, mut time_s) = (Vec::new(), 0.0);
+    let mut notes = Vec::new();
+    let mut time_s = 0.0;
     for event in &Smf::parse(bytes).unwrap().tracks[0] {
         time_s += event.delta.as_int() as f32 / 1920.0;
         match event.kind {
@@ -95,8 +96,9 @@ fn written_notes_keep_sixteenths_and_repeats() {
 }
 
 #[test]
-fn the_notes_of_a_real_singer_agree_with_the_published_ones() {
-    let Some(recording) = shared("voices/annotated/vocadito_1.flac") else { return };
+#[ignore = "needs ../shared"]
+fn shared_singing_is_transcribed_to_its_published_notes() {
+    let recording = shared("voices/annotated/vocadito_1.flac");
     let folder = Folder::new();
     folder.run(&format!("pitch \"{}\" --notes out.mid", recording.display()));
     let found = written_notes(&folder.read("out.mid"));
@@ -113,7 +115,8 @@ fn the_notes_of_a_real_singer_agree_with_the_published_ones() {
     });
     let f_measure = 2.0 * matched.count() as f32 / (found.len() + published.len()) as f32;
     println!("note F-measure: {f_measure:.3}");
-    assert!(f_measure >= 0.65, "{f_measure}");
+    // It measures 0.695, and each note that is missed takes about 0.017 off.
+    assert!(f_measure >= 0.67, "{f_measure}");
 }
 
 #[test]
@@ -122,7 +125,8 @@ fn stems_hold_one_voice_each_and_sum_to_the_mix() {
     let folder =
         Folder::with_input(&buzz(0.7, |_| 60.2).iter().map(|x| 2.8 * x).collect::<Vec<_>>());
     folder.run("render in.wav out.wav --scale major --harmony=+3,-4 --harmony-level=0 --time-drift 20 --stems parts/a");
-    let (mut sum, mix) = (vec![silence(0.7); 2], folder.read_wav("out.wav").1);
+    let mut sum = vec![silence(0.7); 2];
+    let mix = folder.read_wav("out.wav").1;
     for (name, pitch) in [("lead", 60.0), ("voice1", 64.0), ("voice2", 55.0)] {
         let stem = folder.read_wav(&format!("parts/a/{name}.wav")).1;
         assert_near(pitch_near(&stem[0], 0.5), pitch, 0.08);

@@ -7,6 +7,7 @@ mod midi;
 mod performances;
 mod pitch;
 mod presets;
+mod real_singers;
 mod render;
 mod restore;
 mod sing;

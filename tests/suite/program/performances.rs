@@ -33,8 +33,8 @@ fn a_performance_is_small_and_sings_back_at_any_speed_pitch_and_formant() {
 
 #[test]
 fn a_performance_in_format_1_sings_its_notes_and_a_damaged_or_newer_one_is_refused() {
-    let (folder, mut bytes) =
-        (Folder::new(), std::fs::read(fixture("performance-v1.dperf")).unwrap());
+    let folder = Folder::new();
+    let mut bytes = std::fs::read(fixture("performance-v1.dperf")).unwrap();
     folder.write("old.dperf", &bytes);
     folder.run("synthesize old.dperf out.wav");
     let output = folder.samples("out.wav");

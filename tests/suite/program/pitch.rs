@@ -21,7 +21,7 @@ fn the_c_major_signal_of_the_thesis_is_tracked_within_a_twentieth_of_a_hertz() {
     }
 }
 
-/// Field faults 6 and 7: nothing has to be set for any voice.
+/// Trackers often miss low notes, or need a setting for each voice. This uses the defaults.
 #[test]
 fn every_semitone_from_55_hz_to_c7_is_found_also_with_no_fundamental() {
     // In leaps, so that no note is found by following the last.
@@ -113,8 +113,9 @@ fn a_voice_range_rules_out_other_pitches() {
 }
 
 #[test]
-fn real_singing_agrees_with_its_published_track() {
-    let Some(recording) = shared("voices/annotated/vocadito_1.flac") else { return };
+#[ignore = "needs ../shared"]
+fn shared_singing_agrees_with_its_published_track() {
+    let recording = shared("voices/annotated/vocadito_1.flac");
     let published = std::fs::read_to_string(recording.with_extension("f0.csv")).unwrap();
     let rows = published
         .lines()

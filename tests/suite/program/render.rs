@@ -15,11 +15,14 @@ fn render_is_the_engine_sample_for_sample() {
     for mode in MODES {
         folder.run(&format!("render in.wav out.wav --mode {mode} --key F# --scale minor --transpose -2 --harmony=+3,-4 --harmony-level -9 --harmony-pan=-20,70"));
         let settings = settings(|s| {
-            (s.mode, s.key, s.scale, s.transpose_semitones) =
-                (mode, Key::FSharp, Scale::Minor, -2.0);
+            s.mode = mode;
+            s.key = Key::FSharp;
+            s.scale = Scale::Minor;
+            s.transpose_semitones = -2.0;
             add_harmony(s, &[3, -4]);
             for (voice, pan) in s.voices.iter_mut().zip([-20.0, 70.0]) {
-                (voice.level_db, voice.pan_percent) = (-9.0, pan);
+                voice.level_db = -9.0;
+                voice.pan_percent = pan;
             }
         });
         assert!(
@@ -31,7 +34,8 @@ fn render_is_the_engine_sample_for_sample() {
 
 #[test]
 fn output_keeps_the_length_rate_channels_and_sample_format() {
-    let (folder, voice) = (Folder::new(), phrase());
+    let folder = Folder::new();
+    let voice = phrase();
     for (bits_per_sample, sample_rate, channels, length) in
         [(8, 8_000, 1, 4001), (16, 44_100, 2, 40_000), (24, 96_000, 1, 33), (32, 192_000, 2, 0)]
     {
@@ -78,13 +82,13 @@ fn the_demo_is_off_key_before_and_in_tune_after() {
         .lines()
         .map(|line| line.split_whitespace().nth(1).unwrap().parse().unwrap())
         .collect();
-    assert!(cents[0] > 25.0 && cents[1] < 10.0, "{printed}");
-    // The third note is a G, about 35 cents flat.
-    assert_near(mean(&contour(&folder.samples("demo-before.wav"), 1.5, 2.05)), 66.65, 0.08);
+    assert!(cents[0] > 25.0 && cents[1] < 5.0, "{printed}");
+    // The third note is a G, about 32 cents flat.
+    assert_near(mean(&contour(&folder.samples("demo-before.wav"), 1.5, 2.05)), 66.68, 0.05);
     let after = folder.samples("demo-after.wav");
     assert!(
         amplitude(span(&after, 1.5, 2.05), hz(67.0))
-            > 2.0 * amplitude(span(&after, 1.5, 2.05), hz(66.62))
+            > 2.0 * amplitude(span(&after, 1.5, 2.05), hz(66.68))
     );
     folder.run("demo");
     assert_eq!(

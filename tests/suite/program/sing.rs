@@ -1,5 +1,7 @@
 //! `descant sing`.
 
+use std::path::Path;
+
 use super::midi::midi_file;
 use crate::support::measure::*;
 use crate::support::program::*;
@@ -11,23 +13,30 @@ fn folder_with_vowel() -> Folder {
     Folder::with_input(&[noise(0.1, 0.02), vowel(0.4, AH, |t| 57.3 + vibrato(0.3, t))].concat())
 }
 
-#[test]
-fn every_note_over_two_octaves_is_within_three_cents() {
-    let folder = folder_with_vowel();
+/// Plays two octaves on the recording at `vowel`. Each note must be within three cents.
+fn assert_two_octaves_are_in_tune(folder: &Folder, vowel: &Path) {
     let keys = (45..=69).step_by(3);
     let events =
         keys.clone().map(|key| vec![50, 0x90, key, 100, 100, 0x80, key, 0]).collect::<Vec<_>>();
     folder.write("song.mid", midi_file(&[&events.concat()]));
-    let recorded = shared("voices/extra/one_vowel.flac").map(|path| path.display().to_string());
-    for vowel in recorded.into_iter().chain(["in.wav".into()]) {
-        folder.run(&format!("sing \"{vowel}\" song.mid out.wav"));
-        let (spec, channels) = folder.read_wav("out.wav");
-        for (n, key) in keys.clone().enumerate() {
-            let at = |time_s: f32| ((0.75 * n as f32 + time_s) * spec.sample_rate as f32) as usize;
-            let pitch = pitch_at(spec.sample_rate as f32, &channels[0][at(0.4)..at(0.7)]);
-            assert_near(pitch, key.into(), 0.03);
-        }
+    folder.run(&format!("sing \"{}\" song.mid out.wav", vowel.display()));
+    let (spec, channels) = folder.read_wav("out.wav");
+    for (n, key) in keys.enumerate() {
+        let at = |time_s: f32| ((0.75 * n as f32 + time_s) * spec.sample_rate as f32) as usize;
+        let pitch = pitch_at(spec.sample_rate as f32, &channels[0][at(0.4)..at(0.7)]);
+        assert_near(pitch, key.into(), 0.03);
     }
+}
+
+#[test]
+fn every_note_over_two_octaves_is_within_three_cents() {
+    assert_two_octaves_are_in_tune(&folder_with_vowel(), Path::new("in.wav"));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn shared_vowel_sings_two_octaves_within_three_cents() {
+    assert_two_octaves_are_in_tune(&Folder::new(), &shared("voices/extra/one_vowel.flac"));
 }
 
 #[test]

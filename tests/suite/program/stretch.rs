@@ -14,7 +14,8 @@ fn the_length_is_exact_and_pitch_formants_and_level_stay() {
         assert_eq!(output.len(), samples(factor));
         assert_near(pitch_near(&output, 0.25 * factor), 48.3, 0.02);
         assert_near(pitch_near(&output, 0.75 * factor), 52.0, 0.02);
-        let (got, wanted) = (span(&output, 0.1 * factor, 0.4 * factor), span(&voice, 0.1, 0.4));
+        let got = span(&output, 0.1 * factor, 0.4 * factor);
+        let wanted = span(&voice, 0.1, 0.4);
         let [moved, first] = [got, wanted].map(|part| formant_hz(part, hz(48.3), 400.0, 950.0));
         assert_near(moved, first, 10.0);
         assert_near(db(rms(got) / rms(wanted)), 0.0, 0.5);
@@ -23,7 +24,8 @@ fn the_length_is_exact_and_pitch_formants_and_level_stay() {
 
 #[test]
 fn the_stereo_image_stays() {
-    let (folder, left) = (Folder::new(), phrase());
+    let folder = Folder::new();
+    let left = phrase();
     let right: Vec<f32> = left.iter().map(|sample| -0.5 * sample).collect();
     folder.write_wav("in.wav", 48_000, &[&left, &right]);
     folder.run("stretch --factor 1.7 in.wav out.wav");

@@ -32,7 +32,8 @@ fn each_note_lands_on_the_scale_and_keeps_its_scoop_and_its_vibrato() {
 
 #[test]
 fn the_list_has_a_row_for_each_note_and_changes_nothing_when_it_is_passed_back() {
-    let (folder, flags) = (Folder::with_input(&tune(&SUNG)), "--harmony=+3");
+    let folder = Folder::with_input(&tune(&SUNG));
+    let flags = "--harmony=+3";
     let list = folder.run(&format!("notes in.wav {flags} --export parts.mid"));
     assert!(
         list.starts_with("start,end,sung,target,")
@@ -78,8 +79,8 @@ fn a_notes_gain_and_formant_change_that_note_alone_and_rows_can_split_it() {
 
 #[test]
 fn harmony_follows_the_edited_lead_and_a_voices_note_can_be_changed_or_muted() {
-    let (folder, flags) =
-        (Folder::with_input(&tune(&SUNG)), "--scale major --harmony=+3 --no-lead");
+    let folder = Folder::with_input(&tune(&SUNG));
+    let flags = "--scale major --harmony=+3 --no-lead";
     let output = tuned(&folder, "start,target,voice1\n0.2,D4,64\n0.6,,A4\n1.4,,mute\n", flags);
     assert_eq!(centres(&output, 3), [65.0, 69.0, 67.0]);
     assert!(peak(span(&output, 1.5, 1.7)) < 1e-4);

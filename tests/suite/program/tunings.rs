@@ -15,7 +15,7 @@ pub fn equal_steps(count: usize, period_cents: f32) -> String {
 
 const JUST: &str = "! just.scl\nJust major\n7\n9/8\n5/4\n4/3\n3/2\n5/3\n15/8\n2/1\n";
 
-/// Field fault 10.
+/// A Scala tuning must be sung as written, and not rounded to twelve notes an octave.
 #[test]
 fn equal_just_and_non_octave_tunings_land_within_two_cents() {
     let pure = |ratio: f32| 12.0 * ratio.log2();

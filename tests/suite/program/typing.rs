@@ -34,8 +34,9 @@ fn completions_know_the_commands_and_flags() {
 }
 
 #[test]
-fn the_shared_midi_files_play_their_notes() {
-    let Some(files) = shared("formats/midi") else { return };
+#[ignore = "needs ../shared"]
+fn shared_midi_files_play_their_notes() {
+    let files = shared("formats/midi");
     let folder = Folder::with_input(&buzz(4.0, |_| 57.0));
     for name in ["c-major-scale", "running-status-metaevent", "smpte-offset", "vlq-4-byte"] {
         let path = files.join(format!("jazzsoft_test-{name}.mid"));
@@ -52,15 +53,17 @@ fn the_shared_midi_files_play_their_notes() {
 }
 
 #[test]
-fn the_shared_tunings_give_their_notes() {
-    let Some(files) = shared("formats/scala") else { return };
-    let (folder, flag) = (Folder::new(), |name: &str| {
+#[ignore = "needs ../shared"]
+fn shared_tunings_give_their_notes() {
+    let files = shared("formats/scala");
+    let folder = Folder::new();
+    let flag = |name: &str| {
         format!(
             "--{} \"{}\"",
             &name[name.len() - 3..],
             files.join(format!("surge_{name}")).display()
         )
-    });
+    };
     for (names, wanted) in [
         (&["12-intune-dosle.scl"][..], 62.0),
         (&["12-intune-nodesc.scl"], 62.0),

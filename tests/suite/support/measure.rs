@@ -34,6 +34,21 @@ pub fn deviation(values: &[f32]) -> f32 {
 
 /// The pitch in MIDI semitones, by YIN's difference function over all of `signal`. NaN if there is none.
 pub fn pitch_at(rate_hz: f32, signal: &[f32]) -> f32 {
+    yin(rate_hz, signal, 0.15)
+}
+
+/// The median pitch of a note that may be breathy or unsteady, from 40 ms frames. NaN if most have no pitch.
+pub fn median_pitch(rate_hz: f32, note: &[f32]) -> f32 {
+    let frames = note.windows((0.04 * rate_hz) as usize).step_by((0.015 * rate_hz) as usize);
+    let mut pitches: Vec<f32> = frames.map(|frame| yin(rate_hz, frame, 0.25)).collect();
+    let frame_count = pitches.len();
+    pitches.retain(|pitch| pitch.is_finite());
+    pitches.sort_by(f32::total_cmp);
+    if 2 * pitches.len() > frame_count { pitches[pitches.len() / 2] } else { f32::NAN }
+}
+
+/// The period is the first dip of the normalised difference under `threshold`.
+fn yin(rate_hz: f32, signal: &[f32], threshold: f32) -> f32 {
     let longest = (signal.len() / 2).min((rate_hz / 25.0) as usize);
     let difference = |lag: usize| {
         signal[longest..]
@@ -42,20 +57,23 @@ pub fn pitch_at(rate_hz: f32, signal: &[f32]) -> f32 {
             .map(|(a, b)| (a - b) * (a - b))
             .sum::<f32>()
     };
-    let (mut sum, mut before, mut at) = (0.0, 0.0, difference(1));
+    let mut sum = 0.0;
+    let mut before = 0.0;
+    let mut at = difference(1);
     for lag in 1..longest {
         let after = difference(lag + 1);
         sum += at;
-        if at <= after && at < before && at * (lag as f32) < 0.15 * sum {
+        if at <= after && at < before && at * (lag as f32) < threshold * sum {
             let period = lag as f32 + 0.5 * (before - after) / (before - 2.0 * at + after);
             return 69.0 + 12.0 * (rate_hz / period / 440.0).log2();
         }
-        (before, at) = (at, after);
+        before = at;
+        at = after;
     }
     f32::NAN
 }
 
-/// Of the 30 ms about `time_s`, at 48 kHz.
+/// The pitch of the 30 ms about `time_s`, at 48 kHz.
 pub fn pitch_near(signal: &[f32], time_s: f32) -> f32 {
     pitch_at(RATE, super::signals::span(signal, time_s - 0.015, time_s + 0.015))
 }
@@ -75,11 +93,13 @@ pub fn contour(signal: &[f32], from_s: f32, to_s: f32) -> Vec<f32> {
 
 /// The amplitude of the sinusoid at `hz`, under a Hann window, at 48 kHz.
 pub fn amplitude(signal: &[f32], hz: f32) -> f32 {
-    let (mut re, mut im) = (0.0, 0.0);
+    let mut re = 0.0;
+    let mut im = 0.0;
     for (n, &x) in signal.iter().enumerate() {
         let weighted = f64::from(x) * (PI * n as f64 / signal.len() as f64).sin().powi(2);
         let (sin, cos) = (TAU * f64::from(hz / RATE) * n as f64).sin_cos();
-        (re, im) = (re + weighted * cos, im + weighted * sin);
+        re += weighted * cos;
+        im += weighted * sin;
     }
     (4.0 * re.hypot(im) / signal.len() as f64) as f32
 }

@@ -5,6 +5,7 @@ pub mod program;
 #[cfg(any(target_os = "linux", windows))]
 pub mod screen;
 pub mod signals;
+pub mod singer;
 
 use std::path::{Path, PathBuf};
 
@@ -18,6 +19,21 @@ pub fn settings(change: impl FnOnce(&mut Settings)) -> Settings {
     let mut settings = Settings::default();
     change(&mut settings);
     settings
+}
+
+/// The default settings in Live, in Studio and in Mix, each changed by `change`.
+pub fn in_each_mode(change: impl Fn(&mut Settings)) -> [Settings; 3] {
+    [(Mode::Live, false), (Mode::Studio, false), (Mode::Studio, true)].map(|(mode, look_ahead)| {
+        settings(|s| {
+            s.mode = mode;
+            s.look_ahead = look_ahead;
+            change(s);
+        })
+    })
+}
+
+pub fn mode_name(settings: &Settings) -> String {
+    if settings.look_ahead { "Mix".into() } else { settings.mode.to_string() }
 }
 
 /// Switches on one voice for each interval.
@@ -57,7 +73,8 @@ pub fn render_automated(
     start: &Settings,
     mut automate: impl FnMut(f32, &mut Settings, &mut Engine),
 ) -> Vec<f32> {
-    let (mut settings, mut engine) = (*start, Engine::new(RATE, Layout::Mono, start).unwrap());
+    let mut settings = *start;
+    let mut engine = Engine::new(RATE, Layout::Mono, start).unwrap();
     let latency = engine.latency_samples();
     let mut output = [input, &vec![0.0; latency]].concat();
     for (n, block) in output.chunks_mut(96).enumerate() {
@@ -68,20 +85,14 @@ pub fn render_automated(
     output.split_off(latency)
 }
 
-/// Other people's recordings and files, which lie beside the project. `None` skips the test.
-pub fn shared(path: &str) -> Option<PathBuf> {
+/// Other people's recordings and files, which lie beside the project and not in it.
+///
+/// A test that calls this is marked `#[ignore = "needs ../shared"]`, and its name starts with `shared_`.
+/// `.ci/run` runs those wherever the folder is there.
+pub fn shared(path: &str) -> PathBuf {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path);
-    if !path.exists() {
-        assert!(std::env::var_os("CI").is_none(), "{} is missing", path.display());
-        // Written directly, because the test runner hides what `eprintln!` prints.
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped: {} is absent\n", path.display()).as_bytes(),
-        )
-        .unwrap();
-        return None;
-    }
-    Some(path)
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 pub fn fixture(name: &str) -> PathBuf {

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{Dice, RATE};
 
+/// The frequency of a pitch in MIDI semitones.
 pub fn hz(pitch: f32) -> f32 {
     440.0 * ((pitch - 69.0) / 12.0).exp2()
 }
@@ -25,7 +26,8 @@ pub fn harmonics(
     level: impl Fn(usize, f32) -> f32,
 ) -> Vec<f32> {
     let top_hz = (0.45 * rate_hz).min(7000.0);
-    let (mut phase, mut levels) = (0.0f64, Vec::new());
+    let mut phase = 0.0f64;
+    let mut levels = Vec::new();
     (0..(seconds * rate_hz).round() as usize)
         .map(|n| {
             let hz = hz(pitch(n as f32 / rate_hz));
@@ -56,9 +58,10 @@ pub fn buzz_at(rate_hz: f32, seconds: f32, pitch: impl Fn(f32) -> f32) -> Vec<f3
     harmonics(rate_hz, seconds, pitch, |k, _| 0.1 / k as f32)
 }
 
-/// A man's "ah".
+/// The first three formants of a man's "ah", in Hz.
 pub const AH: [f32; 3] = [700.0, 1200.0, 2600.0];
 
+/// The amplitude that a vowel with these formants gives to a harmonic at `hz`.
 pub fn tract(formants: [f32; 3], hz: f32) -> f32 {
     let peak = |centre: f32| 1.0 / (1.0 + ((hz - centre) / (0.14 * centre).min(200.0)).powi(2));
     0.05 * (0.1 * 500.0 / (500.0 + hz)
@@ -145,7 +148,7 @@ pub fn strums(chords: &[&[u8]], length_s: f32, detune: f32) -> Vec<f32> {
     chords.iter().flat_map(strum).collect()
 }
 
-/// As a guitar has them.
+// The MIDI keys of open and barred chords on a guitar.
 pub const C_MAJOR: &[u8] = &[48, 52, 55, 60, 64];
 pub const F_MINOR: &[u8] = &[41, 48, 53, 56, 60, 65];
 pub const F_MAJOR: &[u8] = &[41, 48, 53, 57, 60, 65];

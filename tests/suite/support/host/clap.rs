@@ -115,7 +115,8 @@ impl Clap {
     }
 
     fn flush(&mut self, events: &[ParamValueEvent]) {
-        let (params, mut sent): (PluginParams, _) = (self.extension(), EventBuffer::new());
+        let params: PluginParams = self.extension();
+        let mut sent = EventBuffer::new();
         if let Some(mut handle) = self.plugin.inactive_plugin_handle() {
             params.flush(&mut handle, &InputEvents::from_buffer(&events), &mut sent.as_output());
         }
@@ -132,7 +133,8 @@ impl Clap {
 impl Instance for Clap {
     fn params(&mut self) -> Vec<Param> {
         let params: PluginParams = self.extension();
-        let (handle, mut buffer) = (self.plugin.plugin_handle(), ParamInfoBuffer::new());
+        let handle = self.plugin.plugin_handle();
+        let mut buffer = ParamInfoBuffer::new();
         let param = |index| {
             let info = params.get_info(&handle, index, &mut buffer).unwrap();
             let steps = if info.flags.contains(ParamInfoFlags::IS_STEPPED) {
@@ -198,7 +200,8 @@ impl Instance for Clap {
     }
 
     fn value_to_text(&mut self, id: u32, value: f64) -> String {
-        let (params, mut buffer): (PluginParams, _) = (self.extension(), [0; 128]);
+        let params: PluginParams = self.extension();
+        let mut buffer = [0; 128];
         let text =
             params.value_to_text(&self.plugin.plugin_handle(), ClapId::new(id), value, &mut buffer);
         String::from_utf8_lossy(text.unwrap()).into()
@@ -234,8 +237,8 @@ impl Instance for Clap {
     }
 
     fn open_editor(&mut self, window: usize, scale: f32) {
-        let (gui, api_type): (PluginGui, _) =
-            (self.extension(), GuiApiType::default_for_current_platform().unwrap());
+        let gui: PluginGui = self.extension();
+        let api_type = GuiApiType::default_for_current_platform().unwrap();
         let plugin = self.plugin.plugin_handle();
         gui.create(&plugin, GuiConfiguration { api_type, is_floating: false }).unwrap();
         gui.set_scale(&plugin, scale.into()).unwrap();
@@ -273,8 +276,8 @@ impl Processor for Started {
     fn process(&mut self, block: &mut Block) -> usize {
         // CLAP has one way to leave a bus out.
         let count = if block.buses == Buses::On { usize::MAX } else { 1 };
-        let (mut input_ports, mut output_ports) =
-            (AudioPorts::with_capacity(4, 2), AudioPorts::with_capacity(20, 10));
+        let mut input_ports = AudioPorts::with_capacity(4, 2);
+        let mut output_ports = AudioPorts::with_capacity(20, 10);
         let audio_in =
             input_ports.with_input_buffers(block.inputs.iter_mut().take(count).map(|bus| {
                 AudioPortBuffer {
@@ -293,12 +296,13 @@ impl Processor for Started {
                     ),
                 }
             }));
-        let (mut events_in, mut events_out) =
-            (EventBuffer::new(), EventBuffer::with_capacity(1024));
+        let mut events_in = EventBuffer::new();
+        let mut events_out = EventBuffer::with_capacity(1024);
         block.events_in.iter().for_each(|(time, event)| push(*time, event, &mut events_in));
         let transport = transport(block.position.map(|position| position as f64 / self.rate_hz));
         let allocations = allocator::calls(|| {
-            let (events_in, events_out) = (&events_in.as_input(), &mut events_out.as_output());
+            let events_in = &events_in.as_input();
+            let events_out = &mut events_out.as_output();
             self.started
                 .process(&audio_in, &mut audio_out, events_in, events_out, None, Some(&transport))
                 .unwrap();
@@ -372,8 +376,9 @@ fn transport(position_s: Option<f64>) -> TransportEvent {
         | TransportFlags::HAS_BEATS_TIMELINE
         | TransportFlags::HAS_TEMPO
         | TransportFlags::HAS_TIME_SIGNATURE;
-    let (time_s, no_beats, no_seconds) =
-        (position_s.unwrap_or(0.0), BeatTime::from_int(0), SecondsTime::from_int(0));
+    let time_s = position_s.unwrap_or(0.0);
+    let no_beats = BeatTime::from_int(0);
+    let no_seconds = SecondsTime::from_int(0);
     TransportEvent {
         header: EventHeader::new_core(0, EventFlags::empty()),
         flags: position_s.map_or(known, |_| known | TransportFlags::IS_PLAYING),

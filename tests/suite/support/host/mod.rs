@@ -5,6 +5,7 @@ mod vst3;
 mod vst3_objects;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
@@ -15,7 +16,7 @@ use self::vst3::Vst3;
 pub const MAX_BLOCK: usize = 4096;
 /// The lead, and the eight voices.
 pub const STEMS: usize = 9;
-/// It changes nothing while voice 8 is off.
+/// The parameter that is kept moving. It changes no sound while voice 8 is off.
 const AUTOMATED: &str = "Voice 8 Scoop";
 
 /// What both bundles hold, built against the patched framework. `DESCANT_PLUGIN` names another.
@@ -31,8 +32,14 @@ fn build_library() -> PathBuf {
         cargo.env_remove(name);
     }
     cargo.args(["xtask", "library"]).args((!cfg!(debug_assertions)).then_some("--release"));
-    let built = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    // The test runner hides what `eprintln!` prints, but not this, nor what cargo prints.
+    writeln!(
+        std::io::stderr(),
+        "Building the plugin for the host tests (`cargo xtask library`). The first time takes minutes."
+    )
+    .unwrap();
+    let status = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).status().unwrap();
+    assert!(status.success(), "`cargo xtask library` failed: its messages are above");
     std::env::current_exe()
         .unwrap()
         .with_file_name(format!("{DLL_PREFIX}descant_plugin{DLL_SUFFIX}"))
@@ -55,7 +62,7 @@ pub struct Param {
     pub id: u32,
     pub name: String,
     pub max: f64,
-    /// 0 for a continuous one.
+    /// 0 for a continuous parameter.
     pub steps: u32,
 }
 
@@ -87,9 +94,11 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Buses {
     On,
-    /// Hosts say so in three ways.
+    /// Switched off, and missing from each block.
     LeftOut,
+    /// Switched off, and in each block with no channels.
     NoChannels,
+    /// Switched off, and in each block with null pointers for channels.
     NullChannels,
 }
 
@@ -109,7 +118,7 @@ pub struct Block<'a> {
 pub trait Processor: Send {
     /// Returns how often the plugin allocated. Only [`Host::linked`] can see that.
     fn process(&mut self, block: &mut Block) -> usize;
-    /// As at a stop and a start.
+    /// Resets the plugin, as a host does between a stop and a start. Returns how often it allocated.
     fn reset(&mut self) -> usize;
     fn tail(&mut self) -> u32;
     fn into_any(self: Box<Self>) -> Box<dyn std::any::Any>;
@@ -129,7 +138,7 @@ pub trait Instance {
     fn text_to_value(&mut self, id: u32, text: &str) -> Option<f64>;
     fn value_to_text(&mut self, id: u32, value: f64) -> String;
     fn value(&mut self, id: u32) -> f64;
-    /// For an inactive plugin.
+    /// Sets a parameter of a plugin that is not active.
     fn set_value(&mut self, id: u32, value: f64);
     /// The chores of a host's main thread.
     fn idle(&mut self);
@@ -139,27 +148,27 @@ pub trait Instance {
     fn state_of(&self, json: &str) -> Vec<u8>;
     fn open_editor(&mut self, window: usize, scale: f32);
     fn close_editor(&mut self);
-    /// In pixels.
+    /// The editor's width and height, in pixels.
     fn editor_size(&mut self) -> [u32; 2];
     fn resize_editor(&mut self, size: [u32; 2]);
 }
 
 pub struct Player {
     processor: Box<dyn Processor>,
-    /// Of the main buses.
+    /// The channels of the main input and of the main output.
     pub channels: (usize, usize),
     buses: Buses,
     automated: Option<(u32, usize)>,
-    /// Go in with the next block, each at its sample.
+    /// The events that go in with the next block, each at its sample.
     pub events_in: Vec<(u32, Event)>,
-    /// What the last block gave.
+    /// The events that the last block gave.
     pub events_out: Vec<(u32, Event)>,
     pub stems: Vec<Vec<Vec<f32>>>,
-    /// Is used up as blocks go by.
+    /// The sidechain's samples, which are used up as blocks go by.
     pub sidechain: std::collections::VecDeque<f32>,
-    /// Moves on with each block. `None` is a stopped transport.
+    /// The transport's position in samples, which moves on with each block. `None` is a stopped transport.
     pub position: Option<i64>,
-    /// By the plugin, in its last call.
+    /// How often the plugin allocated in its last call.
     pub allocations: usize,
 }
 
@@ -184,7 +193,8 @@ impl Player {
             position: self.position,
         };
         self.allocations = self.processor.process(&mut block);
-        (self.stems, self.events_out) = (block.outputs.split_off(1), block.events_out);
+        self.stems = block.outputs.split_off(1);
+        self.events_out = block.events_out;
         let main = block.outputs.remove(0);
         self.events_in.clear();
         self.position = self.position.map(|position| position + input.len() as i64);
@@ -205,9 +215,11 @@ pub struct Host {
     pub instance: Box<dyn Instance>,
     pub params: Vec<Param>,
     channels: (usize, usize),
-    /// These three count from the next activation.
+    /// How the other buses are set up at the next activation.
     pub buses: Buses,
+    /// Whether the next activation is for a bounce.
     pub is_offline: bool,
+    /// Whether [`AUTOMATED`] keeps moving after the next activation.
     pub automates: bool,
 }
 
@@ -281,7 +293,7 @@ impl Host {
         self.instance.latency()
     }
 
-    /// How many were asked for since the last call.
+    /// How many restarts were asked for since the last call.
     pub fn take_restarts(&mut self) -> usize {
         self.instance.take_requests().0
     }
@@ -313,7 +325,7 @@ impl Host {
         }
     }
 
-    /// At once if the plugin is inactive, and else with the next block.
+    /// Sets a parameter: at once if the plugin is inactive, and otherwise with the next block.
     pub fn set_value(&mut self, id: u32, value: f64) {
         match &mut self.player {
             Some(player) => player.events_in.push((0, Event::Param(id, value))),
@@ -323,14 +335,15 @@ impl Host {
 
     pub fn randomise(&mut self, index: usize, dice: &mut super::Dice) {
         let Param { id, max, steps, .. } = self.params[index];
-        let (share, steps) = (f64::from(dice.unit()), f64::from(steps));
+        let share = f64::from(dice.unit());
+        let steps = f64::from(steps);
         self.set_value(
             id,
             if steps > 0.0 { (share * steps).round() * max / steps } else { share * max },
         );
     }
 
-    /// Arrives with the next block.
+    /// The event arrives with the next block.
     pub fn send(&mut self, event: Event) {
         self.player().events_in.push((0, event));
     }
@@ -359,7 +372,7 @@ impl Host {
         self.player().block(input)
     }
 
-    /// All of `input`, with the reported latency taken out.
+    /// Plays all of `input`, and returns the output with the reported latency taken out.
     pub fn render(&mut self, input: &[f32]) -> Vec<Vec<f32>> {
         let latency = self.latency();
         let blocks: Vec<_> = [input, &vec![0.0; latency]]

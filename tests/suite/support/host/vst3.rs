@@ -28,7 +28,7 @@ static MODULE: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
     module
 });
 
-/// The format's own numbers.
+/// Numbers that the VST3 format defines.
 const AUDIO: i32 = 0;
 const PITCH_BEND: u8 = 129;
 const NOTE_ON: u16 = 0;
@@ -62,8 +62,9 @@ impl Vst3 {
             let get = MODULE
                 .get::<unsafe extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory");
             let factory = ComPtr::from_raw(get.unwrap()()).unwrap();
-            let (mut class, mut made, context) =
-                (zeroed::<PClassInfo>(), null_mut(), Context::new());
+            let mut class = zeroed::<PClassInfo>();
+            let mut made = null_mut();
+            let context = Context::new();
             assert_eq!(factory.getClassInfo(0, &mut class), kResultOk);
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut made);
             let component: ComPtr<IComponent> = ComPtr::from_raw(made.cast()).unwrap();
@@ -149,7 +150,8 @@ impl Instance for Vst3 {
             assert_eq!(self.processor.setProcessing(1), kResultOk);
         }
         self.context.edits.lock().unwrap().clear();
-        let (processor, context) = (self.processor.clone(), self.context.clone());
+        let processor = self.processor.clone();
+        let context = self.context.clone();
         Box::new(Started { processor, mapping: self.controller.cast().unwrap(), context, setup })
     }
 
@@ -164,7 +166,7 @@ impl Instance for Vst3 {
         unsafe { self.processor.getLatencySamples() as usize }
     }
 
-    /// One call is both, in this format.
+    /// VST3 has one call that both asks for a restart and announces a latency.
     fn take_requests(&mut self) -> (usize, usize) {
         self.idle();
         let count = self.context.restarts.swap(0, Relaxed);
@@ -176,7 +178,8 @@ impl Instance for Vst3 {
     }
 
     fn text_to_value(&mut self, id: u32, text: &str) -> Option<f64> {
-        let (mut wide, mut value): (Vec<u16>, _) = (text.encode_utf16().chain([0]).collect(), 0.0);
+        let mut wide: Vec<u16> = text.encode_utf16().chain([0]).collect();
+        let mut value = 0.0;
         (unsafe { self.controller.getParamValueByString(id, wide.as_mut_ptr(), &mut value) }
             == kResultOk)
             .then_some(value)
@@ -184,7 +187,8 @@ impl Instance for Vst3 {
 
     /// With the unit, as a host shows it.
     fn value_to_text(&mut self, id: u32, value: f64) -> String {
-        let (mut wide, mut info) = ([0; 128], unsafe { zeroed::<ParameterInfo>() });
+        let mut wide = [0; 128];
+        let mut info = unsafe { zeroed::<ParameterInfo>() };
         unsafe {
             assert_eq!(self.controller.getParamStringByValue(id, value, &mut wide), kResultOk);
             assert!(
@@ -267,7 +271,8 @@ struct Started {
 impl Started {
     /// Controllers travel as parameters, each in a lane of its own.
     fn sort(&self, events: &[(u32, Event)]) -> (Lanes, Events) {
-        let (mut lanes, mut notes) = (BTreeMap::<u32, Vec<_>>::new(), Vec::new());
+        let mut lanes = BTreeMap::<u32, Vec<_>>::new();
+        let mut notes = Vec::new();
         for (id, value) in self.context.edits.lock().unwrap().drain(..) {
             lanes.entry(id).or_default().push((0, value));
         }
@@ -328,7 +333,8 @@ impl Started {
 fn note_event(time: u32, event: &Event) -> Option<Vst::Event> {
     let number = |id: Option<u32>| id.map_or(-1, |id| id as i32);
     let on = |channel: u8, key: u8, velocity, id| {
-        let (channel, pitch) = (channel.into(), key.into());
+        let channel = channel.into();
+        let pitch = key.into();
         (
             NOTE_ON,
             Event__type0 {
@@ -391,7 +397,8 @@ fn note_event(time: u32, event: &Event) -> Option<Vst::Event> {
 
 impl Processor for Started {
     fn process(&mut self, block: &mut Block) -> usize {
-        let (samples, buses) = (block.inputs[0][0].len(), block.buses);
+        let samples = block.inputs[0][0].len();
+        let buses = block.buses;
         let mut pointers = [&mut block.inputs, &mut block.outputs].map(|side| {
             let channels = |(n, bus): (usize, &mut Vec<Vec<f32>>)| match buses {
                 _ if n == 0 || buses == Buses::On => {
@@ -414,11 +421,9 @@ impl Processor for Started {
             side.iter_mut().map(buffers).collect::<Vec<_>>()
         });
         let (lanes, notes) = self.sort(block.events_in);
-        let (lanes, notes, sent) = (
-            ComWrapper::new(lanes),
-            ComWrapper::new(notes),
-            ComWrapper::new(Events(Default::default())),
-        );
+        let lanes = ComWrapper::new(lanes);
+        let notes = ComWrapper::new(notes);
+        let sent = ComWrapper::new(Events(Default::default()));
         let mut transport = self.transport(block.position);
         let mut data = ProcessData {
             processMode: self.setup.processMode,

@@ -32,7 +32,7 @@ unsafe extern "system" fn serve(window: HWND, message: u32, key: WPARAM, more: L
     unsafe { DefWindowProcW(window, message, key, more) }
 }
 
-/// Whether this thread had one waiting.
+/// Returns whether this thread had a message waiting.
 pub fn serve_message() -> bool {
     let mut message = MSG::default();
     unsafe {
@@ -53,7 +53,8 @@ impl Window {
         let name = w!("Host");
         unsafe {
             // A background that the editor never uses shows any part that it leaves bare.
-            let (class, brush) = (WNDCLASSW::default(), CreateSolidBrush(0xff00ff));
+            let class = WNDCLASSW::default();
+            let brush = CreateSolidBrush(0xff00ff);
             RegisterClassW(&WNDCLASSW {
                 lpfnWndProc: Some(serve),
                 lpszClassName: name,
@@ -108,9 +109,11 @@ impl Window {
         let mut rect = RECT::default();
         unsafe {
             GetClientRect(self.0, &mut rect);
-            let (width, height, screen) = (rect.right, rect.bottom, GetDC(null_mut()));
-            let (memory, bitmap) =
-                (CreateCompatibleDC(screen), CreateCompatibleBitmap(screen, width, height));
+            let width = rect.right;
+            let height = rect.bottom;
+            let screen = GetDC(null_mut());
+            let memory = CreateCompatibleDC(screen);
+            let bitmap = CreateCompatibleBitmap(screen, width, height);
             SelectObject(memory, bitmap);
             assert_ne!(BitBlt(memory, 0, 0, width, height, screen, 0, 0, SRCCOPY), 0);
             let mut bytes = vec![0; (4 * width * height) as usize];
@@ -162,9 +165,10 @@ fn draw_last_frame(editor: HWND, width: usize, screen: &mut [u8]) {
     let mut rect = RECT::default();
     unsafe {
         GetClientRect(editor, &mut rect);
-        let (device, row) = (GetDC(editor), 4 * rect.right.max(1) as usize);
-        let (context, mut frame) =
-            (wglCreateContext(device), vec![0u8; row * rect.bottom as usize]);
+        let device = GetDC(editor);
+        let row = 4 * rect.right.max(1) as usize;
+        let context = wglCreateContext(device);
+        let mut frame = vec![0u8; row * rect.bottom as usize];
         if wglMakeCurrent(device, context) != 0 {
             glReadPixels(
                 0,

@@ -29,7 +29,8 @@ pub struct Window {
 impl Window {
     pub fn new() -> Self {
         let (x11, screen) = x11rb::connect(None).unwrap();
-        let (window, root) = (x11.generate_id().unwrap(), x11.setup().roots[screen].root);
+        let window = x11.generate_id().unwrap();
+        let root = x11.setup().roots[screen].root;
         // A background that the editor never uses shows any part that it leaves bare.
         let look = xproto::CreateWindowAux::new()
             .background_pixel(0xff00ff)
