@@ -3,12 +3,10 @@
 //! `cargo bench --features internals --bench stale -- FOLDER` captures every FLAC file there in Studio, and plays it back changed.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use descant::internals::notes::contour::ContourFrame;
-use descant::internals::notes::hz_to_pitch;
-use descant::internals::take::{Match, Pass, Sampler, Take};
+
+use descant::internals::take::{HeardHop, Match, PlannedTake, Reference, TakeRecorder};
 use descant::internals::tracking::{db_to_gain, mean_square, range_hz};
 use descant::internals::{Analysis, AudioReader, Decider, Random, Timing, Tracker};
 use descant::{Mode, Settings, VoiceRange};
@@ -60,39 +58,37 @@ impl Recording {
             let pitch = tracker.analyse(input, timing, &range_hz(VoiceRange::Auto));
             Analysis { time_s: Some(sample / f64::from(self.rate_hz) + moved_s), ..pitch.into() }
         });
-        Hops { analyses: analyses.collect(), hop_s: timing.hop as f32 / self.rate_hz }
+        Hops { analyses: analyses.collect(), timing }
     }
 }
 
 struct Hops {
     analyses: Vec<Analysis>,
-    hop_s: f32,
+    timing: Timing,
 }
 
 impl Hops {
-    fn captured(&self) -> Take {
-        let (mut sampler, mut pass, mut take) =
-            (Sampler::default(), Pass::default(), Take::default());
-        for Analysis { pitch, time_s, .. } in &self.analyses {
-            let sung = pitch
-                .hz
-                .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: pitch.level_db });
-            if let Some((number, point)) = time_s.and_then(|time_s| sampler.hear(time_s, sung)) {
-                pass.push(number, point);
-            }
+    fn captured(&self) -> PlannedTake {
+        let mut recorder = TakeRecorder::new(Reference::default());
+        for &Analysis { pitch, time_s, .. } in &self.analyses {
+            recorder.hear(&HeardHop {
+                time_s: time_s.unwrap_or_default(),
+                timing: self.timing,
+                pitch,
+                band_frame: None,
+            });
         }
-        take.capture(&pass);
-        take
+        PlannedTake { take: recorder.finish().into(), ..PlannedTake::default() }
     }
 
     /// How many of the sung hops that fall on a note are found stale, and how many there are.
-    fn stale_count(&self, take: &Arc<Take>) -> [usize; 2] {
-        let (mut decider, settings) = (Decider::default(), Settings::default());
-        decider.take_follower.take = Some(take.clone());
-        let found = self
-            .analyses
-            .iter()
-            .map(|&analysis| decider.decide(analysis, &[], &settings, self.hop_s).take_match);
+    fn stale_count(&self, take: &PlannedTake) -> [usize; 2] {
+        let settings = Settings::default();
+        let mut decider = Decider::default();
+        decider.planned = Some(take.clone());
+        let found = self.analyses.iter().map(|&analysis| {
+            decider.decide(analysis, &[], &settings, self.timing.hop_s()).take_match
+        });
         found.fold([0, 0], |[stale, all], found| {
             [stale + usize::from(found == Match::Stale), all + usize::from(found != Match::Unknown)]
         })
@@ -128,8 +124,8 @@ fn main() -> Result<()> {
     paths.sort();
     ensure!(paths.len() > 1, "{folder} needs two FLAC files or more");
     let recordings = paths.iter().map(|path| Recording::read(path)).collect::<Result<Vec<_>>>()?;
-    let takes: Vec<Arc<Take>> =
-        recordings.iter().map(|own| own.played(Mode::Studio, 0, 0.0).captured().into()).collect();
+    let takes: Vec<PlannedTake> =
+        recordings.iter().map(|own| own.played(Mode::Studio, 0, 0.0).captured()).collect();
 
     println!("| Singing found stale, % | Studio | Live |\n|---|--:|--:|");
     for (name, playback) in PLAYBACKS {

@@ -8,11 +8,11 @@ const HYSTERESIS_DB: f32 = 4.0;
 const HOLD_S: f32 = 0.06;
 
 #[derive(Default)]
-pub struct Gate {
+pub struct LevelGate {
     open_for_s: f32,
 }
 
-impl Gate {
+impl LevelGate {
     pub fn is_open(&mut self, level_db: f32, threshold_db: f32, hop_s: f32) -> bool {
         let needed_db = threshold_db - if self.open_for_s > 0.0 { HYSTERESIS_DB } else { 0.0 };
         self.open_for_s =

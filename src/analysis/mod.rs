@@ -1,10 +1,12 @@
 //! Audio to facts: pitch, voicing and the spectral envelope.
 
 pub mod analysed_frame;
+pub mod analyser;
 pub mod chroma;
 pub mod contour;
 pub mod envelope;
 pub mod frame;
+pub mod gather;
 pub mod input;
 pub mod level_gate;
 #[cfg(feature = "cli")]

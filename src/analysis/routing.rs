@@ -29,10 +29,9 @@ impl Routing {
         let step = 1.0 / left.len() as f32;
         for (n, (left, right)) in left.iter_mut().zip(right).enumerate() {
             let [to_left, to_right] = ramps.map(|ramp| lerp(ramp.from, ramp.to, n as f32 * step));
-            (*left, *right) = (
-                *left * (1.0 - to_left) + *right * to_left,
-                *right * (1.0 - to_right) + *left * to_right,
-            );
+            let [was_left, was_right] = [*left, *right];
+            *left = was_left * (1.0 - to_left) + was_right * to_left;
+            *right = was_right * (1.0 - to_right) + was_left * to_right;
         }
     }
 }

@@ -7,8 +7,8 @@ use std::thread;
 use anyhow::{Result, bail, ensure};
 use clap::Args;
 
+use super::input::{ChannelFlag, InputFile};
 use super::messages::say;
-use super::stream::{ChannelFlag, InputFile};
 use super::target::{AudioTarget, BitsFlag};
 use crate::files::audio::is_flac;
 use crate::files::output::{NewFolder, ensure_distinct, is_standard_stream};

@@ -13,6 +13,7 @@ use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
 use crate::files::output::NewFolder;
 use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
+use crate::offline::listener::{ListenedHop, Listener};
 use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
 use crate::settings::Settings;
 
@@ -103,16 +104,12 @@ fn save(path: &Path, channels: &[Vec<f32>]) -> Result<()> {
 /// The mean distance of each note's median pitch from the note that was meant.
 fn cents_off(samples: &[f32], notes: &[DemoNote]) -> Result<f32> {
     let mut track = Vec::new();
-    OfflineEngine::new(
-        RATE_HZ,
-        Layout::Mono,
-        &Settings { bypass: true, ..Settings::default() }.into(),
-    )?
-    .whole(samples, |hop| {
-        if let Some(hz) = hop.pitch.hz {
-            track.push((hop.time_s() as f32, hz_to_pitch(hz)));
-        }
-    });
+    let mut listener = Listener::new(RATE_HZ, false, &Settings::default())?;
+    let mut hear = |hop: &ListenedHop| {
+        track.extend(hop.pitch.hz.map(|hz| (hop.time_s as f32, hz_to_pitch(hz))))
+    };
+    listener.hear(&[samples], &[], &mut hear);
+    listener.finish(hear);
     let misses = notes.iter().zip(starts_s(notes)).map(|(note, start_s)| {
         let way_in_s = LONGEST_WAY_IN_S.min(WAY_IN_SHARE * note.length_s);
         let way_out_s = LONGEST_WAY_OUT_S.min(WAY_OUT_SHARE * note.length_s);

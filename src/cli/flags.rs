@@ -123,9 +123,9 @@ impl<const LISTENING: bool> SettingFlags<LISTENING> {
 }
 
 impl SettingFlags<true> {
-    /// Settings that track the voice, and pass the sound through.
+    /// The defaults, with the flags that bear on tracking.
     pub fn listening(&self) -> Result<Settings> {
-        let mut settings = Settings { bypass: true, ..Settings::default() };
+        let mut settings = Settings::default();
         self.choose_voices(&mut settings)?;
         Ok(settings)
     }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use super::input::InputFile;
 use super::loaded_audio::LoadedAudio;
 use super::number::number_in;
 use super::progress::StageBar;
-use super::stream::InputFile;
 use super::target::AudioTarget;
 use crate::analysis::performance::Performance;
 use crate::files::audio::{AudioReader, AudioSpec, SampleFormat};

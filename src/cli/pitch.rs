@@ -7,15 +7,20 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 
 use super::flags::SettingFlags;
+use super::input::{InputFile, file_name};
+use super::listen::{listen, listener};
+use super::messages::warn;
 use super::plot::{self, Panel};
-use super::stream::{InputFile, Sink, Stream};
+use super::take::plan;
 use crate::analysis::pitch::classic::Method;
-use crate::engine::hop::Hop;
 use crate::files::output::{Output, ensure_distinct};
-use crate::files::{midi, pitch_track};
+use crate::files::{melody, midi, pitch_track};
+use crate::offline::listener::ListenedHop;
 use crate::offline::pitch_track::PitchReader;
-use crate::offline::sung_notes::{SungNote, SungNotes};
-use crate::records::Pitch;
+use crate::take::build::Builder;
+use crate::take::capture::TakeRecorder;
+use crate::take::capture::capturer::HeardHop;
+use crate::take::context::{LiveSong, SongReader};
 
 /// Print the pitch of a recording as CSV: time,hz,confidence
 #[derive(Args)]
@@ -46,69 +51,76 @@ enum MethodName {
     Amdf,
 }
 
+impl MethodName {
+    /// `None` is the engine's own tracker.
+    fn classic(self) -> Option<Method> {
+        match self {
+            Self::Lulu => None,
+            Self::Cepstrum => Some(Method::Cepstrum),
+            Self::Autocorrelation => Some(Method::Autocorrelation),
+            Self::Amdf => Some(Method::Amdf),
+        }
+    }
+}
+
 struct Outputs {
     reader: PitchReader,
-    rows: Vec<(f64, Pitch)>,
     csv: BufWriter<StdoutLock<'static>>,
-    notes: Option<(Output, SungNotes)>,
+    notes: Option<(Output, TakeRecorder)>,
     plot: Option<(Output, Panel)>,
 }
 
-impl Sink for Outputs {
-    fn hop(&mut self, hop: &Hop) {
+impl Outputs {
+    fn hear(&mut self, hop: &ListenedHop) -> Result<()> {
         let (time_s, pitch) = self.reader.read(hop);
-        self.rows.extend((time_s >= 0.0).then_some((time_s, pitch)));
-        if let Some((_, notes)) = &mut self.notes {
-            notes.hear(time_s, pitch);
+        if let Some((_, recorder)) = &mut self.notes {
+            recorder.hear(&HeardHop { time_s, pitch, ..hop.to_capture() });
         }
         if let Some((_, panel)) = &mut self.plot {
             panel.mark(time_s, pitch.hz);
             panel.hear(hop.dry());
         }
-    }
-
-    fn block(&mut self, _: &[Vec<f32>; 2]) -> Result<()> {
-        let written = self.rows.drain(..).try_for_each(|(time_s, pitch)| {
-            pitch_track::write_row(&mut self.csv, time_s, pitch.hz, pitch.confidence)
-        });
+        if time_s < 0.0 {
+            return Ok(());
+        }
         // The files are still wanted when the reader of the track has had enough.
         let has_files = self.notes.is_some() || self.plot.is_some();
-        Ok(written.or_else(|error| {
-            if has_files && error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) }
-        })?)
+        match pitch_track::write_row(&mut self.csv, time_s, pitch.hz, pitch.confidence) {
+            Err(error) if has_files && error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            written => Ok(written?),
+        }
     }
 }
 
 impl FindPitch {
     pub fn run(self) -> Result<()> {
         let settings = self.flags.listening()?;
-        let stream = Stream::new(self.source.open()?, &settings.into())?;
+        let mut reader = self.source.open()?;
+        let listener = listener(&reader, &settings)?;
         ensure_distinct(
             &[&self.source.path],
             self.notes.iter().chain(&self.plot).chain([&PathBuf::from("-")]),
         )?;
-        let method = match self.method {
-            MethodName::Lulu => None,
-            MethodName::Cepstrum => Some(Method::Cepstrum),
-            MethodName::Autocorrelation => Some(Method::Autocorrelation),
-            MethodName::Amdf => Some(Method::Amdf),
-        };
-        let (rate_hz, create) = (stream.reader.spec.rate_hz as f32, |path: &Option<PathBuf>| {
-            path.as_deref().map(Output::create).transpose()
-        });
+        let rate_hz = reader.spec.rate_hz as f32;
+        let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
+        let panel = || Panel::new(format!("Pitch of {}", file_name(&reader)), rate_hz);
         let mut outputs = Outputs {
-            reader: PitchReader::new(method, rate_hz, &settings),
-            rows: Vec::new(),
-            notes: create(&self.notes)?.map(|output| (output, SungNotes::default())),
-            plot: create(&self.plot)?.map(|output| {
-                (output, Panel::new(format!("Pitch of {}", stream.file_name()), rate_hz))
-            }),
+            reader: PitchReader::new(self.method.classic(), rate_hz, &settings),
+            notes: create(&self.notes)?
+                .map(|output| (output, TakeRecorder::new(settings.reference()))),
+            plot: create(&self.plot)?.map(|output| (output, panel())),
             csv: BufWriter::new(io::stdout().lock()),
         };
         writeln!(outputs.csv, "{}", pitch_track::HEADER)?;
-        stream.run(&mut outputs)?;
-        if let Some((output, notes)) = outputs.notes {
-            midi::write(output, &notes.finish().iter().map(SungNote::written).collect::<Vec<_>>())?;
+        listen(listener, &mut reader, None, |hop| outputs.hear(hop))?;
+        warn(reader.warning());
+        if let Some((output, recorder)) = outputs.notes {
+            let patch = settings.into();
+            let planned = plan(&mut Builder::default(), recorder.finish(), &patch);
+            midi::write(
+                output,
+                &melody::lead_notes(&SongReader::new(&planned, &patch, LiveSong::default())),
+            )?;
         }
         if let Some((output, panel)) = outputs.plot {
             plot::save(output, &[panel])?;

@@ -6,12 +6,13 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::Batch;
-use super::chords::{SidechainFile, SidechainFlag};
+
+use super::input::{InputFile, SidechainFlag, file_name};
 use super::messages::warn;
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
 use super::stems::{self, StemFile};
-use super::stream::{InputFile, Sink, Stream};
+use super::stream::{Sink, Stream};
 use super::take::{TakeFlags, TakeMaker};
 use super::target::AudioTarget;
 use crate::engine::hop::Hop;
@@ -66,17 +67,17 @@ fn open(
 ) -> Result<Stream> {
     let Some(maker) = maker else {
         let mut stream = Stream::new(source.open()?, patch)?;
-        stream.sidechain =
-            sidechain.open()?.map(|reader| SidechainFile::new(reader, stream.reader.spec.rate_hz));
+        stream.sidechain = sidechain.open(&stream.reader)?;
         return Ok(stream);
     };
     // What lies between the notes is tuned as well as it can be.
-    let mut patch =
+    let patch =
         Patch { settings: Settings { look_ahead: true, ..patch.settings }, ..patch.clone() };
-    let (take, mut reader) = maker.make(source.open()?, sidechain.open()?, &mut patch)?;
+    let mut reader = source.open()?;
+    let planned = maker.make(&mut reader, sidechain, &patch)?;
     reader.rewind()?;
     let mut stream = Stream::new(reader, &patch)?;
-    stream.engine.follow(take);
+    stream.engine.follow(planned);
     Ok(stream)
 }
 
@@ -127,8 +128,9 @@ impl Render {
             .map(|(stem, path)| StemFile::create(*stem, path, &spec, writer.may_lower()))
             .collect::<Result<Vec<_>>>()?;
 
-        let panel =
-            |title| Panel::new(format!("{title}: {}", stream.file_name()), spec.rate_hz as f32);
+        let panel = |title| {
+            Panel::new(format!("{title}: {}", file_name(&stream.reader)), spec.rate_hz as f32)
+        };
         let mut plot = self
             .plot
             .as_deref()

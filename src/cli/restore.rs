@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::batch::{Batch, usage};
+use super::input::InputFile;
 use super::loaded_audio::LoadedAudio;
 use super::progress::StageBar;
-use super::stream::InputFile;
 use super::target::AudioTarget;
 use crate::analysis::pitch::classic::Method;
 use crate::files::audio::AudioSpec;

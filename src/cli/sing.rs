@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 
+use super::input::InputFile;
 use super::loaded_audio::LoadedAudio;
 use super::patch::PatchFlags;
-use super::stream::InputFile;
 use super::target::AudioTarget;
 use crate::files::audio::AudioSpec;
 use crate::files::midi;

@@ -39,8 +39,8 @@ impl Sink for StemFile {
         // A hop ends at its frame's centre.
         for (channel, pending) in self.pending.iter_mut().enumerate().filter(|_| hop.centre > 0) {
             let start = pending.len();
-            pending.resize(start + hop.sources.timing.hop, 0.0);
-            hop.renderer.mixer.stem(self.stem, hop.sources, channel, &mut pending[start..]);
+            pending.resize(start + hop.timing.hop, 0.0);
+            hop.stem(self.stem, channel, &mut pending[start..]);
         }
     }
 

@@ -1,11 +1,8 @@
 //! Feeds an audio file through the engine, a block at a time.
 
-use std::path::PathBuf;
-
 use anyhow::{Context, Result};
-use clap::Args;
 
-use super::chords::SidechainFile;
+use super::input::SidechainFile;
 use super::messages::warn;
 use super::progress;
 use crate::engine::hop::Hop;
@@ -13,29 +10,6 @@ use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
 use crate::files::audio::{AudioReader, AudioWriter};
 use crate::settings::patch::Patch;
-
-/// The one recording that a command reads.
-#[derive(Args)]
-pub struct InputFile {
-    /// The recording of one voice, or - for standard input
-    #[arg(value_name = "IN")]
-    pub path: PathBuf,
-    #[command(flatten)]
-    pub channel: ChannelFlag,
-}
-
-#[derive(Args, Clone, Copy)]
-pub struct ChannelFlag {
-    /// Use only this channel of the input, counted from 1
-    #[arg(long = "channel", value_name = "N")]
-    pub number: Option<usize>,
-}
-
-impl InputFile {
-    pub fn open(&self) -> Result<AudioReader> {
-        AudioReader::open(&self.path, self.channel.number)
-    }
-}
 
 /// What is done with the engine's work.
 pub trait Sink {
@@ -83,20 +57,7 @@ impl Stream {
         Ok(Self { reader, layout, engine, sidechain: None })
     }
 
-    /// Without its folders.
-    pub fn file_name(&self) -> &str {
-        self.reader.name.rsplit(['/', '\\']).next().unwrap_or_default()
-    }
-
     pub fn run(mut self, sink: &mut impl Sink) -> Result<()> {
-        self.run_quietly(sink)?;
-        warn(self.reader.warning());
-        warn(self.sidechain.and_then(|file| file.reader.warning()));
-        Ok(())
-    }
-
-    /// Says nothing of a damaged file, which will be read again.
-    pub fn run_quietly(&mut self, sink: &mut impl Sink) -> Result<()> {
         let bar = progress::bar(&self.reader.name, self.reader.spec.frames);
         let mut block = Default::default();
         while self.reader.next_block(&mut block)? {
@@ -108,6 +69,9 @@ impl Stream {
             sink.block(&block)?;
         }
         self.engine.finish(&mut block, |hop| sink.hop(hop));
-        sink.block(&block)
+        sink.block(&block)?;
+        warn(self.reader.warning());
+        warn(self.sidechain.and_then(|file| file.reader.warning()));
+        Ok(())
     }
 }

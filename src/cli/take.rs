@@ -6,25 +6,22 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
-use super::chords::find_chords;
+use super::input::SidechainFlag;
+use super::listen::capture;
 use super::messages::warn;
-use super::stream::{Sink, Stream};
-use crate::engine::hop::Hop;
 use crate::files::audio::AudioReader;
 use crate::files::melody::{self, Part};
 use crate::files::note_list;
 use crate::files::parse_error::quote;
-use crate::music::{hz_to_pitch, pitch_to_hz};
-use crate::offline::chords::ChordFinder;
-use crate::offline::sung_notes::SungNote;
-use crate::settings::Settings;
+use crate::music::pitch::Reference;
 use crate::settings::patch::Patch;
-use crate::take::build::align::Note;
-use crate::take::build::keys;
-use crate::take::capture::{Pass, Sampler};
-use crate::take::chords::ChordSpan;
-use crate::take::plan::SongSettings;
-use crate::take::{Take, position};
+use crate::settings::{Mode, Settings};
+use crate::take::Take;
+use crate::take::build::Builder;
+use crate::take::build::score_cuts::PreparedScore;
+use crate::take::context::{LiveSong, SongReader};
+use crate::take::plan::PlannedTake;
+use crate::take::song::MelodyNote;
 
 #[derive(Args)]
 #[command(next_help_heading = "Notes")]
@@ -46,7 +43,7 @@ pub struct TakeFlags {
 /// What the flags name, read once for all the recordings.
 pub struct TakeMaker<'a> {
     flags: &'a TakeFlags,
-    melodies: Vec<Vec<Note>>,
+    melodies: Vec<Vec<MelodyNote>>,
     edits: Option<String>,
 }
 
@@ -72,7 +69,7 @@ impl TakeFlags {
         Ok(TakeMaker { flags: self, melodies, edits })
     }
 
-    fn chosen_parts(&self, mut parts: Vec<Part>, path: &Path) -> Result<Vec<Vec<Note>>> {
+    fn chosen_parts(&self, mut parts: Vec<Part>, path: &Path) -> Result<Vec<Vec<MelodyNote>>> {
         if let Some(wanted) = &self.melody_track {
             let by_name =
                 parts.iter().position(|part| part.name.eq_ignore_ascii_case(wanted.trim()));
@@ -98,7 +95,8 @@ impl TakeFlags {
 }
 
 fn is_midi(path: &Path) -> bool {
-    let (mut start, named) = ([0; 12], ["mid", "midi", "kar"]);
+    let named = ["mid", "midi", "kar"];
+    let mut start = [0; 12];
     let is_read = path.is_file()
         && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
     match is_read {
@@ -110,136 +108,67 @@ fn is_midi(path: &Path) -> bool {
 }
 
 /// The notes that the guide would itself be tuned to.
-fn guide_notes(path: &Path, patch: &Patch) -> Result<Vec<Note>> {
-    let mut patch = patch.clone();
-    let (mut take, reader) = listen(AudioReader::open(path, None)?, &patch)?;
-    settle(&mut take, None, &mut patch);
+fn guide_notes(path: &Path, patch: &Patch) -> Result<Vec<MelodyNote>> {
+    let mut reader = AudioReader::open(path, None)?;
+    let take = capture(&mut reader, None, &listening(patch))?;
     warn(reader.warning());
     ensure!(!take.notes.is_empty(), "no singing was found in {}", reader.name);
-    let song = song_of(&patch);
-    let notes = take.sung_notes(0.0).into_iter().zip(&take.notes);
+    let planned = plan(&mut Builder::default(), take, patch);
+    let song = SongReader::new(&planned, patch, LiveSong::default());
+    let notes = song.take.melody(Reference::default()).into_iter().zip(&song.take.notes);
     Ok(notes
-        .map(|(sung, note)| Note { pitch: song.at(&take, note, |song| song.target(note)), ..sung })
+        .map(|(sung, note)| MelodyNote { pitch: song.context_of(note).target(note).0, ..sung })
         .collect())
 }
 
-pub fn song_of(patch: &Patch) -> SongSettings<'_> {
-    let reference = hz_to_pitch(patch.settings.reference_hz) - 69.0;
-    SongSettings {
-        settings: &patch.settings,
-        tuning: patch.tuning.as_deref(),
-        key: None,
-        reference,
-    }
+/// Notes are found in Studio, which hears them best, whichever mode they are then sung in.
+fn listening(patch: &Patch) -> Settings {
+    Settings { mode: Mode::Studio, ..patch.settings }
 }
 
-#[derive(Default)]
-struct Listener {
-    sampler: Sampler,
-    pass: Pass,
-}
-
-impl Sink for Listener {
-    fn hop(&mut self, hop: &Hop) {
-        if let Some((number, point)) = self.sampler.hear(hop.time_s(), hop.sung()) {
-            self.pass.push(number, point);
-        }
-    }
-}
-
-/// The notes as they were sung.
-fn listen(reader: AudioReader, patch: &Patch) -> Result<(Take, AudioReader)> {
-    let Settings { range, gate_db, input, .. } = patch.settings;
-    let settings = Settings { range, gate_db, input, lead: false, ..Settings::default() };
-    let (mut stream, mut listener, mut take) =
-        (Stream::new(reader, &settings.into())?, Listener::default(), Take::default());
-    stream.run_quietly(&mut listener)?;
-    take.capture(&listener.pass);
-    Ok((take, stream.reader))
-}
-
-/// With hindsight, and from the instruments if any were heard: Auto Reference is settled in `patch`, and the rest in the take.
-fn settle(take: &mut Take, band: Option<ChordFinder>, patch: &mut Patch) {
-    let Settings { auto_key, auto_reference, .. } = patch.settings;
-    let band = band.and_then(|band| Some((band.offset?, band)));
-    let sections = |reference: f32| {
-        let sung = take.notes.iter().map(|note| SungNote::of(&note.curve));
-        keys::sections(&sung.map(|note| note.moved_by(-reference)).collect::<Vec<_>>())
-    };
-    let sung_offset = || keys::main_key(&sections(0.0)).map(|found| found.offset);
-    if let Some(offset) = auto_reference
-        .then(|| band.as_ref().map(|(offset, _)| *offset).or_else(sung_offset))
-        .flatten()
-    {
-        // The nearest to the setting of those that fit, as in the plugin.
-        patch.settings.reference_hz =
-            pitch_to_hz(69.0 + offset - (offset - song_of(patch).reference).round());
-    }
-    patch.settings = Settings { auto_reference: false, ..patch.settings }.in_range();
-    let (reference, point) = (song_of(patch).reference, |time_s| position(time_s) as i32);
-    if let Some((offset, band)) = band {
-        let semitones = (offset - reference).round() as i32;
-        let chords = band
-            .with_hindsight()
-            .into_iter()
-            .filter_map(|(span, chord)| Some((span, chord?.transposed(semitones))));
-        take.chords = chords
-            .map(|(span, chord)| ChordSpan {
-                points: point(span.start)..point(span.end),
-                chord,
-                is_checked: false,
-            })
-            .collect();
-        take.keys = band
-            .keys()
-            .into_iter()
-            .filter(|_| auto_key)
-            .map(|(time_s, key)| (point(time_s), key.transposed(semitones)))
-            .collect();
-    } else if auto_key {
-        take.keys = sections(reference)
-            .into_iter()
-            .map(|section| (point(section.start_s), section.estimate.best))
-            .collect();
-    }
+pub fn plan(builder: &mut Builder, take: Take, patch: &Patch) -> PlannedTake {
+    let plan = builder.build(&take, patch, LiveSong::default()).plan;
+    PlannedTake { take: take.into(), plan: plan.into() }
 }
 
 impl TakeMaker<'_> {
-    /// Reads all of the recording, and gives its reader back.
+    /// Reads all of the recording.
     pub fn make(
         &self,
-        reader: AudioReader,
-        sidechain: Option<AudioReader>,
-        patch: &mut Patch,
-    ) -> Result<(Take, AudioReader)> {
-        let (mut take, mut reader) = listen(reader, patch)?;
-        let band = match (
-            sidechain,
-            patch.settings.input.instrument_side().filter(|_| reader.spec.channels == 2),
-        ) {
-            (Some(mut sidechain), _) => {
-                let band = find_chords(&mut sidechain, None)?;
-                warn(sidechain.warning());
-                Some(band)
+        reader: &mut AudioReader,
+        sidechain: &SidechainFlag,
+        patch: &Patch,
+    ) -> Result<PlannedTake> {
+        let mut band = sidechain.open(reader)?;
+        let mut take = capture(reader, band.as_mut(), &listening(patch))?;
+        warn(band.and_then(|file| file.reader.warning()));
+        let mut builder = Builder::default();
+        let mut planned = plan(&mut builder, take.clone(), patch);
+
+        let reference = SongReader::new(&planned, patch, LiveSong::default()).reference();
+        if let Some(score) =
+            PreparedScore::new(&take, &self.melodies, self.flags.melody_transpose, reference)
+        {
+            score.give_to(&mut take);
+            let built = builder.build(&take, patch, LiveSong::default());
+            for line in built.score_report.lines() {
+                warn(Some(format!("{}: {line}", reader.name)));
             }
-            (None, Some(side)) => {
-                Some(reader.rewind().and_then(|()| find_chords(&mut reader, Some(side)))?)
-            }
-            (None, None) => None,
-        };
-        settle(&mut take, band, patch);
-        let song = song_of(patch);
-        if let Some(melody) = take.likeliest(&self.melodies, song.reference) {
-            let report = song
-                .in_key(None, |song| take.follow_melody(melody, self.flags.melody_transpose, song));
-            report
-                .to_string()
-                .lines()
-                .for_each(|line| warn(Some(format!("{}: {line}", reader.name))));
+            planned = PlannedTake { take: take.clone().into(), plan: built.plan.into() };
         }
         if let Some((text, path)) = self.edits.as_ref().zip(self.flags.edits.as_ref()) {
-            note_list::apply(text, &mut take, &song).with_context(|| path.display().to_string())?;
+            let song = SongReader::new(&planned, patch, LiveSong::default());
+            let listed = note_list::apply(text, &mut take, &song)
+                .with_context(|| path.display().to_string())?;
+            loop {
+                planned = plan(&mut builder, take.clone(), patch);
+                if !listed
+                    .pin_changed(&mut take, &SongReader::new(&planned, patch, LiveSong::default()))
+                {
+                    break;
+                }
+            }
         }
-        Ok((take, reader))
+        Ok(planned)
     }
 }

@@ -7,18 +7,16 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::usage;
-use super::chords::SidechainFlag;
+
+use super::input::{InputFile, SidechainFlag};
 use super::messages::warn;
 use super::patch::PatchFlags;
 use super::render::Render;
-use super::stream::InputFile;
-use super::take::{TakeFlags, song_of};
+use super::take::TakeFlags;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{melody, note_list};
 use crate::settings::Settings;
-
-/// What a MIDI file has unless it says otherwise.
-const USUAL_BEATS_PER_MINUTE: f64 = 120.0;
+use crate::take::context::{LiveSong, SongReader};
 
 #[derive(Args)]
 #[command(override_usage = usage("tune"))]
@@ -52,7 +50,7 @@ pub struct ListNotes {
 
 impl ListNotes {
     pub fn run(self) -> Result<()> {
-        let mut patch = self.patch.build(Settings::default(), false)?;
+        let patch = self.patch.build(Settings::default(), false)?;
         self.sidechain.check(&patch.settings);
         let inputs: Vec<_> = self
             .patch
@@ -63,15 +61,14 @@ impl ListNotes {
             .collect();
         ensure_distinct(&inputs, self.export.iter().chain([&PathBuf::from("-")]))?;
         let export = self.export.as_deref().map(Output::create).transpose()?;
-        let (take, reader) = self.take.read(&patch)?.make(
-            self.source.open()?,
-            self.sidechain.open()?,
-            &mut patch,
-        )?;
+        let maker = self.take.read(&patch)?;
+        let mut reader = self.source.open()?;
+        let planned = maker.make(&mut reader, &self.sidechain, &patch)?;
         warn(reader.warning());
+        let song = SongReader::new(&planned, &patch, LiveSong::default());
         if let Some(output) = export {
-            melody::write(output, &take, &song_of(&patch), USUAL_BEATS_PER_MINUTE)?;
+            melody::write(output, &song, None)?;
         }
-        Ok(io::stdout().write_all(note_list::to_text(&take, &song_of(&patch)).as_bytes())?)
+        Ok(io::stdout().write_all(note_list::to_text(&song).as_bytes())?)
     }
 }

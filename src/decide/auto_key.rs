@@ -1,18 +1,20 @@
 //! The running estimate of the key, and the steadier choice that Auto Key follows.
 
 use crate::music::key_finder::{KeyEstimate, KeyFinder, Naming, Tonality};
-use crate::music::steady_notes::{SteadyNote, SteadyNotes};
+use crate::music::steady_notes::SteadyNote;
 
 /// A song of a few hundred notes may change key once.
 const CHANGE_PER_NOTE: f32 = 0.004;
-/// A key is followed once it is this likely, and is in doubt under the other.
+/// A singer's key is followed once it is this likely.
 const SURE: f32 = 0.7;
+/// A key that is less likely than this is in doubt.
 const DOUBTFUL: f32 = 0.3;
+/// A band's key takes over from another once it is this likely.
 const SURE_OF_A_BAND: f32 = 0.6;
 /// How many notes are remembered: two or three phrases.
-const RECENT: usize = 24;
-/// A note this near to one of the twelve, in semitones, was meant to be that one.
-const IN_TUNE: f32 = 0.2;
+const RECENT_NOTES: usize = 24;
+/// A note this near to one of the twelve was meant to be that one.
+const IN_TUNE_SEMITONES: f32 = 0.2;
 /// Strays are recent notes outside the scale, by weight. Up to this many are a passing accidental or a slip.
 const PASSING_STRAYS: f32 = 1.5;
 /// This many, if they are in tune, are part of the tune: the scale would spoil it, however likely the key.
@@ -20,10 +22,9 @@ const MEANT_STRAYS: f32 = 2.5;
 
 #[derive(Default)]
 pub struct AutoKey {
-    notes: SteadyNotes,
     finder: KeyFinder,
     /// The oldest first, less the singer's offset. Those with no weight are forgotten.
-    recent: [SteadyNote; RECENT],
+    recent: [SteadyNote; RECENT_NOTES],
     pub estimate: Option<KeyEstimate>,
     /// `None` is all twelve notes.
     pub followed: Option<Tonality>,
@@ -48,14 +49,13 @@ impl AutoKey {
         }
     }
 
-    pub fn hear(&mut self, pitch: f32, step_s: f32) {
-        let Some(note) = self.notes.hear(pitch, step_s) else { return };
+    pub fn hear(&mut self, note: SteadyNote) {
         let is_first = self.estimate.is_none();
         self.finder.allow_change(CHANGE_PER_NOTE);
         self.finder.hear(note, is_first);
         let estimate = *self.estimate.insert(self.finder.estimate(Naming::Nearest));
         self.recent.rotate_left(1);
-        self.recent[RECENT - 1] = SteadyNote { pitch: note.pitch - estimate.offset, ..note };
+        self.recent[RECENT_NOTES - 1] = SteadyNote { pitch: note.pitch - estimate.offset, ..note };
 
         if let Some(key) = self.followed.filter(|&key| self.has_left(key)) {
             // What came before the first stray was in the old key, and must not count against a new one.
@@ -65,14 +65,14 @@ impl AutoKey {
         }
         if self.followed.is_none()
             && estimate.confidence > SURE
-            && self.strays(estimate.best, IN_TUNE) < PASSING_STRAYS
+            && self.strays(estimate.best, IN_TUNE_SEMITONES) < PASSING_STRAYS
         {
             self.followed = Some(estimate.best);
         }
     }
 
     fn has_left(&self, key: Tonality) -> bool {
-        self.strays(key, IN_TUNE) > MEANT_STRAYS
+        self.strays(key, IN_TUNE_SEMITONES) > MEANT_STRAYS
             || self.strays(key, 0.5) > PASSING_STRAYS
                 && self.finder.chance_of(key.major_key()) < DOUBTFUL
     }

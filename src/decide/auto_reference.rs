@@ -4,18 +4,17 @@
 
 use crate::dsp::math::slew;
 use crate::music::grid::Grid;
-use crate::music::steady_notes::{SteadyNote, SteadyNotes};
-use crate::music::targets::Targets;
-use crate::music::tuning::Tuning;
-use crate::settings::Settings;
+use crate::music::steady_notes::SteadyNote;
 
-/// The offsets that are weighed reach 1.5 either way. They do not wrap, so a singer can sink past a quarter tone.
-const SPACING: f32 = 0.05;
+/// Between the offsets that are weighed.
+const SPACING_SEMITONES: f32 = 0.05;
+/// They reach 1.5 semitones either way. They do not wrap, so a singer can sink past a quarter tone.
 const EACH_WAY: usize = 30;
 const OFFSETS: usize = 2 * EACH_WAY + 1;
-/// Standard deviations: of a note about the singer's own scale, and of that scale from one note to the next.
-const SCATTER: f32 = 0.2;
-const DRIFT: f32 = 0.02;
+/// The standard deviation of a note about the singer's own scale.
+const SCATTER_SEMITONES: f32 = 0.2;
+/// The standard deviation of that scale's step from one note to the next.
+const DRIFT_SEMITONES: f32 = 0.02;
 /// The likelihood of a note that fits nowhere, against one that is exact: an accidental or a slip.
 const STRAY: f32 = 0.05;
 /// How likely the setting is to be right before anything is sung.
@@ -23,24 +22,26 @@ const TRUST_IN_THE_SETTING: f32 = 0.8;
 /// The chance at each note of a fresh start, as at a new song.
 const RESTART_PER_NOTE: f32 = 0.003;
 /// Offsets a semitone apart fit all twelve notes alike, so those near the present one are favoured, by this deviation.
-const REACH: f32 = 0.35;
-/// An offset is believed when this share of the odds lies within `PEAK_WIDTH` places of it.
+const REACH_SEMITONES: f32 = 0.35;
+/// An offset is believed only if this share of the odds lies in its peak.
 const SURE: f32 = 0.9;
+/// The places on each side that belong to a peak.
 const PEAK_WIDTH: usize = 3;
-/// And when the notes are about thirty times as likely to share an offset as not: the natural logarithm.
+/// The notes must also be thirty times as likely to share an offset as not. This is the natural logarithm of that.
 const AGREED: f32 = 3.4;
 /// A smaller change is not worth making.
-const LEAST_CHANGE: f32 = 0.04;
+const LEAST_CHANGE_SEMITONES: f32 = 0.04;
 /// From one note to the next: too little to hear in an interval.
-const LARGEST_STEP: f32 = 0.05;
-/// A band is followed this far either way, and this quickly during a note.
-const BAND_REACH: f32 = 0.6;
+const LARGEST_STEP_SEMITONES: f32 = 0.05;
+/// A band is followed this far either way.
+const BAND_REACH_SEMITONES: f32 = 0.6;
+/// During a note it is followed no faster than this.
 const BAND_SEMITONES_PER_S: f32 = 0.1;
 
 pub struct AutoReference {
     /// The Reference setting that it started from. `None` while it is off.
     start_hz: Option<f32>,
-    notes: SteadyNotes,
+
     odds: [f32; OFFSETS],
     /// The logarithm of the odds that recent notes share any one offset, against lying at random.
     agreement: f32,
@@ -58,15 +59,8 @@ impl AutoReference {
     pub fn resuming(start_hz: Option<f32>, offset: f32) -> Self {
         let offset = start_hz.map_or(0.0, |_| offset.clamp(offset_at(0), offset_at(OFFSETS - 1)));
         let mut odds = [0.0; OFFSETS];
-        odds[(offset / SPACING + EACH_WAY as f32).round() as usize] = 1.0;
-        let mut fresh = Self {
-            start_hz,
-            notes: SteadyNotes::default(),
-            odds,
-            agreement: 0.0,
-            goal: offset,
-            offset,
-        };
+        odds[(offset / SPACING_SEMITONES + EACH_WAY as f32).round() as usize] = 1.0;
+        let mut fresh = Self { start_hz, odds, agreement: 0.0, goal: offset, offset };
         fresh.allow_restart(1.0 - TRUST_IN_THE_SETTING);
         fresh
     }
@@ -87,7 +81,7 @@ impl AutoReference {
     pub fn follow_band(&mut self, offset: f32, is_resting: bool, step_s: f32) {
         if self.start_hz.is_some() {
             let goal = offset - (offset - self.offset).round();
-            self.goal = goal - if goal.abs() > BAND_REACH { goal.round() } else { 0.0 };
+            self.goal = goal - if goal.abs() > BAND_REACH_SEMITONES { goal.round() } else { 0.0 };
             self.offset = slew(
                 self.offset,
                 self.goal,
@@ -96,31 +90,31 @@ impl AutoReference {
         }
     }
 
-    /// `pitch` is settled, and against the reference in force.
-    pub fn hear(&mut self, pitch: f32, settings: &Settings, tuning: Option<&Tuning>, step_s: f32) {
-        if self.start_hz.is_none() {
-            return;
-        }
-        if let Some(note) = self.notes.hear(pitch + self.offset, step_s) {
-            // Without Auto Key's scale, or a change of key could pass for a change of reference.
-            self.weigh(note, Targets::new(settings, tuning, None).grid());
-            let found = self.estimate().filter(|found| (found - self.goal).abs() > LEAST_CHANGE);
+    /// `note` is against the Reference control.
+    pub fn hear(&mut self, note: SteadyNote, grid: Grid) {
+        if self.start_hz.is_some() {
+            self.weigh(note, grid);
+            let found =
+                self.estimate().filter(|found| (found - self.goal).abs() > LEAST_CHANGE_SEMITONES);
             self.goal = found.unwrap_or(self.goal);
         }
-        // Only as a note begins, so that a held one never bends.
-        if self.notes.began() {
-            self.offset = slew(self.offset, self.goal, LARGEST_STEP);
-        }
+    }
+
+    /// Call it only as a note begins, so that a held one never bends.
+    pub fn step_towards_goal(&mut self) {
+        self.offset = slew(self.offset, self.goal, LARGEST_STEP_SEMITONES);
     }
 
     fn weigh(&mut self, note: SteadyNote, grid: Grid) {
         self.allow_restart(RESTART_PER_NOTE);
-        let (before, share) = (self.odds, 0.5 * (DRIFT / SPACING).powi(2));
+        let before = self.odds;
+        let share = 0.5 * (DRIFT_SEMITONES / SPACING_SEMITONES).powi(2);
         let mut at_random = 0.0;
         for (n, odds) in self.odds.iter_mut().enumerate() {
             let beside = before[n.saturating_sub(1)] + before[(n + 1).min(OFFSETS - 1)];
             let pitch = note.pitch - offset_at(n);
-            let likelihood = (STRAY + bell(pitch - grid.snap(pitch), SCATTER)).powf(note.weight);
+            let likelihood =
+                (STRAY + bell(pitch - grid.snap(pitch), SCATTER_SEMITONES)).powf(note.weight);
             at_random += likelihood / OFFSETS as f32;
             *odds = (*odds + share * (beside - 2.0 * *odds)) * likelihood;
         }
@@ -138,7 +132,7 @@ impl AutoReference {
     }
 
     fn within_reach(&self) -> [f32; OFFSETS] {
-        std::array::from_fn(|n| bell(offset_at(n) - self.goal, REACH))
+        std::array::from_fn(|n| bell(offset_at(n) - self.goal, REACH_SEMITONES))
     }
 
     /// `None` while the notes do not agree on one offset.
@@ -148,7 +142,7 @@ impl AutoReference {
         let top = (0..OFFSETS).max_by(|&a, &b| favoured(a).total_cmp(&favoured(b)))?;
         let peak = || top.saturating_sub(PEAK_WIDTH)..(top + PEAK_WIDTH + 1).min(OFFSETS);
         // Its twin a semitone away is no rival: a singer at a quarter tone is followed to one side or the other.
-        let half_semitone = (0.5 / SPACING) as usize;
+        let half_semitone = (0.5 / SPACING_SEMITONES) as usize;
         let rivals = (0..OFFSETS).filter(|n| n.abs_diff(top) <= half_semitone);
         let in_peak: f32 = peak().map(|n| self.odds[n]).sum();
         (self.agreement > AGREED && in_peak > SURE * rivals.map(|n| self.odds[n]).sum::<f32>())
@@ -157,7 +151,7 @@ impl AutoReference {
 }
 
 fn offset_at(place: usize) -> f32 {
-    (place as f32 - EACH_WAY as f32) * SPACING
+    (place as f32 - EACH_WAY as f32) * SPACING_SEMITONES
 }
 
 /// Floored, to keep clear of denormal numbers.

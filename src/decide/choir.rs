@@ -3,13 +3,12 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use super::backing::HarmonyPitch;
+use super::voice_line::HarmonyPitch;
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::dsp::random::Random;
 use crate::dsp::smooth::{Smooth, Wander};
+use crate::records::{MAX_SINGERS, Variation};
 use crate::settings::{Choir, HARMONY_VOICES};
-
-pub const MAX_SINGERS: usize = Choir::Four.singers();
 
 /// The most by which a singer misses each note. With the drift, a section lies 10 to 15 cents apart.
 const NOTE_MISS_SEMITONES: f32 = 0.1;
@@ -42,13 +41,6 @@ const NEW_MISS_SEMITONES: f32 = 0.7;
 
 /// Each singer has their own seed, counted from here.
 const FIRST_SEED: usize = 1000;
-
-/// In semitones.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Variation {
-    pub pitch: f32,
-    pub formant: f32,
-}
 
 /// What stays the same about one singer.
 struct Habits {
@@ -160,12 +152,12 @@ impl Chorister {
         let vibrato = self.vibrato_depth.close(swell * habits.vibrato_semitones, follow)
             * self.vibrato_phase.sin();
         Variation {
-            pitch: centre - part.centre
+            pitch_semitones: centre - part.centre
                 + DRIFT_SEMITONES * drift
                 + FLUTTER_SEMITONES * self.flutter.next(FLUTTER_HZ * hop_s)
                 + vibrato
                 - LEAD_VIBRATO_DROPPED[n] * part.vibrato,
-            formant: TRACT_SEMITONES[n] + TRACT_SPREAD_SEMITONES * habits.tract,
+            formant_semitones: TRACT_SEMITONES[n] + TRACT_SPREAD_SEMITONES * habits.tract,
         }
     }
 }

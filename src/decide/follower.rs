@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use super::note_hysteresis::NoteHysteresis;
 use crate::analysis::contour::centre_model::{CentreModel, Estimate};
-use crate::analysis::contour::features::{ContourFrame, FUTURE, Features, PAST, STEP_S, WINDOW};
+use crate::analysis::contour::features::{FUTURE, Features, PAST, WINDOW};
+use crate::analysis::contour::frame::{ContourFrame, STEP_S};
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::music::grid::Grid;
+use crate::records::Sung;
 
 /// A shorter gap is a consonant, and the note and its correction outlast it.
 const LONGEST_CONSONANT_S: f32 = 0.2;
@@ -23,8 +25,7 @@ const YOUNG_S: Range<f32> = 0.12..0.27;
 const CHOICE_BY_CENTRE: f32 = 0.1;
 /// The share that the pitch itself has in choosing the note, outside vibrato.
 const CHOICE_BY_PITCH: f32 = 0.25;
-/// A note is settled enough to tell the key once it has lasted this long.
-const SETTLED_S: f32 = 0.04;
+
 /// Above this, wide vibrato in the gap between two notes is a trill on them. It is the RMS against half the gap.
 const TRILL_DEPTH: f32 = 0.5;
 /// How near the middle of the gap a trill lies, against half the gap.
@@ -46,37 +47,6 @@ const STEADY_VIBRATO_PROBABILITY: Range<f32> = 0.15..0.4;
 const RECENT_VIBRATO_HALF_LIFE_S: f32 = 0.15;
 /// Keeps an average that decays from becoming denormal.
 const DENORMAL_GUARD: f32 = 1e-9;
-
-/// What the singer is doing, in semitones.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Sung {
-    pub pitch: f32,
-    /// The pitch without its vibrato and its inflection.
-    pub centre: f32,
-    /// The note of the scale that is meant.
-    pub note: f32,
-    /// What correction pulls the centre to: the note, or in a slide the one that is being passed, or the middle of a trill.
-    pub pull: f32,
-    /// The passing part of the pitch's distance from the note.
-    pub scoop: f32,
-    /// Since the note began.
-    pub held_s: f32,
-    /// From 0 to 1: how surely the voice is on its way to another note.
-    pub sliding: f32,
-    /// From 0 to 1: how much of the movement about the centre is vibrato.
-    pub vibrato: f32,
-}
-
-impl Sung {
-    /// Of a pitch that never moves.
-    pub fn steady(pitch: f32, note: f32, held_s: f32) -> Self {
-        Self { pitch, centre: pitch, note, pull: note, held_s, ..Self::default() }
-    }
-
-    pub fn is_settled(&self) -> bool {
-        self.sliding < 0.5 && self.held_s > SETTLED_S
-    }
-}
 
 /// Hops from one frame of the contour to the next.
 pub fn hops_per_point(hop_s: f32) -> usize {

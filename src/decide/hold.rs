@@ -2,8 +2,9 @@
 
 use crate::records::Pitch;
 
-/// A vowel is captured once it has been this periodic for this long.
+/// A voice is steady while it is this periodic.
 const STEADY_PERIODICITY: f32 = 0.9;
+/// A vowel is captured once it has been steady for this long.
 const STEADY_S: f32 = 0.08;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -52,7 +53,8 @@ impl Hold {
         };
         let captures = self.state == State::Capturing && self.steady_s >= STEADY_S;
         if captures {
-            (self.vowel_hz, self.state) = (pitch.hz, State::Holding);
+            self.vowel_hz = pitch.hz;
+            self.state = State::Holding;
         }
         captures
     }

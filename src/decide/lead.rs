@@ -3,29 +3,32 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use super::follower::Sung;
-use crate::dsp::math::{approach, fast_exp2, lerp, smoothstep};
+use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::dsp::smooth::{Glide, HopTime, Smooth};
-use crate::settings::{Latency, Settings};
+use crate::music::flex::flex_strength;
+use crate::music::keyboard::Keyboard;
+use crate::records::{LeadPitch, Sung};
+use crate::settings::{Latency, MidiTo, Settings};
+use crate::take::context::TuningContext;
 
-/// At full Humanize a note that has been held this long is retuned this much more slowly.
+/// Humanize comes in as a note is held across this range.
 const HELD_S: Range<f32> = 0.15..0.4;
+/// Full Humanize adds this to the retune time.
 const HUMANIZE_S: f32 = 0.6;
-/// Semitones from a note within which the least and the most Flex still correct.
-const WIDEST_REACH: f32 = 1.0;
-const NARROWEST_REACH: f32 = 0.15;
 /// With no correction to make, the voice is let go this quickly whatever the retune time.
 const LET_GO_S: f32 = 0.01;
-/// The centre is known this long after it was sung. That counts towards the retune time.
-const LIVE_LAG_S: f32 = 0.0055;
-const STUDIO_LAG_S: f32 = 0.003;
+/// Live knows the centre this long after it was sung. That counts towards the retune time.
+const LIVE_CENTRE_LAG_S: f32 = 0.0055;
+/// Studio knows the centre this long after it was sung.
+const STUDIO_CENTRE_LAG_S: f32 = 0.003;
 /// Correction is this much slower in a slide. Pulling at each note on the way would put kinks in it.
 const SLIDE_SLOWING: f32 = 4.0;
+/// Added vibrato reaches its depth in this long.
 const VIBRATO_SWELL_S: f32 = 0.25;
 
 /// What the lead is tuned to.
 #[derive(Clone, Copy)]
-pub enum Target {
+pub enum LeadTarget {
     /// The note of the scale that is meant.
     Scale,
     /// Nothing: this note is left as it was sung.
@@ -34,37 +37,6 @@ pub enum Target {
         note: f32,
         bend: f32,
     },
-}
-
-/// The lead's pitch in parts, in semitones, before it is transposed.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct LeadPitch {
-    pub sung: Sung,
-    /// The note that it is tuned to.
-    pub note: f32,
-    /// Added to the sung centre.
-    pub correction: f32,
-    /// The share of the singer's movement about the centre that is kept.
-    pub kept: f32,
-    pub added_vibrato: f32,
-}
-
-impl LeadPitch {
-    pub fn centre(&self) -> f32 {
-        self.sung.centre + self.correction
-    }
-
-    /// How far the lead is from its centre, leaving out added vibrato.
-    pub fn movement(&self) -> f32 {
-        self.kept * (self.sung.pitch - self.sung.centre)
-    }
-
-    /// Added to the sung pitch, it gives the lead's.
-    pub fn change(&self) -> f32 {
-        self.correction
-            + (self.kept - 1.0) * (self.sung.pitch - self.sung.centre)
-            + self.added_vibrato
-    }
 }
 
 #[derive(Default)]
@@ -85,35 +57,23 @@ impl Lead {
     pub fn follow(
         &mut self,
         sung: Sung,
-        lead_target: Target,
+        lead_target: LeadTarget,
         settings: &Settings,
         hop_time: HopTime,
     ) -> LeadPitch {
         let (note, bend, strength) = match lead_target {
-            Target::Scale => (
+            LeadTarget::Scale => (
                 sung.pull,
                 0.0,
                 flex_strength(sung.centre - sung.pull, settings.flex_percent / 100.0),
             ),
-            Target::Nothing => (sung.note, 0.0, 0.0),
-            Target::Midi { note, bend } => (note, bend, 1.0),
+            LeadTarget::Nothing => (sung.note, 0.0, 0.0),
+            LeadTarget::Midi { note, bend } => (note, bend, 1.0),
         };
         let target =
             self.transition.follow(note, settings.transition_ms / 1000.0, hop_time.hop_s) + bend;
         let amount = strength * settings.correction_percent / 100.0;
-        let humanized_s = HUMANIZE_S * settings.humanize_percent / 100.0
-            * smoothstep(HELD_S.start, HELD_S.end, sung.held_s);
-        let lag_s = match settings.latency() {
-            Latency::Live => LIVE_LAG_S,
-            Latency::Studio => STUDIO_LAG_S,
-            Latency::Mix => 0.0,
-        };
-        let retune_s = (settings.retune_ms / 1000.0 - lag_s).max(0.0);
-        let retune_s = if let Target::Scale = lead_target {
-            retune_s * (1.0 + SLIDE_SLOWING * sung.sliding)
-        } else {
-            retune_s
-        } + humanized_s;
+        let retune_s = retune_s(&sung, lead_target, settings);
         let share =
             approach(hop_time.hop_s, if amount == 0.0 { retune_s.min(LET_GO_S) } else { retune_s });
         // All movement can be flattened, but only real vibrato is deepened.
@@ -121,7 +81,7 @@ impl Lead {
         let kept = lerp(vibrato.min(1.0), vibrato, sung.vibrato);
         LeadPitch {
             sung,
-            note: if let Target::Midi { .. } = lead_target { note + bend } else { sung.note },
+            note: if let LeadTarget::Midi { .. } = lead_target { note + bend } else { sung.note },
             correction: self
                 .correction
                 .get_or_insert(Smooth::starting_at(0.0))
@@ -144,9 +104,33 @@ impl Lead {
     }
 }
 
-/// 1 near a note, and 0 too far from it for this much Flex.
-pub fn flex_strength(miss: f32, flex: f32) -> f32 {
-    let reach = WIDEST_REACH * fast_exp2(flex * (NARROWEST_REACH / WIDEST_REACH).log2());
-    // The edge is soft, and the first tenth of the knob fades it in, so that Flex at 0 corrects everything.
-    1.0 - smoothstep(0.6 * reach, 1.2 * reach, miss.abs()) * (10.0 * flex).min(1.0)
+/// The time in which half the error is removed.
+fn retune_s(sung: &Sung, target: LeadTarget, settings: &Settings) -> f32 {
+    let lag_s = match settings.latency() {
+        Latency::Live => LIVE_CENTRE_LAG_S,
+        Latency::Studio => STUDIO_CENTRE_LAG_S,
+        Latency::Mix => 0.0,
+    };
+    let slowing =
+        if let LeadTarget::Scale = target { 1.0 + SLIDE_SLOWING * sung.sliding } else { 1.0 };
+    let humanized_s = HUMANIZE_S * settings.humanize_percent / 100.0
+        * smoothstep(HELD_S.start, HELD_S.end, sung.held_s);
+    (settings.retune_ms / 1000.0 - lag_s).max(0.0) * slowing + humanized_s
+}
+
+/// The newest held key if MIDI goes to the lead, and else the scale.
+pub fn lead_target(note: f32, context: &TuningContext, keyboard: &Keyboard) -> LeadTarget {
+    let settings = context.song.settings;
+    let mut held =
+        keyboard.held(settings.channel()).rev().filter(|_| settings.midi_to == MidiTo::Lead);
+    let played = held.find_map(|held| {
+        let played = context.targets.key_pitch(held.key)?;
+        let octaves = if settings.own_octave { ((note - played) / 12.0).round() } else { 0.0 };
+        Some(LeadTarget::Midi { note: played + 12.0 * octaves, bend: keyboard.bend(held) })
+    });
+    played.unwrap_or(if context.targets.is_left_alone(note) {
+        LeadTarget::Nothing
+    } else {
+        LeadTarget::Scale
+    })
 }

@@ -1,129 +1,138 @@
-//! Follows a take as the audio plays, for as long as the audio is the one that was captured.
+//! Plays a take's plan along with the audio, for as long as the audio is the one that was captured.
 
-use std::sync::Arc;
-
-use super::follower::Sung;
-use super::lead::LeadPitch;
+use crate::analysis::contour::frame::frame_at;
 use crate::dsp::math::{approach, lerp};
 use crate::dsp::smooth::Smooth;
+use crate::music::pitch::SongPitch;
+use crate::records::{LeadPitch, Match, Sung};
 use crate::settings::HARMONY_VOICES;
-use crate::take::curve::SAME_READING;
-use crate::take::plan::{Plan, Song};
-use crate::take::{Take, VoiceEdit};
+use crate::take::context::TuningContext;
+use crate::take::curve::SAME_READING_SEMITONES;
+use crate::take::edit::VoiceEdit;
+use crate::take::instant::Instant;
+use crate::take::part_rule::Parts;
 
-/// The misses, in semitones times seconds, that show the audio to be another. Matching for 0.3 s wins trust back.
-const CONCLUSIVE: f32 = 0.01;
-/// A reading this many semitones from the captured one is not of this note, whatever came before.
-const ANOTHER_NOTE: f32 = 2.5;
+/// Misses that add up to this show the audio to be another. Matching for 0.3 s wins trust back.
+const CONCLUSIVE_SEMITONE_S: f32 = 0.01;
+/// A reading this far from the captured one is not of this note, whatever came before.
+const OFF_THE_NOTE_SEMITONES: f32 = 2.5;
 /// Between the take and automatic tuning.
 const FADE_HALF_LIFE_S: f32 = 0.008;
 
-/// Whether the audio is the one that was captured.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Match {
-    /// Nothing is sung, or nothing was captured here.
-    #[default]
-    Unknown,
-    Same,
-    Stale,
-}
-
 /// What the take adds to one hop.
 #[derive(Clone, Copy, Default)]
-pub struct Followed {
-    pub line: Option<LeadPitch>,
+pub struct Played {
+    pub lead: Option<LeadPitch>,
     pub formant_semitones: f32,
     pub gain_db: f32,
+    /// The plan's, if they hold.
+    pub parts: Option<Parts>,
     pub voices: [VoiceEdit; HARMONY_VOICES],
     pub audio: Match,
 }
 
 #[derive(Default)]
-pub struct TakeFollower {
-    pub take: Option<Arc<Take>>,
-    /// From 0 to [`CONCLUSIVE`].
+pub struct Playback {
+    /// From 0 to [`CONCLUSIVE_SEMITONE_S`].
     doubt: f32,
     is_stale: bool,
-    /// The take's share in the tuning, and its last plan, which fades out.
+    /// The take's share in the tuning.
     share: Smooth,
-    last: Option<Plan>,
+    /// Kept to fade out.
+    last: Option<Instant>,
 }
 
-impl TakeFollower {
-    pub fn of(take: Option<Arc<Take>>) -> Self {
-        Self { take, ..Self::default() }
-    }
-
-    /// `automatic` is the lead as it would be tuned with no take. `position` is `None` where the take has no say.
+impl Playback {
+    /// `live` is the lead as it would be tuned with no take. `position` is `None` where the take has no say.
     pub fn follow(
         &mut self,
         position: Option<f64>,
-        automatic: Option<LeadPitch>,
-        song: &Song,
+        live: Option<LeadPitch>,
+        context: &TuningContext,
         hop_s: f32,
-    ) -> Followed {
-        let found = self
-            .take
-            .as_deref()
-            .zip(position)
-            .and_then(|(take, at)| Some((take, take.note_near(at)?, at)));
-        let pitch = automatic.map(|line| line.sung.pitch);
-        let (mut voices, mut audio, mut plan) = (Default::default(), Match::Unknown, None);
-        if let Some((take, n, at)) = found {
-            if let Some(miss) =
-                take.notes[n].curve.miss(at, pitch.map(|pitch| pitch + song.reference))
-            {
-                self.doubt = (self.doubt + (miss - SAME_READING) * hop_s).clamp(0.0, CONCLUSIVE);
-                self.is_stale = self.doubt == CONCLUSIVE || self.is_stale && self.doubt > 0.0;
+    ) -> Played {
+        let take = context.song.take;
+        let pitch = live.map(|lead| SongPitch(lead.sung.pitch));
+        let mut played = Played::default();
+        let mut instant = None;
+        if let Some(at) = position
+            && let Some(n) = take.note_near(at)
+        {
+            let note = &take.notes[n];
+            let heard = pitch.map(|pitch| context.reference.to_concert(pitch));
+            if let Some(miss) = note.curve.miss_semitones(at, heard) {
+                self.weigh(miss, hop_s);
             }
-            audio = pitch.map_or(audio, |_| if self.is_stale { Match::Stale } else { Match::Same });
+            if pitch.is_some() {
+                played.audio = if self.is_stale { Match::Stale } else { Match::Same };
+            }
             if !self.is_stale {
-                voices = take.notes[n].edit.voices;
-                plan = Some(take.plan(n, at, song)).filter(|plan| {
-                    pitch.is_some_and(|pitch| (pitch - plan.sung).abs() < ANOTHER_NOTE)
-                });
+                played.voices = note.edit.voices;
+                let planned = context.instant(n, at);
+                if pitch.is_some_and(|pitch| (pitch - planned.sung).abs() < OFF_THE_NOTE_SEMITONES)
+                {
+                    let frame = frame_at(at).clamp(note.span().start, note.span().end - 1);
+                    played.parts = context.planned_parts(frame, planned.target);
+                    instant = Some(planned);
+                }
             }
         }
-        let Some(automatic) = automatic else {
-            (self.share, self.last) = Default::default();
-            return Followed { voices, ..Followed::default() };
+        self.fade(instant, live, played, hop_s)
+    }
+
+    fn weigh(&mut self, miss_semitones: f32, hop_s: f32) {
+        let doubt = self.doubt + (miss_semitones - SAME_READING_SEMITONES) * hop_s;
+        self.doubt = doubt.clamp(0.0, CONCLUSIVE_SEMITONE_S);
+        self.is_stale = self.doubt == CONCLUSIVE_SEMITONE_S || self.is_stale && self.doubt > 0.0;
+    }
+
+    /// Gives `played` its lead: the take's, the live one, or a mix on the way between them.
+    fn fade(
+        &mut self,
+        instant: Option<Instant>,
+        live: Option<LeadPitch>,
+        played: Played,
+        hop_s: f32,
+    ) -> Played {
+        let Some(live) = live else {
+            self.share = Smooth::default();
+            self.last = None;
+            return played;
         };
-        let share = self.share.close(plan.is_some().into(), approach(hop_s, FADE_HALF_LIFE_S));
-        // As it fades out, the last plan only shifts: its line would hold the voice on an old pitch.
-        let fading = self.last.map(|last| Plan {
-            line: automatic.sung.pitch,
-            target: automatic.note,
+        let share = self.share.close(instant.is_some().into(), approach(hop_s, FADE_HALF_LIFE_S));
+        // As it fades out, the last instant only shifts: its trend would hold the voice on an old pitch.
+        let fading = self.last.map(|last| Instant {
+            trend: SongPitch(live.sung.pitch),
+            target: SongPitch(live.note),
             ..last
         });
-        self.last = plan.or(fading).filter(|_| share > 0.0);
-        let Some(plan) = self.last else {
-            return Followed { line: Some(automatic), audio, ..Followed::default() };
+        self.last = instant.or(fading).filter(|_| share > 0.0);
+        let Some(instant) = self.last else {
+            return Played { lead: Some(live), audio: played.audio, ..Played::default() };
         };
-        Followed {
-            line: Some(mixed(automatic, &plan, share)),
-            formant_semitones: share * plan.formant_semitones,
-            gain_db: share * plan.gain_db,
-            voices,
-            audio,
+        Played {
+            lead: Some(mixed(live, &instant, share)),
+            formant_semitones: share * instant.formant_semitones,
+            gain_db: share * instant.gain_db,
+            ..played
         }
     }
 }
 
-fn mixed(automatic: LeadPitch, plan: &Plan, share: f32) -> LeadPitch {
-    let live = automatic.sung;
+fn mixed(live: LeadPitch, instant: &Instant, share: f32) -> LeadPitch {
     let sung = Sung {
-        centre: lerp(live.centre, plan.line, share),
-        note: plan.target,
-        pull: plan.target,
-        held_s: plan.held_s,
-        sliding: 1.0 - plan.body_share,
-        ..live
+        centre: lerp(live.sung.centre, instant.trend.0, share),
+        note: instant.target.0,
+        pull: instant.target.0,
+        held_s: instant.held_s,
+        sliding: 1.0 - instant.body_share,
+        ..live.sung
     };
     LeadPitch {
         sung,
-        note: plan.target,
-        correction: lerp(automatic.correction, plan.correction, share),
-        kept: lerp(automatic.kept, plan.kept, share),
-        ..automatic
+        note: instant.target.0,
+        correction: lerp(live.correction, instant.correction_semitones, share),
+        kept: lerp(live.kept, instant.kept, share),
+        ..live
     }
 }

@@ -13,7 +13,7 @@ use super::view::View;
 use crate::engine::hop::Hop;
 use crate::engine::processor::{Engine, Layout};
 use crate::parameters::Parameters;
-use crate::plugin::capture::Capture;
+use crate::project::AudioLinks;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::take::curve::Curve;
@@ -71,14 +71,17 @@ pub struct TestHarness {
     pub monitor: Arc<Monitor>,
     engine: Engine,
     telemetry: Telemetry,
+    links: Box<AudioLinks>,
 }
 
 impl TestHarness {
     pub fn new(settings: Settings) -> Self {
-        let (host, parameters, monitor): (Arc<MockHost>, Arc<Parameters>, Arc<Monitor>) =
-            Default::default();
+        let host = Arc::<MockHost>::default();
+        let (parameters, links) = Parameters::new();
         let engine = Engine::new(48_000.0, Layout::Mono, &settings).unwrap();
-        let telemetry = Telemetry::new(monitor.clone(), settings.latency(), 48_000.0);
+        let telemetry = Telemetry::default();
+        telemetry.show_latency(engine.latency_samples(), 48_000.0);
+        let monitor = telemetry.monitor.clone();
         let mut editor = ParamEditor::new(
             parameters.clone(),
             GuiContext::new(host.clone()),
@@ -97,6 +100,7 @@ impl TestHarness {
             monitor,
             engine,
             telemetry,
+            links,
         }
     }
 
@@ -113,38 +117,38 @@ impl TestHarness {
 
     /// Plays it from `start_s` on the timeline, as the plugin would, and stops.
     pub fn play(&mut self, start_s: f64, samples: &[f32]) -> Vec<f32> {
-        let (store, mut capture) = (&self.parameters.take, Capture::default());
+        self.parameters.work();
         self.engine.set(&self.parameters.settings());
         self.engine.restart();
-        self.engine.set_take(Some(store.get()));
+        self.links.take.give(|planned| self.engine.set_take(planned));
         self.engine.locate(Some(start_s));
         let mut output = [samples, &vec![0.0; self.engine.latency_samples()]].concat();
         for block in output.chunks_mut(48_000) {
             self.engine.process_and_report(&mut [block], |hop| {
                 self.telemetry.record(hop);
-                capture.hear(hop, store);
+                self.links.capture.hear(hop.to_capture().filter(|_| hop.settings.capture));
             });
-            store.collect();
+            self.parameters.work();
         }
-        capture.end(store);
-        store.collect();
+        self.links.capture.end();
+        self.parameters.work();
         output.split_off(self.engine.latency_samples())
     }
 
     /// Shows the first `shown_s` of a take that has `samples` over and over, for twenty minutes.
     pub fn show_long_take(&mut self, samples: &[f32], shown_s: f64) {
-        const POINTS: i32 = 120_000;
-        self.parameters.take.load(Take::default());
+        const FRAMES: i32 = 120_000;
+        self.parameters.project.take.change(None, |take| *take = Take::default());
         self.view.editor.switch(Control::named("capture"), true);
         self.play(0.0, samples);
         self.view.editor.switch(Control::named("capture"), false);
-        self.parameters.take.change(None, |take| {
-            let length = take.notes.last().map_or(POINTS, |note| note.span().end);
+        self.parameters.project.take.change(None, |take| {
+            let length = take.notes.last().map_or(FRAMES, |note| note.span().end);
             let moved = |by: i32, note: &TakeNote| {
-                let curve = Curve::new(note.curve.first + by, note.curve.points.clone()).into();
+                let curve = Curve::new(note.curve.first + by, note.curve.frames.clone()).into();
                 Arc::new(TakeNote { curve, edit: note.edit.clone() })
             };
-            take.notes = (0..POINTS / length)
+            take.notes = (0..FRAMES / length)
                 .flat_map(|n| take.notes.iter().map(move |note| moved(n * length, note)))
                 .collect();
         });
@@ -154,6 +158,8 @@ impl TestHarness {
     }
 
     pub fn show(&mut self, ui: &mut egui::Ui) {
+        // As the worker would, between two frames.
+        self.parameters.work();
         let window = ui.ctx().content_rect();
         self.view.show(ui, window);
     }

@@ -1,24 +1,22 @@
 //! Undo and redo of the settings.
 
-use crate::project::take_store::next_step_number;
+use crate::project::store::{MAX_UNDO_STEPS, next_step_number};
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 
-const MAX_STEPS: usize = 200;
-
-struct Step {
+struct SettingsStep {
     number: u64,
     before: Patch,
     after: Patch,
 }
 
 #[derive(Default)]
-pub struct History {
-    done: Vec<Step>,
-    undone: Vec<Step>,
+pub struct SettingsHistory {
+    done: Vec<SettingsStep>,
+    undone: Vec<SettingsStep>,
 }
 
-impl History {
+impl SettingsHistory {
     /// With `continues`, the change joins the last step.
     pub fn record(&mut self, before: Patch, after: Patch, continues: bool) {
         if before == after {
@@ -26,8 +24,8 @@ impl History {
         }
         self.undone.clear();
         let before = self.done.pop_if(|_| continues).map_or(before, |last| last.before);
-        self.done.drain(..(self.done.len() + 1).saturating_sub(MAX_STEPS));
-        self.done.push(Step { number: next_step_number(), before, after });
+        self.done.drain(..(self.done.len() + 1).saturating_sub(MAX_UNDO_STEPS));
+        self.done.push(SettingsStep { number: next_step_number(), before, after });
     }
 
     /// The numbers of the steps that undo and redo would take.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nice_plug::context::gui::GuiContext;
 
-use super::history::{History, carry_over};
+use super::history::{SettingsHistory, carry_over};
 use crate::files::preset::Preset;
 use crate::parameters::Parameters;
 use crate::settings::Settings;
@@ -25,10 +25,10 @@ struct Unconfirmed {
 #[derive(Default)]
 pub struct EditHistory {
     pub shows_notes: bool,
-    pub history: History,
+    pub history: SettingsHistory,
     /// Whether B is playing, and the side that is not.
     pub on_b: bool,
-    other_side: Option<(Patch, History)>,
+    other_side: Option<(Patch, SettingsHistory)>,
     /// The song's settings before and after the last preset, which the next one puts back.
     displaced: Option<(Patch, Patch)>,
 }
@@ -162,15 +162,15 @@ impl ParamEditor {
 
     /// Whether there is anything to undo, and to redo.
     pub fn can_step(&self) -> [bool; 2] {
-        let (settings, take) =
-            (self.memory.history.next_steps(), self.parameters.take.next_steps());
+        let settings = self.memory.history.next_steps();
+        let take = self.parameters.project.take.next_steps();
         [0, 1].map(|way| settings[way].or(take[way]).is_some())
     }
 
     /// The newest change, be it to the settings or to the take.
     pub fn undo(&mut self) {
-        if self.parameters.take.next_steps()[0] > self.memory.history.next_steps()[0] {
-            return self.parameters.take.step(true);
+        if self.parameters.project.take.next_steps()[0] > self.memory.history.next_steps()[0] {
+            return self.parameters.project.take.undo();
         }
         let patch = self.memory.history.undo(&self.patch);
         self.restore(patch);
@@ -178,9 +178,9 @@ impl ParamEditor {
 
     pub fn redo(&mut self) {
         let [of_take, of_settings] =
-            [self.parameters.take.next_steps()[1], self.memory.history.next_steps()[1]];
+            [self.parameters.project.take.next_steps()[1], self.memory.history.next_steps()[1]];
         if of_take.unwrap_or(u64::MAX) < of_settings.unwrap_or(u64::MAX) {
-            return self.parameters.take.step(false);
+            return self.parameters.project.take.redo();
         }
         let patch = self.memory.history.redo(&self.patch);
         self.restore(patch);
@@ -209,7 +209,7 @@ impl ParamEditor {
     fn send_all(&mut self, patch: Patch) {
         Control::all().for_each(|control| self.send(control, control.get(&patch.settings)));
         if patch.tuning != self.patch.tuning {
-            self.parameters.tuning.set(patch.tuning.clone());
+            self.parameters.project.tuning.set(patch.tuning.clone());
             self.patch.tuning = patch.tuning;
         }
     }
@@ -230,6 +230,7 @@ impl ParamEditor {
         control.set(&mut self.patch.settings, value);
         self.unconfirmed.retain(|edit| edit.control != control);
         self.unconfirmed.push(Unconfirmed { control, value, stale });
+        self.parameters.project.plan_for(self.patch.settings);
     }
 }
 

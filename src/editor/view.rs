@@ -18,7 +18,7 @@ use super::timbre::{Timbre, TimbreAnalyser};
 use super::widgets::behaviour::show_focus;
 use super::widgets::button::segments;
 use crate::engine::processor::BuildError;
-use crate::music::targets::Targets;
+
 use crate::telemetry::{Monitor, PitchHistory};
 
 const NOTES_KEYS_WIDTH: f32 = 560.0;
@@ -43,18 +43,18 @@ impl View {
     /// The engine makes pictures for as long as this lives.
     pub fn new(editor: ParamEditor, library: PresetLibrary, monitor: Arc<Monitor>) -> Self {
         monitor.watchers.fetch_add(1, Relaxed);
-        let (picture, graph, meters, presets) = Default::default();
+
         Self {
             notes: Box::default(),
             editor,
             library,
             monitor,
-            picture,
+            picture: Box::default(),
             timbre_analyser: TimbreAnalyser::new(48_000.0).into(),
             timbre: None,
-            graph,
-            meters,
-            presets,
+            graph: Graph::default(),
+            meters: Meters::default(),
+            presets: PresetBar::default(),
             lead_page: 0,
             harmony_page: 0,
             voice: 0,
@@ -64,9 +64,12 @@ impl View {
     pub fn show(&mut self, ui: &mut Ui, window: Rect) {
         self.editor.begin_frame();
         let before = self.editor.patch.clone();
-        self.monitor.refresh(&mut self.picture);
-        self.timbre =
-            self.monitor.new_frame(|frame| self.timbre_analyser.analyse(frame)).or(self.timbre);
+        self.monitor.picture.read_new(|picture| (*self.picture).clone_from(picture));
+        self.timbre = self
+            .monitor
+            .frame
+            .read_new(|frame| self.timbre_analyser.analyse(frame))
+            .or(self.timbre);
         self.meters.update(ui, &self.monitor);
         self.library.poll(&mut self.editor, ui.ctx());
 
@@ -112,17 +115,19 @@ impl View {
         let mut right =
             room.cut_right((0.3 * (room.width() + 2.0 * GAP)).clamp(372.0, 520.0).round());
         let mut bottom = room.cut_bottom(pages::HEIGHT);
-        let (patch, editor) = (self.editor.patch.clone(), &mut self.editor);
+        let patch = self.editor.patch.clone();
+        let editor = &mut self.editor;
 
         keys::show(ui, room.cut_bottom(keys::HEIGHT), &self.picture, editor, &mut self.library);
-        let targets = Targets::new(&patch.settings, patch.tuning.as_deref(), self.picture.followed);
+        let targets = patch.settings.targets(patch.tuning.as_deref(), self.picture.followed);
         self.graph.show(ui, *room, &self.picture, &targets, self.meters.has_signal());
         let envelope_rect = bottom.cut_right(
             (bottom.width() - 440.0).clamp(0.3 * bottom.width(), 0.45 * bottom.width()).round(),
         );
         pages::lead(ui, bottom, &mut self.lead_page, editor);
         envelope::show(ui, envelope_rect, self.timbre.as_ref(), editor);
-        let (voice_rect, voice) = (right.cut_bottom(pages::HEIGHT), self.voice);
+        let voice_rect = right.cut_bottom(pages::HEIGHT);
+        let voice = self.voice;
         stage::show(ui, right, &self.picture, &mut self.voice, editor);
         if self.voice != voice {
             self.harmony_page = 0;
@@ -131,7 +136,7 @@ impl View {
     }
 
     fn view_switch(&mut self, ui: &Ui, rect: Rect) {
-        let (shows_notes, is_stale) = (&mut self.editor.memory.shows_notes, self.notes.is_stale());
+        let shows_notes = &mut self.editor.memory.shows_notes;
         let response = ui.interact(rect, Id::unique("view"), Sense::click());
         response
             .widget_info(|| WidgetInfo::selected(Role::Switch, true, *shows_notes, "Notes view"));
@@ -142,7 +147,7 @@ impl View {
             *shows_notes = chosen == 1;
             ui.ctx().request_repaint();
         }
-        if is_stale {
+        if self.notes.is_stale() {
             ui.painter().circle_filled(rect.right_top(), 4.0, ALERT);
         }
         response.on_hover_text(
@@ -162,7 +167,8 @@ impl View {
             self.monitor.latency_ms.load(Relaxed),
             &mut self.editor,
         );
-        let (compare_width, presets_width) = (124.0, (row.width() - 148.0).min(380.0));
+        let compare_width = 124.0;
+        let presets_width = (row.width() - 148.0).min(380.0);
         row.min.x += ((row.width() - presets_width - compare_width - 3.0 * GAP) / 2.0).round();
         self.presets.show(ui, row.cut_left(presets_width), &mut self.editor, &mut self.library);
         top_bar::compare_and_undo(ui, row.cut_left(compare_width), &mut self.editor);

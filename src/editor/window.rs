@@ -60,7 +60,7 @@ impl Window {
     }
 
     fn points(&self) -> LogicalSize<f32> {
-        let saved = self.shared.parameters.editor_state().size.unwrap_or(USUAL);
+        let saved = self.shared.parameters.project.editor_state().size.unwrap_or(USUAL);
         let [width, height] = [0, 1].map(|side| saved[side].clamp(SMALLEST[side], LARGEST[side]));
         LogicalSize::new(width, height)
     }
@@ -81,7 +81,7 @@ impl Editor for Window {
         let memory = std::mem::take(&mut *memory.lock().unwrap_or_else(PoisonError::into_inner));
         let view = View::new(
             ParamEditor::new(parameters.clone(), host.clone(), memory),
-            PresetLibrary::new(parameters.editor_state().preset),
+            PresetLibrary::new(parameters.project.editor_state().preset),
             monitor.clone(),
         );
         let settings =
@@ -138,9 +138,10 @@ impl NiceEguiApp for App {
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         keep_focus(ui.ctx(), frame);
-        let (window, parameters) = (ui.ctx().content_rect(), &self.shared.parameters);
+        let window = ui.ctx().content_rect();
+        let parameters = &self.shared.parameters;
         // The host may have loaded a project with another preset.
-        self.view.library.name = parameters.editor_state().preset;
+        self.view.library.name = parameters.project.editor_state().preset;
         ResizableWindow::new("window").min_size(SMALLEST.into()).max_size(LARGEST.into()).show(
             ui,
             |ui| {
@@ -151,14 +152,14 @@ impl NiceEguiApp for App {
                 );
             },
         );
-        parameters.change_editor_state(|editor_state| {
+        parameters.project.change_editor_state(|editor_state| {
             editor_state.preset.clone_from(&self.view.library.name)
         });
     }
 
     fn resized(&mut self, size: WindowSize) {
         self.shared.scale.store(size.scale_factor, Relaxed);
-        self.shared.parameters.change_editor_state(|editor_state| {
+        self.shared.parameters.project.change_editor_state(|editor_state| {
             editor_state.size =
                 Some([size.logical.width, size.logical.height].map(|side| side.round() as f32))
         });

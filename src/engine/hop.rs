@@ -1,13 +1,15 @@
 //! What one hop did, for those who watch the engine run.
 
-use crate::analysis::contour::features::ContourFrame;
+use crate::analysis::Timing;
+use crate::analysis::chroma::listener::BandFrame;
+use crate::analysis::input::Input;
 use crate::analysis::vowel::Vowel;
-use crate::decide::decider::{Decider, Decision};
-use crate::music::hz_to_pitch;
-use crate::records::{Pitch, Shift};
-use crate::render::mixer::Sources;
+use crate::music::keyboard::Keyboard;
+use crate::records::{Decision, Pitch, Shift, SongEstimate};
+use crate::render::mixer::Stem;
 use crate::render::renderer::Renderer;
 use crate::settings::{HARMONY_VOICES, Settings};
+use crate::take::capture::capturer::HeardHop;
 
 pub struct Hop<'a> {
     /// Of the frame's centre, in samples of input since the last reset. Negative at first.
@@ -17,30 +19,50 @@ pub struct Hop<'a> {
     /// How many samples of the present block had been taken.
     pub offset: usize,
     pub latency_samples: usize,
+    pub timing: Timing,
     pub settings: &'a Settings,
+    pub input: &'a Input,
+    /// Before the Gate.
     pub pitch: Pitch,
-    pub decider: &'a Decider,
+    pub song: SongEstimate,
+    pub keyboard: &'a Keyboard,
     pub decision: &'a Decision,
-    pub renderer: &'a Renderer,
-    pub sources: Sources<'a>,
+    pub(super) band_frame: Option<BandFrame>,
+    pub(super) renderer: &'a Renderer,
 }
 
 impl Hop<'_> {
     /// The input's middle for this hop's output. Empty until the recording has begun.
     pub fn dry(&self) -> &[f32] {
-        let timing = self.sources.timing;
-        &self.sources.input.delayed(None, timing)[..if self.centre > 0 { timing.hop } else { 0 }]
+        let length = if self.centre > 0 { self.timing.hop } else { 0 };
+        &self.input.delayed(None, self.timing)[..length]
+    }
+
+    pub fn output(&self) -> [&[f32]; 2] {
+        self.renderer.output.each_ref().map(|channel| &channel[..self.timing.hop])
+    }
+
+    /// Writes one channel of the lead, or of a voice, as it went into the mix.
+    pub fn stem(&self, stem: Stem, channel: usize, samples: &mut [f32]) {
+        self.renderer.mixer.stem(stem, self.renderer.sources(self.input), channel, samples);
+    }
+
+    pub fn is_sounding(&self, voice: usize) -> bool {
+        self.renderer.sources(self.input).voices.harmony(voice, 0).is_some()
     }
 
     pub fn time_s(&self) -> f64 {
-        self.centre as f64 / f64::from(self.sources.timing.rate_hz)
+        self.centre as f64 / f64::from(self.timing.rate_hz)
     }
 
-    /// What a take captures of it.
-    pub fn sung(&self) -> Option<ContourFrame> {
-        self.decision
-            .sung_hz
-            .map(|hz| ContourFrame { pitch: hz_to_pitch(hz), level_db: self.pitch.level_db })
+    /// `None` while the host is stopped.
+    pub fn to_capture(&self) -> Option<HeardHop> {
+        Some(HeardHop {
+            time_s: self.timeline_s?,
+            timing: self.timing,
+            pitch: Pitch { hz: self.decision.sung_hz, ..self.pitch },
+            band_frame: self.band_frame,
+        })
     }
 
     /// The vowel that Hold has just captured.
@@ -67,12 +89,12 @@ pub struct Reading {
 
 impl Reading {
     pub(crate) fn of(decision: &Decision) -> Self {
-        let sung = decision.line.map(|line| line.sung.pitch);
+        let sung = decision.lead_pitch.map(|lead| lead.sung.pitch);
         let moved =
             |from: Option<f32>, shift: Option<Shift>| Some(from? + 12.0 * shift?.ratio.log2());
         Self {
             sung,
-            note: decision.line.map(|line| line.note),
+            note: decision.lead_pitch.map(|lead| lead.note),
             lead: moved(sung, decision.lead),
             harmony: decision.harmony.map(|voice| {
                 moved(decision.held.or(sung), voice.shift).filter(|_| voice.gain > 0.0)

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::analysis::Timing;
-use crate::analysis::chroma::LAG_S;
+use crate::analysis::analyser::Readings;
+use crate::analysis::chroma::listener::{BandFrame, LAG_S};
 use crate::analysis::contour::features::FUTURE;
 use crate::analysis::input::Input;
 use crate::decide::follower::hops_per_point;
@@ -26,9 +27,10 @@ pub fn delay_hops(latency: Latency, rate_hz: f32) -> usize {
 pub struct LookAhead {
     timing: Timing,
     hops: u64,
-    /// Rings with a place for each waiting hop.
+    /// A ring with a place for each waiting hop, as are the next two.
     samples: [Vec<f32>; 2],
     settings: Vec<Settings>,
+    band_frames: Vec<Option<BandFrame>>,
     /// Oldest first.
     pub pitches: Vec<Pitch>,
     /// Each with the count of hops at which it acts.
@@ -41,12 +43,14 @@ pub struct LookAhead {
 
 impl LookAhead {
     pub fn new(rate_hz: f32, stereo: bool) -> Self {
-        let (timing, hops) = (Timing::of(Mode::Studio, rate_hz), delay_hops(Latency::Mix, rate_hz));
+        let timing = Timing::of(Mode::Studio, rate_hz);
+        let hops = delay_hops(Latency::Mix, rate_hz);
         Self {
             timing,
             hops: 0,
             samples: [(); 2].map(|()| vec![0.0; hops * timing.hop]),
             settings: vec![Settings::default(); hops],
+            band_frames: vec![None; hops],
             pitches: vec![Pitch::default(); hops],
             messages: VecDeque::with_capacity(MAX_MESSAGES),
             bands: vec![Accompaniment::default(); hops - (LAG_S / timing.hop_s()) as usize].into(),
@@ -58,6 +62,7 @@ impl LookAhead {
     pub fn reset(&mut self, settings: &Settings, mut play: impl FnMut(&Message)) {
         self.samples.iter_mut().for_each(|channel| channel.fill(0.0));
         self.settings.fill(*settings);
+        self.band_frames.fill(None);
         self.pitches.fill(Pitch::default());
         self.messages.drain(..).for_each(|(_, message)| play(&message));
         self.bands.iter_mut().for_each(|band| *band = Accompaniment::default());
@@ -73,20 +78,22 @@ impl LookAhead {
         self.messages.push_back((self.hops + self.pitches.len() as u64, message));
     }
 
-    pub fn delay_band(&mut self, band: Accompaniment) -> Accompaniment {
+    fn delay_band(&mut self, band: Accompaniment) -> Accompaniment {
         let oldest = self.bands.pop_front().unwrap_or(band);
         self.bands.push_back(band);
         oldest
     }
 
-    /// Takes the newest hop, and gives the oldest: its sound to [`Self::input`], its messages to `play`, and the rest back.
+    /// Takes the newest hop, and returns the oldest one's readings and settings.
+    ///
+    /// That hop's sound goes to [`Self::input`], and the messages that came with it to `play`.
     pub fn exchange(
         &mut self,
         samples: [&[f32]; 2],
-        pitch: Pitch,
+        newest: Readings,
         settings: &Settings,
         mut play: impl FnMut(&Message),
-    ) -> (Pitch, Settings) {
+    ) -> (Readings, Settings) {
         while let Some((_, message)) = self.messages.pop_front_if(|(due, _)| *due <= self.hops) {
             play(&message);
         }
@@ -100,7 +107,11 @@ impl LookAhead {
         for (ring, samples) in self.samples.iter_mut().zip(samples) {
             ring[hop.clone()].copy_from_slice(samples);
         }
-        let oldest = std::mem::replace(&mut self.pitches[0], pitch);
+        let oldest = Readings {
+            pitch: std::mem::replace(&mut self.pitches[0], newest.pitch),
+            band: self.delay_band(newest.band),
+            band_frame: std::mem::replace(&mut self.band_frames[place], newest.band_frame),
+        };
         self.pitches.rotate_left(1);
         (oldest, std::mem::replace(&mut self.settings[place], *settings))
     }

@@ -7,7 +7,7 @@ use super::processor::{BuildError, Engine, Layout};
 use crate::analysis::vowel::Vowel;
 use crate::music::score::TimedMessage;
 use crate::settings::patch::Patch;
-use crate::take::Take;
+use crate::take::plan::PlannedTake;
 
 pub struct OfflineEngine {
     engine: Engine,
@@ -25,8 +25,8 @@ impl OfflineEngine {
         Ok(Self { engine, rate_hz: rate_hz.into(), score: VecDeque::new(), clock: 0 })
     }
 
-    pub fn follow(&mut self, take: Take) {
-        self.engine.set_take(Some(take.into()));
+    pub fn follow(&mut self, planned: PlannedTake) {
+        self.engine.set_take(Some(planned));
     }
 
     pub fn hold(&mut self, vowel: Vowel) {

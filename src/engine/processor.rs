@@ -8,22 +8,17 @@ use super::hop::{Hop, Reading};
 use super::look_ahead::{LookAhead, delay_hops};
 use super::timeline::Timeline;
 use crate::analysis::Timing;
-use crate::analysis::chroma::ChordListener;
-use crate::analysis::input::{Input, copy_sanitised, sanitise};
-use crate::analysis::pitch::range_hz;
-use crate::analysis::pitch::tracker::Tracker;
-use crate::analysis::routing::Routing;
+use crate::analysis::analyser::Analyser;
+use crate::analysis::gather::HopBuffer;
 use crate::analysis::vowel::Vowel;
-use crate::decide::decider::{Decider, Decision};
-use crate::decide::song_estimate::SongEstimate;
-use crate::dsp::smooth::HopTime;
+use crate::decide::decider::Decider;
 use crate::music::channels::Channels;
 use crate::music::message::Message;
 use crate::music::tuning::Tuning;
-use crate::records::Analysis;
+use crate::records::{Analysis, Decision, SongEstimate};
 use crate::render::renderer::Renderer;
 use crate::settings::{Latency, Mode, Settings};
-use crate::take::Take;
+use crate::take::plan::PlannedTake;
 
 pub(crate) const RATES_HZ: RangeInclusive<f32> = 8_000.0..=192_000.0;
 
@@ -66,6 +61,10 @@ impl fmt::Display for BuildError {
 
 impl std::error::Error for BuildError {}
 
+pub(crate) fn check_rate(rate_hz: f32) -> Result<(), BuildError> {
+    if RATES_HZ.contains(&rate_hz) { Ok(()) } else { Err(BuildError::SampleRate(rate_hz)) }
+}
+
 pub(crate) fn latency_samples(latency: Latency, rate_hz: f32) -> usize {
     let timing = Timing::of(latency.mode(), rate_hz);
     timing.latency_samples() + delay_hops(latency, rate_hz) * timing.hop
@@ -80,16 +79,11 @@ pub struct Engine {
     /// Lags behind the settings while the sound fades for a change of mode.
     latency: Latency,
     timing: Timing,
-    /// Samples taken since the last reset, and how many of them wait in `gathered`.
+    /// Samples taken since the last reset.
     clock: i64,
-    waiting: usize,
-    gathered: [Vec<f32>; 2],
-    sidechain: Vec<f32>,
-    routing: Routing,
-    chord_listener: Box<ChordListener>,
-    input: Input,
+    gathered: HopBuffer,
     timeline: Timeline,
-    tracker: Box<Tracker>,
+    analyser: Analyser,
     look_ahead: Box<LookAhead>,
     decider: Box<Decider>,
     decision: Decision,
@@ -103,10 +97,7 @@ impl Engine {
         layout: Layout,
         settings: &Settings,
     ) -> Result<Self, BuildError> {
-        if !RATES_HZ.contains(&sample_rate_hz) {
-            return Err(BuildError::SampleRate(sample_rate_hz));
-        }
-        crate::dsp::simd::detect_processor();
+        check_rate(sample_rate_hz)?;
         let longest = Timing::of(Mode::Studio, sample_rate_hz);
         let settings = settings.in_range();
         let mut engine = Self {
@@ -115,14 +106,9 @@ impl Engine {
             latency: Latency::Studio,
             timing: longest,
             clock: 0,
-            waiting: 0,
-            gathered: [(); 2].map(|()| vec![0.0; longest.hop]),
-            sidechain: vec![0.0; longest.hop],
-            routing: Routing::default(),
-            chord_listener: ChordListener::new(sample_rate_hz, longest.hop).into(),
-            input: Input::new(sample_rate_hz, layout == Layout::Stereo),
+            gathered: HopBuffer::new(longest.hop),
             timeline: Timeline::new(sample_rate_hz),
-            tracker: Tracker::new(sample_rate_hz).into(),
+            analyser: Analyser::new(sample_rate_hz, layout == Layout::Stereo),
             look_ahead: LookAhead::new(sample_rate_hz, layout == Layout::Stereo).into(),
             decider: Box::default(),
             decision: Decision::default(),
@@ -165,9 +151,9 @@ impl Engine {
         std::mem::replace(&mut self.decider.tuning, tuning)
     }
 
-    /// Returns the take that it had, to be dropped off the audio thread.
-    pub(crate) fn set_take(&mut self, take: Option<Arc<Take>>) -> Option<Arc<Take>> {
-        std::mem::replace(&mut self.decider.take_follower.take, take)
+    /// It drops the one that it had, so on the audio thread that must not be the last copy.
+    pub(crate) fn set_take(&mut self, planned: Option<PlannedTake>) {
+        self.decider.planned = planned;
     }
 
     /// Says where the next sample of input lies in the take. `None` is nowhere, as while a host is stopped.
@@ -188,12 +174,10 @@ impl Engine {
     /// Forgets all sound and MIDI, as if newly built with the present settings.
     pub fn reset(&mut self) {
         self.enter_mode();
-        (self.clock, self.waiting) = (0, 0);
-        self.input.reset();
-        self.routing = Routing::default();
-        self.chord_listener.reset();
+        self.clock = 0;
+        self.gathered.reset();
         self.timeline.reset();
-        self.tracker.reset();
+        self.analyser.reset();
         self.decider.reset();
         self.decision = Decision::default();
         self.renderer.reset_smoothing();
@@ -202,18 +186,19 @@ impl Engine {
     /// Like [`Engine::reset`] for a host's stop and start: what was heard of the song, and how MIDI was set up, are kept.
     pub(crate) fn restart(&mut self) {
         self.enter_mode();
-        let (heard, channels) = (self.heard(), self.midi_channels());
+        let estimate = self.song_estimate();
+        let channels = self.midi_channels();
         self.reset();
-        self.recall(heard);
+        self.recall(estimate);
         self.set_midi_channels(channels);
     }
 
-    pub(crate) fn heard(&self) -> SongEstimate {
-        self.decider.heard()
+    pub(crate) fn song_estimate(&self) -> SongEstimate {
+        self.decider.song.estimate()
     }
 
-    pub(crate) fn recall(&mut self, heard: SongEstimate) {
-        self.decider.recall(heard, &self.settings);
+    pub(crate) fn recall(&mut self, estimate: SongEstimate) {
+        self.decider.song.recall(estimate, &self.settings);
     }
 
     pub(crate) fn midi_channels(&self) -> Channels {
@@ -282,26 +267,14 @@ impl Engine {
         let length = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
         let mut done = 0;
         while done < length {
-            let count = (self.timing.hop - self.waiting).min(length - done);
-            let (block, hop) = (done..done + count, self.waiting..self.waiting + count);
-            for (channel, gathered) in
-                channels.iter().zip(&mut self.gathered).take(self.layout.inputs())
-            {
-                copy_sanitised(&channel[block.clone()], &mut gathered[hop.clone()]);
-            }
-            match sidechain.map(|side| side.get(block.clone())) {
-                [Some(left), Some(right)] => {
-                    let slots = self.sidechain[hop.clone()].iter_mut().zip(left.iter().zip(right));
-                    slots.for_each(|(slot, (left, right))| *slot = sanitise(0.5 * (left + right)));
-                }
-                _ => self.sidechain[hop.clone()].fill(0.0),
-            }
+            let inputs = channels.iter().take(self.layout.inputs()).map(|channel| &**channel);
+            let filled = self.gathered.fill(inputs, sidechain, done..length, self.timing.hop);
             for (channel, ready) in channels.iter_mut().zip(&self.renderer.output) {
-                channel[block.clone()].copy_from_slice(&ready[hop.clone()]);
+                channel[done..done + filled.len()].copy_from_slice(&ready[filled.clone()]);
             }
-            (done, self.waiting) = (block.end, hop.end % self.timing.hop);
-            self.clock += count as i64;
-            if self.waiting == 0 {
+            done += filled.len();
+            self.clock += filled.len() as i64;
+            if filled.end == self.timing.hop {
                 self.run_hop(done, &mut report);
             }
         }
@@ -309,44 +282,38 @@ impl Engine {
 
     fn run_hop(&mut self, offset: usize, report: &mut impl FnMut(&Hop)) {
         let timing = self.timing;
-        let sidechain = &mut self.sidechain[..timing.hop];
-        if self.layout == Layout::Stereo {
-            let sides = self.gathered.each_mut().map(|channel| &mut channel[..timing.hop]);
-            self.routing.route(sides, sidechain, &self.settings, HopTime::new(timing.hop_s()));
-        }
-        self.chord_listener.hear(sidechain, timing.hop_s());
-        let mut band = self.chord_listener.band;
-        let samples = self.gathered.each_ref().map(|channel| &channel[..timing.hop]);
-        self.input.push(samples, timing.hop_s());
         self.renderer.mixer.fading_out = self.settings.latency() != self.latency;
+        let newest = self.analyser.analyse(&mut self.gathered, &self.settings, timing);
 
-        let mut pitch =
-            self.tracker.analyse(self.input.mid(), timing, &range_hz(self.settings.range));
         let delayed;
-        let (input, ahead, settings) = if self.latency == Latency::Mix {
+        let (readings, input, ahead, settings) = if self.latency == Latency::Mix {
+            let samples = self.gathered.channels.each_ref().map(|channel| &channel[..timing.hop]);
             let play = |message: &Message| self.decider.keyboard.play(message);
-            (pitch, delayed) = self.look_ahead.exchange(samples, pitch, &self.settings, play);
-            band = self.look_ahead.delay_band(band);
-            (&self.look_ahead.input, &self.look_ahead.pitches[..], &delayed)
+            delayed = self.look_ahead.exchange(samples, newest, &self.settings, play);
+            (delayed.0, &self.look_ahead.input, &self.look_ahead.pitches[..], &delayed.1)
         } else {
-            (&self.input, &[][..], &self.settings)
+            (newest, &self.analyser.input, &[][..], &self.settings)
         };
         let centre = self.clock - (timing.ahead + ahead.len() * timing.hop) as i64;
-        let analysis = Analysis { pitch, band, time_s: self.timeline.time_s(centre) };
+        let time_s = self.timeline.time_s(centre);
+        let analysis = Analysis { pitch: readings.pitch, band: readings.band, time_s };
         self.decision = self.decider.decide(analysis, ahead, settings, timing.hop_s());
         self.renderer.render(input, &self.decision, settings);
 
         report(&Hop {
             centre,
-            timeline_s: analysis.time_s,
+            timeline_s: time_s,
             offset,
             latency_samples: self.latency_samples(),
+            timing,
             settings,
-            pitch,
-            decider: &self.decider,
+            input,
+            pitch: readings.pitch,
+            band_frame: readings.band_frame,
+            song: self.decider.song.estimate(),
+            keyboard: &self.decider.keyboard,
             decision: &self.decision,
             renderer: &self.renderer,
-            sources: self.renderer.sources(input),
         });
         if self.renderer.mixer.fading_out && self.renderer.mixer.is_silent() {
             self.enter_mode();
@@ -364,6 +331,7 @@ impl Engine {
 #[cfg(all(test, feature = "cli"))]
 mod tests {
     use super::*;
+    use crate::analysis::input::{Input, sanitise};
     use crate::offline::singer::{demo_phrase, sing};
 
     const RATE_HZ: f32 = 48_000.0;
@@ -372,9 +340,10 @@ mod tests {
     fn each_stage_run_alone_on_stored_records_gives_the_same_sound() {
         let mut settings = Settings::default();
         settings.voices[0].on = true;
-        let (voice, timing) =
-            (sing(&demo_phrase()[..3], RATE_HZ), Timing::of(Mode::Studio, RATE_HZ));
-        let (mut streamed, mut pitches) = (voice.clone(), Vec::new());
+        let voice = sing(&demo_phrase()[..3], RATE_HZ);
+        let timing = Timing::of(Mode::Studio, RATE_HZ);
+        let mut streamed = voice.clone();
+        let mut pitches = Vec::new();
         let mut engine = Engine::new(RATE_HZ, Layout::Mono, &settings).unwrap();
         engine.process_and_report(&mut [&mut streamed], |hop| pitches.push(hop.pitch));
 
@@ -384,7 +353,8 @@ mod tests {
             .map(|&pitch| decider.decide(pitch, &[], &settings, timing.hop_s()))
             .collect();
 
-        let (mut input, mut renderer) = (Input::new(RATE_HZ, false), Renderer::new(timing, 1));
+        let mut input = Input::new(RATE_HZ, false);
+        let mut renderer = Renderer::new(timing, 1);
         renderer.set_timing(timing);
         let mut staged = vec![0.0; timing.hop];
         for (hop, decision) in voice.chunks_exact(timing.hop).zip(&decisions) {

@@ -1,6 +1,7 @@
 //! The melodies of a MIDI file, and a take's lines written as one.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -8,19 +9,23 @@ use anyhow::{Context, Result, ensure};
 use super::midi::{self, TRACK_NAME};
 use super::output::Output;
 use super::text;
+use crate::analysis::contour::frame::seconds;
+use crate::music::pitch::SongPitch;
 use crate::music::score::{self, DRUM_CHANNEL};
 use crate::music::transcriber::{midi_key, velocity};
-use crate::take::build::align::Note;
-use crate::take::plan::SongSettings;
-use crate::take::{Take, TakeNote, seconds};
+use crate::take::TakeNote;
+use crate::take::context::SongReader;
+use crate::take::song::MelodyNote;
 
 /// Notes that start within this of each other are a chord.
 const TOGETHER_S: f64 = 0.03;
+/// What a MIDI file has unless it says otherwise.
+const USUAL_QUARTER_S: f64 = 0.5;
 
 /// The notes of one track on one channel.
 pub struct Part {
     pub name: String,
-    pub notes: Vec<Note>,
+    pub notes: Vec<MelodyNote>,
 }
 
 /// Never empty. A chord gives its top note, and drums are left out.
@@ -30,7 +35,8 @@ pub fn read(path: &Path) -> Result<Vec<Part>> {
 }
 
 pub fn parse(bytes: &[u8]) -> Result<Vec<Part>> {
-    let (mut parts, mut names) = (BTreeMap::<_, Vec<Note>>::new(), BTreeMap::new());
+    let mut parts = BTreeMap::<_, Vec<MelodyNote>>::new();
+    let mut names = BTreeMap::new();
     for (track, message) in midi::parse_tracks(bytes)? {
         if let Some(name) = message.bytes.strip_prefix(&TRACK_NAME) {
             names
@@ -42,10 +48,13 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Part>> {
         else {
             continue;
         };
-        let (notes, pitch) = (parts.entry((track, channel)).or_default(), f32::from(key));
+        let notes = parts.entry((track, channel)).or_default();
+        let pitch = f32::from(key);
         match notes.last_mut().filter(|last| message.time_s - last.start_s < TOGETHER_S) {
             Some(last) => last.pitch = last.pitch.max(pitch),
-            None => notes.push(Note { start_s: message.time_s, end_s: message.time_s, pitch }),
+            None => {
+                notes.push(MelodyNote { start_s: message.time_s, end_s: message.time_s, pitch })
+            }
         }
     }
     ensure!(!parts.is_empty(), "it has no notes");
@@ -58,32 +67,41 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Part>> {
         .collect())
 }
 
-/// A track for the lead, and one for each voice that sings.
-pub fn write(
-    output: Output,
-    take: &Take,
-    song: &SongSettings,
-    beats_per_minute: f64,
-) -> Result<()> {
-    let line = |voice: Option<usize>| {
-        let written = |note: &TakeNote| {
-            let pitch = song.at(take, note, |song| match voice {
-                Some(voice) => {
-                    song.harmony(take, note)[voice].filter(|_| !note.edit.voices[voice].is_muted)
-                }
-                None => Some(song.target(note)),
-            })?;
-            Some(score::MidiNote {
-                start_s: seconds(note.span().start),
-                end_s: seconds(note.span().end),
-                key: midi_key(pitch + song.settings.transpose_semitones),
-                velocity: velocity(note.curve.loudest_db()),
-            })
-        };
-        let name = voice.map_or("Lead".into(), |voice| format!("Voice {}", voice + 1));
-        (name, take.notes.iter().filter_map(|note| written(note)).collect())
-    };
-    let lines: Vec<_> =
-        [None].into_iter().chain(song.settings.singing_voices().map(Some)).map(line).collect();
-    midi::write_tracks(output, &lines, (60e6 / beats_per_minute).round() as u32)
+/// A track for the lead, and one for each voice that sings. `quarter_s` is the tempo, if one is known.
+pub fn write(output: Output, song: &SongReader, quarter_s: Option<f64>) -> Result<()> {
+    let lead = ("Lead".to_owned(), lead_notes(song));
+    let voices = song
+        .settings
+        .singing_voices()
+        .map(|voice| (format!("Voice {}", voice + 1), voice_notes(song, voice)));
+    let tracks: Vec<_> = [lead].into_iter().chain(voices).collect();
+    midi::write_tracks(output, &tracks, (1e6 * quarter_s.unwrap_or(USUAL_QUARTER_S)).round() as u32)
+}
+
+pub fn lead_notes(song: &SongReader) -> Vec<score::MidiNote> {
+    let notes = song.take.notes.iter();
+    notes.map(|note| written(note, note.span(), song.context_of(note).target(note), song)).collect()
+}
+
+fn voice_notes(song: &SongReader, voice: usize) -> Vec<score::MidiNote> {
+    let sung = song.take.notes.iter().filter(|note| !note.edit.voices[voice].is_muted);
+    let notes = sung.flat_map(|note| {
+        let spans = song.context_of(note).voice_spans(note, voice);
+        spans.into_iter().map(|(frames, pitch)| written(note, frames, pitch, song))
+    });
+    notes.collect()
+}
+
+fn written(
+    note: &TakeNote,
+    frames: Range<i32>,
+    pitch: SongPitch,
+    song: &SongReader,
+) -> score::MidiNote {
+    score::MidiNote {
+        start_s: seconds(frames.start),
+        end_s: seconds(frames.end),
+        key: midi_key(pitch.0 + song.settings.transpose_semitones),
+        velocity: velocity(note.curve.loudest_db()),
+    }
 }

@@ -34,11 +34,11 @@ pub struct WatchedEngine {
 #[cfg(feature = "plugin")]
 impl WatchedEngine {
     pub fn new(rate_hz: f32, settings: &crate::Settings) -> Self {
-        let monitor = std::sync::Arc::<crate::telemetry::Monitor>::default();
-        monitor.watchers.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
+        let telemetry = crate::telemetry::Telemetry::default();
+        telemetry.monitor.watchers.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
         Self {
             engine: crate::Engine::new(rate_hz, crate::Layout::MonoToStereo, settings).unwrap(),
-            telemetry: crate::telemetry::Telemetry::new(monitor, settings.latency(), rate_hz),
+            telemetry,
         }
     }
 
@@ -50,17 +50,25 @@ impl WatchedEngine {
 
 /// What training needs of the note follower.
 pub mod notes {
-    pub use crate::analysis::contour::{centre_model, features as contour};
+    pub use crate::analysis::contour::centre_model;
+
+    pub mod contour {
+        pub use crate::analysis::contour::features::*;
+        pub use crate::analysis::contour::frame::{ContourFrame, STEP_S};
+        pub use crate::analysis::contour::sampler::Sampler;
+    }
+
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
-    pub use crate::offline::sung_notes::SungNotes;
     pub use crate::take::note_finder::find_notes;
 }
 
 /// What it takes to capture a take, and to follow it.
 pub mod take {
-    pub use crate::decide::playback::Match;
-    pub use crate::take::Take;
-    pub use crate::take::capture::{Pass, Sampler};
+    pub use crate::music::pitch::Reference;
+    pub use crate::records::Match;
+    pub use crate::take::capture::TakeRecorder;
+    pub use crate::take::capture::capturer::HeardHop;
+    pub use crate::take::plan::PlannedTake;
 }
 
 /// What it takes to fit the pitch tracker, and to measure it.

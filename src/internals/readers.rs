@@ -9,7 +9,7 @@ use symphonia::core::codecs::audio::AudioCodecParameters;
 use symphonia::core::codecs::audio::well_known::CODEC_ID_OPUS;
 use symphonia::core::packet::Packet;
 
-use crate::analysis::contour::features::ContourFrame;
+use crate::analysis::contour::frame::SungFrame;
 use crate::analysis::vowel::Vowel;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
@@ -24,9 +24,11 @@ use crate::project::stored::Stored;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings};
 use crate::synthesis::homomorphic::{Phase, VocoderOptions};
-use crate::take::Take;
-use crate::take::capture::Pass;
-use crate::take::plan::SongSettings;
+use crate::take::build::Builder;
+use crate::take::context::{LiveSong, SongReader};
+use crate::take::curve::Curve;
+use crate::take::plan::PlannedTake;
+use crate::take::{Take, TakeNote};
 
 const RATE_HZ: f32 = 8000.0;
 
@@ -35,9 +37,12 @@ fn assert_finite(samples: &[f32]) {
 }
 
 fn play(mut patch: Patch, score: &[TimedMessage], vowel: Option<Vowel>) {
-    (patch.settings.voices[0].on, patch.settings.hold) = (true, vowel.is_some());
+    patch.settings.voices[0].on = true;
+    patch.settings.hold = vowel.is_some();
     let mut engine = OfflineEngine::new(RATE_HZ, Layout::Mono, &patch).expect("a rate in range");
-    vowel.into_iter().for_each(|vowel| engine.hold(vowel));
+    if let Some(vowel) = vowel {
+        engine.hold(vowel);
+    }
     engine.play(score);
     let buzz: Vec<f32> = (0..800).map(|n| (n % 37) as f32 / 100.0 - 0.18).collect();
     assert_finite(&engine.whole(&buzz, |_| {})[0]);
@@ -131,13 +136,15 @@ pub fn midi(bytes: &[u8]) -> bool {
 }
 
 pub fn note_list(bytes: &[u8]) -> bool {
-    let (mut take, settings) = (Take::default(), Settings::default());
-    let sung = |n: i32| {
-        Some(ContourFrame { pitch: 57.2 + (n / 30) as f32, level_db: -20.0 })
-            .filter(|_| n / 50 != 2)
+    let note = |first: i32| {
+        let frames = vec![SungFrame::new(57.2 + (first / 30) as f32, -20.0); 30];
+        TakeNote::unedited(Curve::new(first, frames)).into()
     };
-    take.capture(&Pass { first: 0, points: (0..200).map(sung).collect() });
-    let song = SongSettings { settings: &settings, tuning: None, key: None, reference: 0.0 };
+    let mut take = Take { notes: [0, 30, 60, 90, 150, 180].map(note).into(), ..Take::default() };
+    let patch = Patch::default();
+    let plan = Builder::default().build(&take, &patch, LiveSong::default()).plan;
+    let planned = PlannedTake { take: take.clone().into(), plan: plan.into() };
+    let song = SongReader::new(&planned, &patch, LiveSong::default());
     let is_read = text::decode(bytes)
         .and_then(|text| files::note_list::apply(&text, &mut take, &song))
         .is_ok();

@@ -4,11 +4,13 @@
 
 pub mod channels;
 pub mod chord;
+pub mod flex;
 pub mod grid;
 pub mod interval;
 pub mod key_finder;
 pub mod keyboard;
 pub mod message;
+pub mod pitch;
 pub mod scale;
 pub mod score;
 pub mod steady_notes;

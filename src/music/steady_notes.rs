@@ -1,7 +1,7 @@
 //! Gathers settled pitches into notes. A key or a reference is judged by notes: the frames of one all miss alike.
 
-/// A pitch this far from the note's mean, in semitones, begins another note.
-const NEW_NOTE: f32 = 0.5;
+/// A pitch this far from the note's mean begins another note.
+const OFF_THE_MEAN_SEMITONES: f32 = 0.5;
 /// Anything shorter is a pause in a slide.
 const SHORTEST_S: f32 = 0.03;
 /// A shorter note may not have reached its pitch, so it counts for less.
@@ -33,10 +33,12 @@ pub struct SteadyNotes {
 impl SteadyNotes {
     /// Gives each note once.
     pub fn hear(&mut self, pitch: f32, step_s: f32) -> Option<SteadyNote> {
-        self.began = self.held_s == 0.0 || (pitch - self.mean).abs() > NEW_NOTE;
+        self.began = self.held_s == 0.0 || (pitch - self.mean).abs() > OFF_THE_MEAN_SEMITONES;
         if self.began {
             let ended = self.finish();
-            (self.mean, self.held_s, self.reported) = (pitch, step_s, false);
+            self.mean = pitch;
+            self.held_s = step_s;
+            self.reported = false;
             return ended;
         }
         self.held_s += step_s;

@@ -3,6 +3,7 @@
 pub mod chords;
 pub mod instrument;
 pub mod job;
+pub mod listener;
 pub mod morph;
 pub mod perform;
 pub mod pitch_track;
@@ -11,4 +12,3 @@ pub mod restore;
 pub mod singer;
 mod stft;
 pub mod stretch;
-pub mod sung_notes;

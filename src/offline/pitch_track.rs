@@ -3,13 +3,11 @@
 use anyhow::{Result, ensure};
 
 use super::job::Progress;
+use super::listener::{ListenedHop, Listener};
 use super::recording::Recording;
 use crate::analysis::pitch::classic::{ClassicDetector, Method};
 use crate::analysis::pitch::range_hz;
 use crate::dsp::math::{lerp, mean_square};
-use crate::engine::hop::Hop;
-use crate::engine::offline::OfflineEngine;
-use crate::engine::processor::Layout;
 use crate::records::{Pitch, SAME_NOTE_RATIO};
 use crate::settings::Settings;
 
@@ -20,7 +18,7 @@ const LEAST_VOICE_S: f64 = 0.05;
 const LONGEST_GAP_S: f64 = 0.05;
 const BLOCK: usize = 1 << 15;
 
-/// Reads the pitch from the engine's hops: its own, or else a classic detector's.
+/// Reads the pitch from each hop: the tracker's, or else a classic detector's.
 pub struct PitchReader {
     classic: Option<ClassicDetector>,
 }
@@ -34,16 +32,11 @@ impl PitchReader {
     }
 
     /// A time in seconds, which is negative at first, and the pitch then.
-    pub fn read(&mut self, hop: &Hop) -> (f64, Pitch) {
-        let Some(classic) = &mut self.classic else { return (hop.time_s(), hop.pitch) };
-        let timing = hop.sources.timing;
-        let pitch = classic.track(hop.sources.input.mid(), timing.hop);
-        (
-            hop.time_s()
-                + (timing.ahead as f64 - classic.delay_samples() as f64)
-                    / f64::from(timing.rate_hz),
-            pitch,
-        )
+    pub fn read(&mut self, hop: &ListenedHop) -> (f64, Pitch) {
+        let Some(classic) = &mut self.classic else { return (hop.time_s, hop.pitch) };
+        let pitch = classic.track(hop.input.mid(), hop.timing.hop);
+        let later_samples = hop.timing.ahead as f64 - classic.delay_samples() as f64;
+        (hop.time_s + later_samples / f64::from(hop.timing.rate_hz), pitch)
     }
 }
 
@@ -55,22 +48,23 @@ impl PitchTrack {
     /// By a classic `method`, or else by the engine's tracker.
     pub fn find(recording: &Recording, method: Option<Method>, progress: Progress) -> Result<Self> {
         ensure_long_enough(recording)?;
-        let settings = Settings { bypass: true, ..Settings::default() };
-        let mut engine = OfflineEngine::new(recording.rate_hz, Layout::Mono, &settings.into())?;
-        let (mut reader, mut track) =
-            (PitchReader::new(method, recording.rate_hz, &settings), Self::default());
-        // The engine's tracker goes by the singer's usual level and range, so it hears the loudest part first.
+        let settings = Settings::default();
+        let mut listener = Listener::new(recording.rate_hz, false, &settings)?;
+        let mut reader = PitchReader::new(method, recording.rate_hz, &settings);
+        let mut track = Self::default();
+        // The tracker goes by the singer's usual level and range, so it hears the loudest part first.
         let rehearsal = rehearsal(recording);
-        let (rehearsed_s, mut block) =
-            (rehearsal.len() as f64 / f64::from(recording.rate_hz), [rehearsal, Vec::new()]);
-        engine.process(&mut block, |_| {});
+        let rehearsed_s = rehearsal.len() as f64 / f64::from(recording.rate_hz);
+        listener.hear(&[&rehearsal], &[], |_| {});
+        let mut block = vec![0.0; BLOCK];
         for start in (0..recording.samples() + BLOCK).step_by(BLOCK) {
             progress("Tracking", start as f32 / recording.samples() as f32);
-            block[0].resize(BLOCK, 0.0);
-            recording.read(None, start as i64, &mut block[0]);
-            engine.process(&mut block, |hop| track.0.push(reader.read(hop)));
+            recording.read(None, start as i64, &mut block);
+            listener.hear(&[&block], &[], |hop| {
+                let (time_s, pitch) = reader.read(hop);
+                track.0.push((time_s - rehearsed_s, pitch));
+            });
         }
-        track.0.iter_mut().for_each(|(time_s, _)| *time_s -= rehearsed_s);
         track.0.retain(|(time_s, _)| (0.0..=recording.length_s()).contains(time_s));
         Ok(track)
     }

@@ -3,45 +3,29 @@
 mod host_param;
 
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Arc;
 
 use nice_plug::prelude::*;
 
 pub use self::host_param::HostParam;
-use crate::analysis::vowel::Vowel;
-use crate::decide::song_estimate::SongEstimate;
-use crate::music::tuning::Tuning;
-use crate::project::handoff::{Handoff, Learned};
-use crate::project::stored::{EditorState, Stored};
-use crate::project::take_store::TakeStore;
+use crate::project::stored::Stored;
+use crate::project::{AudioLinks, Project};
 use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 
 pub struct Parameters {
     params: Box<[(Control, HostParam)]>,
-    pub tuning: Handoff<Tuning>,
-    /// What Hold has captured.
-    pub vowel: Learned<Vowel>,
-    pub heard: Learned<SongEstimate>,
-    pub take: TakeStore,
-    editor_state: Mutex<EditorState>,
-}
-
-impl Default for Parameters {
-    fn default() -> Self {
-        Self {
-            params: Control::all().map(|control| (control, HostParam::new(control))).collect(),
-            tuning: Handoff::default(),
-            vowel: Learned::default(),
-            heard: Learned::default(),
-            take: TakeStore::default(),
-            editor_state: Mutex::default(),
-        }
-    }
+    pub project: Project,
 }
 
 impl Parameters {
+    pub fn new() -> (Arc<Self>, Box<AudioLinks>) {
+        let params = Control::all().map(|control| (control, HostParam::new(control))).collect();
+        let (project, links) = Project::new();
+        (Arc::new(Self { params, project }), links)
+    }
+
     pub fn param(&self, control: Control) -> &HostParam {
         let found = self.params.iter().find(|(known, _)| *known == control);
         found.map_or_else(|| unreachable!("every control has a parameter"), |(_, param)| param)
@@ -49,15 +33,12 @@ impl Parameters {
 
     /// Takes a lock, so it is not for the audio thread.
     pub fn patch(&self) -> Patch {
-        Patch { settings: self.settings(), tuning: self.tuning.get() }
+        Patch { settings: self.settings(), tuning: self.project.tuning.get() }
     }
 
-    pub fn editor_state(&self) -> EditorState {
-        self.change_editor_state(|editor_state| editor_state.clone())
-    }
-
-    pub fn change_editor_state<T>(&self, change: impl FnOnce(&mut EditorState) -> T) -> T {
-        change(&mut self.editor_state.lock().unwrap_or_else(PoisonError::into_inner))
+    /// The worker's job. Returns whether there is a new plan.
+    pub fn work(&self) -> bool {
+        self.project.work(|| self.settings())
     }
 
     pub fn settings(&self) -> Settings {
@@ -82,23 +63,12 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        Stored {
-            tuning: self.tuning.get(),
-            editor_state: self.editor_state(),
-            vowel: self.vowel.get(),
-            heard: self.heard.get(),
-            take: self.take.to_save(),
-        }
-        .to_fields()
+        self.project.save(self.settings()).to_fields()
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(stored) = Stored::from_fields(fields) {
-            self.tuning.set(stored.tuning);
-            self.vowel.set(stored.vowel);
-            self.heard.set(stored.heard);
-            self.take.load(stored.take);
-            self.change_editor_state(|editor_state| *editor_state = stored.editor_state);
+            self.project.load(stored, self.settings());
         }
     }
 }

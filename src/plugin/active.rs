@@ -6,79 +6,99 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
-use super::Descant;
 use super::audition::Audition;
 use super::buses::StemOutputs;
-use super::capture::Capture;
-use super::events::{self, NoteOutput};
+
+use super::events::{self, NoteOutput, SysEx};
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
-use crate::decide::song_estimate::SongEstimate;
+
 use crate::engine::processor::{BuildError, Engine, Layout};
 use crate::parameters::Parameters;
+use crate::project::AudioLinks;
 use crate::render::section::LATENESS_S;
 use crate::settings::{Choir, Settings};
-use crate::telemetry::{Meter, Monitor, Playhead, Telemetry};
+use crate::telemetry::{Metre, Playhead, Telemetry};
+
+/// No song is slower or faster, in quarter notes a minute.
+const TEMPOS: Range<f64> = 1.0..1000.0;
+const MAX_BEATS_PER_BAR: i32 = 64;
+const SHORTEST_BEAT: i32 = 64;
+
+/// What the audio thread has for as long as the plugin lives.
+pub struct Surroundings {
+    pub parameters: Arc<Parameters>,
+    pub links: Box<AudioLinks>,
+    pub telemetry: Box<Telemetry>,
+    pub note_output: NoteOutput,
+}
 
 pub struct Active {
     pub engine: Engine,
-    parameters: Arc<Parameters>,
-    monitor: Arc<Monitor>,
-    telemetry: Telemetry,
-    capture: Capture,
+    layout: Layout,
+    rate_hz: f32,
     audition: Audition,
     mode_change: ModeChange,
     stems: StemOutputs,
     rpn_order: RpnOrder,
-    /// As the parameters have it.
-    heard: SongEstimate,
     was_playing: bool,
-    rate_hz: f32,
     tail: ProcessStatus,
 }
 
-/// One call's audio, and where its notes go.
-struct Block<'a, 'main, 'aux, Context> {
+/// One call's audio.
+struct Block<'a, 'main, 'aux> {
     main: &'a mut Buffer<'main>,
     aux: &'a mut AuxiliaryBuffers<'aux>,
-    note_output: &'a mut NoteOutput,
-    context: &'a mut Context,
 }
 
 impl Active {
-    pub fn new(
-        parameters: Arc<Parameters>,
-        monitor: Arc<Monitor>,
+    /// `before` itself, if it was built for the same. Either way, MIDI's channels stay as they were set up.
+    pub fn fitting(
+        before: Option<Box<Self>>,
         layout: Layout,
-        config: &BufferConfig,
+        rate_hz: f32,
     ) -> Result<Box<Self>, BuildError> {
-        let (settings, rate_hz) = (parameters.settings(), config.sample_rate);
-        let mut engine = Engine::new(rate_hz, layout, &settings)?;
-        // What was on its way to the last engine is older than what this one starts with.
-        parameters.vowel.receive(drop);
-        parameters.heard.receive(drop);
-        let heard = parameters.heard.get().unwrap_or_default();
-        engine.set_tuning(parameters.tuning.get());
-        engine.set_vowel(parameters.vowel.get());
-        engine.recall(heard);
-        parameters.take.collect();
-        parameters.take.playing.receive(|stale| stale);
-        engine.set_take(Some(parameters.take.get()));
+        let channels = before.as_ref().map(|before| before.engine.midi_channels());
+        if let Some(before) =
+            before.filter(|before| before.layout == layout && before.rate_hz == rate_hz)
+        {
+            return Ok(before);
+        }
+        let mut engine = Engine::new(rate_hz, layout, &Settings::default())?;
+        if let Some(channels) = channels {
+            engine.set_midi_channels(channels);
+        }
         Ok(Box::new(Self {
-            tail: tail(&settings, engine.latency_samples(), rate_hz),
             engine,
-            parameters,
-            telemetry: Telemetry::new(monitor.clone(), settings.latency(), rate_hz),
-            monitor,
-            capture: Capture::default(),
+            layout,
+            rate_hz,
             audition: Audition::default(),
-            mode_change: ModeChange::new(settings.latency(), config),
+            mode_change: ModeChange::default(),
             stems: StemOutputs::new(rate_hz, layout == Layout::Mono),
             rpn_order: RpnOrder::default(),
-            heard,
             was_playing: false,
-            rate_hz,
+            tail: ProcessStatus::Normal,
         }))
+    }
+
+    /// Takes up the project as it now stands. It neither allocates nor locks.
+    pub fn start(&mut self, config: &BufferConfig, around: &mut Surroundings) {
+        let settings = around.parameters.settings();
+        let links = &mut *around.links;
+        self.engine.set(&settings);
+        self.reset();
+        links.take.give(|planned| self.engine.set_take(planned));
+        links.tuning.give(|tuning| drop(self.engine.set_tuning(tuning)));
+        links.vowel.take_loaded();
+        self.engine.set_vowel(links.vowel.value());
+        links.estimate.take_loaded();
+        self.engine.recall(links.estimate.value().unwrap_or_default());
+        self.audition = Audition::default();
+        self.mode_change = ModeChange::new(settings.latency(), config);
+        self.rpn_order = RpnOrder::default();
+        self.was_playing = false;
+        self.tail = tail(&settings, self.engine.latency_samples(), self.rate_hz);
+        around.telemetry.show_latency(self.engine.latency_samples(), self.rate_hz);
     }
 
     pub fn tail(&self) -> ProcessStatus {
@@ -88,97 +108,86 @@ impl Active {
     pub fn reset(&mut self) {
         self.engine.restart();
         self.stems.reset();
-        self.end_capture();
     }
 
-    pub fn end_capture(&mut self) {
-        self.capture.end(&self.parameters.take);
-    }
-
-    pub fn process(
+    pub fn process<P: Plugin<SysExMessage = SysEx>>(
         &mut self,
         main: &mut Buffer,
         aux: &mut AuxiliaryBuffers,
-        note_output: &mut NoteOutput,
-        context: &mut impl ProcessContext<Descant>,
+        around: &mut Surroundings,
+        context: &mut impl ProcessContext<P>,
     ) {
-        let mut settings = self.parameters.settings();
-        settings.set_latency(self.mode_change.mode_to_use(settings.latency(), context));
-        self.engine.set(&settings);
-        self.take_what_was_loaded();
         let is_playing = context.transport().playing;
-        self.locate(context.transport());
-        note_output.orphaned |= std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
-        note_output.update(None, 0, |event| context.try_send_event(event).is_ok());
+        around.links.capture.set_playing(is_playing);
+        let mut settings = around.parameters.settings();
+        settings.set_latency(self.mode_change.latency_to_use(settings.latency(), context));
+        self.engine.set(&settings);
+        self.take_what_was_loaded(&mut around.links);
+        self.locate(context.transport(), &mut around.telemetry);
+        around.note_output.orphaned |=
+            std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
+        around.note_output.update(None, 0, |event| context.try_send_event(event).is_ok());
 
         // The block is cut at each event, so that notes act at the same sample whatever its size.
-        let (length, mut done) = (main.samples(), 0);
+        let length = main.samples();
         let is_vst3 = context.plugin_api() == PluginApi::Vst3;
-        let mut block = Block { main, aux, note_output, context };
-        while let Some(event) = block.context.next_event() {
+        let mut block = Block { main, aux };
+        let mut done = 0;
+        while let Some(event) = context.next_event() {
             let end = (event.timing() as usize).clamp(done, length);
-            self.run(&mut block, std::mem::replace(&mut done, end)..end);
+            self.run(&mut block, done..end, around, context);
+            done = end;
             let waits = matches!(event, NoteEvent::MidiCC { channel, cc, value, .. }
                 if is_vst3 && self.rpn_order.keep(channel, cc, events::seven_bits(value)));
             if let Some(message) = events::to_message(&event).filter(|_| !waits) {
                 self.engine.play(message);
             }
         }
-        self.run(&mut block, done..length);
-        if let hz @ 1.0.. = self.monitor.audition_hz.swap(0.0, Relaxed)
+        self.run(&mut block, done..length, around, context);
+        if let hz @ 1.0.. = around.telemetry.monitor.audition_hz.swap(0.0, Relaxed)
             && !is_playing
         {
             self.audition.start(hz);
         }
         self.audition.add_to(block.main.as_slice(), self.rate_hz);
 
-        if self.heard != self.engine.heard() {
-            self.heard = self.engine.heard();
-            self.parameters.heard.publish(self.heard);
+        let estimate = self.engine.song_estimate();
+        if around.links.estimate.value().unwrap_or_default() != estimate {
+            around.links.estimate.publish(estimate);
         }
         self.tail = tail(&settings, self.engine.latency_samples(), self.rate_hz);
     }
 
-    fn locate(&mut self, transport: &Transport) {
+    fn locate(&mut self, transport: &Transport, telemetry: &mut Telemetry) {
         let time_s = transport.pos_seconds();
         self.engine.locate(time_s.filter(|_| transport.playing));
         let Some(time_s) = time_s else { return };
-        let meter = transport.tempo.filter(|tempo| (1.0..1000.0).contains(tempo)).map(|tempo| {
-            let (quarter_s, in_bar) =
-                (60.0 / tempo, transport.pos_beats().zip(transport.bar_start_pos_beats()));
-            Meter {
-                quarter_s,
-                beat_s: quarter_s * 4.0
-                    / f64::from(transport.time_sig_denominator.unwrap_or(4).clamp(1, 64)),
-                beats_per_bar: transport.time_sig_numerator.unwrap_or(4).clamp(1, 64),
-                bar: transport.bar_number().unwrap_or(0),
-                bar_start_s: time_s - in_bar.map_or(0.0, |(now, start)| now - start) * quarter_s,
-            }
-        });
-        let heard_s = time_s
-            - if transport.playing {
-                self.engine.latency_samples() as f64 / f64::from(self.rate_hz)
-            } else {
-                0.0
-            };
-        self.monitor.show_playhead(Playhead {
-            time_s: heard_s,
+        let latency_s = self.engine.latency_samples() as f64 / f64::from(self.rate_hz);
+        telemetry.show_playhead(Playhead {
+            time_s: if transport.playing { time_s - latency_s } else { time_s },
             is_playing: transport.playing,
-            meter,
+            metre: metre(transport, time_s),
         });
     }
 
-    fn take_what_was_loaded(&mut self) {
-        self.parameters.take.playing.receive(|take| self.engine.set_take(take));
-        self.parameters.tuning.receive(|tuning| self.engine.set_tuning(tuning));
-        self.parameters.vowel.receive(|vowel| self.engine.set_vowel(vowel));
-        self.parameters.heard.receive(|heard| {
-            self.heard = heard.unwrap_or_default();
-            self.engine.recall(self.heard);
-        });
+    fn take_what_was_loaded(&mut self, links: &mut AudioLinks) {
+        links.take.receive(|planned| self.engine.set_take(planned));
+        links.tuning.receive(|tuning| drop(self.engine.set_tuning(tuning)));
+        if links.vowel.take_loaded() {
+            self.engine.set_vowel(links.vowel.value());
+        }
+        if links.estimate.take_loaded() {
+            self.engine.recall(links.estimate.value().unwrap_or_default());
+        }
     }
 
-    fn run(&mut self, block: &mut Block<impl ProcessContext<Descant>>, part: Range<usize>) {
+    fn run<P: Plugin<SysExMessage = SysEx>>(
+        &mut self,
+        block: &mut Block,
+        part: Range<usize>,
+        around: &mut Surroundings,
+        context: &mut impl ProcessContext<P>,
+    ) {
         if part.is_empty() {
             return;
         }
@@ -196,16 +205,29 @@ impl Active {
             let now = part.start + hop.offset;
             self.stems.send(std::mem::replace(&mut sent, now)..now, block.aux.outputs);
             self.stems.refill(hop, block.aux.outputs);
-            self.telemetry.record(hop);
-            self.capture.hear(hop, &self.parameters.take);
+            around.telemetry.record(hop);
+            around.links.capture.hear(hop.settings.capture.then(|| hop.to_capture()).flatten());
             if let Some(vowel) = hop.captured_vowel() {
-                self.parameters.vowel.publish(*vowel);
+                around.links.vowel.publish(*vowel);
             }
-            let send = |event| block.context.try_send_event(event).is_ok();
-            block.note_output.update(hop.decision.note_change, now as u32 - 1, send);
+            let send = |event| context.try_send_event(event).is_ok();
+            around.note_output.update(hop.decision.note_change, now as u32 - 1, send);
         });
         self.stems.send(sent..part.end, block.aux.outputs);
     }
+}
+
+fn metre(transport: &Transport, time_s: f64) -> Option<Metre> {
+    let quarter_s = 60.0 / transport.tempo.filter(|tempo| TEMPOS.contains(tempo))?;
+    let beats_per_whole_note = transport.time_sig_denominator.unwrap_or(4).clamp(1, SHORTEST_BEAT);
+    let in_bar = transport.pos_beats().zip(transport.bar_start_pos_beats());
+    Some(Metre {
+        quarter_s,
+        beat_s: quarter_s * 4.0 / f64::from(beats_per_whole_note),
+        beats_per_bar: transport.time_sig_numerator.unwrap_or(4).clamp(1, MAX_BEATS_PER_BAR),
+        bar: transport.bar_number().unwrap_or(0),
+        bar_start_s: time_s - in_bar.map_or(0.0, |(now, start)| now - start) * quarter_s,
+    })
 }
 
 /// A held vowel sounds with no input, for as long as it likes.

@@ -56,17 +56,12 @@ impl StemOutputs {
         self.sent = 0;
         for (n, (channels, bus)) in self.hops.iter_mut().zip(buses).enumerate() {
             let stem = n.checked_sub(1).map_or(Stem::Lead, Stem::Voice);
-            let is_silent = matches!(stem, Stem::Voice(voice) if hop.sources.voices.harmony(voice, 0).is_none());
+            let is_silent = matches!(stem, Stem::Voice(voice) if !hop.is_sounding(voice));
             let connected =
                 bus.as_slice_immutable().iter().take_while(|out| !is_silent && !out.is_empty());
             for (side, samples) in channels.iter_mut().enumerate().take(connected.count()) {
-                samples.resize(hop.sources.timing.hop, 0.0);
-                hop.renderer.mixer.stem(
-                    stem,
-                    hop.sources,
-                    if self.is_mono { 0 } else { side },
-                    samples,
-                );
+                samples.resize(hop.timing.hop, 0.0);
+                hop.stem(stem, if self.is_mono { 0 } else { side }, samples);
             }
         }
     }

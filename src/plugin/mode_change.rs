@@ -2,30 +2,35 @@
 
 use nice_plug::prelude::*;
 
-use super::Descant;
 use crate::engine::processor::latency_samples;
 use crate::settings::Latency;
 
 pub struct ModeChange {
-    /// The one whose latency the host was told.
-    mode: Latency,
+    /// The one that the host was told.
+    latency: Latency,
     is_bouncing: bool,
     has_asked: bool,
 }
 
+impl Default for ModeChange {
+    fn default() -> Self {
+        Self { latency: Latency::Studio, is_bouncing: false, has_asked: false }
+    }
+}
+
 impl ModeChange {
-    pub fn new(mode: Latency, config: &BufferConfig) -> Self {
-        Self { mode, is_bouncing: config.process_mode == ProcessMode::Offline, has_asked: false }
+    pub fn new(latency: Latency, config: &BufferConfig) -> Self {
+        Self { latency, is_bouncing: config.process_mode == ProcessMode::Offline, has_asked: false }
     }
 
-    pub fn mode_to_use(
+    pub fn latency_to_use<P: Plugin>(
         &mut self,
         wanted: Latency,
-        context: &impl ProcessContext<Descant>,
+        context: &impl ProcessContext<P>,
     ) -> Latency {
-        if wanted == self.mode || self.is_bouncing {
+        if wanted == self.latency || self.is_bouncing {
             self.has_asked = false;
-            return self.mode;
+            return self.latency;
         }
         match context.plugin_api() {
             // A CLAP keeps its latency until it is activated again.
@@ -36,13 +41,13 @@ impl ModeChange {
             }
             // Ardour reads the new latency but does not restart the plugin, so the engine changes at once.
             PluginApi::Vst3 => {
-                self.mode = wanted;
+                self.latency = wanted;
                 context.set_latency_samples(
                     latency_samples(wanted, context.transport().sample_rate) as u32,
                 );
             }
-            PluginApi::Standalone => self.mode = wanted,
+            PluginApi::Standalone => self.latency = wanted,
         }
-        self.mode
+        self.latency
     }
 }

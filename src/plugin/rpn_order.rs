@@ -10,6 +10,9 @@ use crate::music::message::Message;
 const LANES: [u8; 6] = [NRPN[1], NRPN[0], RPN[1], RPN[0], DATA_ENTRY, DATA_ENTRY_FINE];
 const RPN_LANES: [usize; 2] = [2, 3];
 const DATA_LANES: [usize; 2] = [4, 5];
+const CABLE_ORDER: [usize; 6] = [0, 1, 2, 3, 4, 5];
+/// A null number closes a parameter, so it is sent after the data.
+const CLOSING_ORDER: [usize; 6] = [0, 1, 4, 5, 2, 3];
 /// More parameters than this at one sample, and the rest are lost.
 const DEPTH: usize = 8;
 
@@ -55,8 +58,10 @@ impl RpnOrder {
                 {
                     RPN_LANES.into_iter().for_each(|lane| send(lane, 0));
                 }
-                for lane in if is_null { [0, 1, 4, 5, 2, 3] } else { [0, 1, 2, 3, 4, 5] } {
-                    values[lane].into_iter().for_each(|value| send(lane, value));
+                for lane in if is_null { CLOSING_ORDER } else { CABLE_ORDER } {
+                    if let Some(value) = values[lane] {
+                        send(lane, value);
+                    }
                 }
                 channel.has_chosen = !is_null && (chooses || channel.has_chosen);
             }

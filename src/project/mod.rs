@@ -1,7 +1,17 @@
 //! What the plugin keeps beside its parameters, and how that passes between threads.
 
-pub mod handoff;
+mod capture_link;
+mod chord_text;
+mod contents;
+mod estimate_text;
+mod handoff;
+mod plan_text;
+mod planner;
+mod song_text;
+pub mod store;
 pub mod stored;
-pub mod take_store;
 mod take_text;
 mod vowel_text;
+pub mod worker;
+
+pub use self::contents::{AudioLinks, Project};

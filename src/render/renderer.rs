@@ -8,10 +8,10 @@ use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::analysis::frame::FrameGeometry;
 use crate::analysis::input::Input;
-use crate::decide::decider::Decision;
 use crate::dsp::fft::Fft;
 use crate::dsp::math::db_to_gain;
 use crate::dsp::smooth::{HopTime, Smooth};
+use crate::records::Decision;
 use crate::settings::Settings;
 
 pub struct Renderer {

@@ -3,8 +3,8 @@
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::{AnalysedFrame, AnalysisOptions};
 use crate::analysis::input::Input;
-use crate::decide::decider::Decision;
 use crate::dsp::smooth::HopTime;
+use crate::records::Decision;
 use crate::settings::HARMONY_VOICES;
 
 /// What one hop is made from.

@@ -7,8 +7,6 @@ use std::ops::Range;
 
 use super::request::RenderRequest;
 use crate::analysis::analysed_frame::AnalysedFrame;
-use crate::decide::choir::{MAX_SINGERS, Variation};
-use crate::decide::decider::HarmonyDecision;
 use crate::dsp::delay::Delay;
 use crate::dsp::fft::Fft;
 use crate::dsp::history::SampleHistory;
@@ -16,7 +14,9 @@ use crate::dsp::math::lerp;
 use crate::dsp::random::Random;
 use crate::dsp::smooth::{HopTime, Ramp, Smooth};
 use crate::music::semitones_to_ratio;
+use crate::records::HarmonyDecision;
 use crate::records::Shift;
+use crate::records::{MAX_SINGERS, Variation};
 use crate::settings::MAX_TIME_DRIFT_MS;
 use crate::synthesis::harmonic_map::{BandGains, HarmonicMap, VoicePhase};
 use crate::synthesis::overlap::OverlapAdd;
@@ -189,7 +189,8 @@ impl ChoirSection {
 }
 
 fn varied(shift: Shift, variation: Variation) -> Shift {
-    let [pitch, formant] = [variation.pitch, variation.formant].map(semitones_to_ratio);
+    let [pitch, formant] =
+        [variation.pitch_semitones, variation.formant_semitones].map(semitones_to_ratio);
     Shift { ratio: shift.ratio * pitch, formant: shift.formant * formant, ..shift }
 }
 

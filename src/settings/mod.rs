@@ -3,6 +3,7 @@
 mod choices;
 pub mod controls;
 pub mod patch;
+mod song;
 mod values;
 
 pub use choices::{

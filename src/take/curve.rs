@@ -1,60 +1,69 @@
 //! One note as it was sung, taken apart into its centre, its drift and its vibrato.
+//!
+//! An `index` counts frames from the note's first, with decimals. Outside the note it reads the nearer end.
 
 use std::ops::Range;
 
 use super::note_finder::{body_of, centre_of};
-use crate::analysis::contour::features::ContourFrame;
+use crate::analysis::contour::frame::SungFrame;
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::window::hann;
+use crate::music::pitch::ConcertPitch;
 
-/// Half the window that drift is read through, in points. It passes almost nothing from 5 Hz up.
-const DRIFT_HALF_WINDOW: usize = 22;
-/// A pitch further than this from the centre, in semitones, is a slide, and counts as no further.
-const WIDEST_MOVEMENT: f32 = 1.5;
-/// Two readings of one recording differ by up to this, in semitones, and a gross error counts as the other.
-pub const SAME_READING: f32 = 0.035;
-pub const LARGEST_MISS: f32 = 0.5;
-/// This many points at each end of a note are too unsteady to compare.
-const UNSTEADY_POINTS: f64 = 4.0;
+/// Half the window that drift is read through. It passes almost nothing from 5 Hz up.
+const DRIFT_HALF_WINDOW_FRAMES: usize = 22;
+/// A pitch further than this from the centre is a slide, and counts as no further.
+const WIDEST_MOVEMENT_SEMITONES: f32 = 1.5;
+/// Gives a note of one frame, which has no body, some weight.
+const LEAST_WEIGHT: f32 = 1e-3;
+/// Two readings of one recording differ by up to this.
+pub const SAME_READING_SEMITONES: f32 = 0.035;
+/// A gross error, or a reading that is lost, counts as a miss of this size.
+pub const LARGEST_MISS_SEMITONES: f32 = 0.5;
+/// Each end of a note is too unsteady to compare for this long.
+const UNSTEADY_FRAMES: f64 = 4.0;
 
 #[derive(Debug, PartialEq)]
 pub struct Curve {
     pub first: i32,
     /// Never empty.
-    pub points: Vec<ContourFrame>,
-    pub centre: f32,
-    /// Semitones from the centre to the pitch without its vibrato.
-    drift: Vec<f32>,
+    pub frames: Vec<SungFrame>,
+    pub centre: ConcertPitch,
+    /// From the centre to the pitch without its vibrato.
+    drift_semitones: Vec<f32>,
 }
 
 impl Curve {
-    pub fn new(first: i32, points: Vec<ContourFrame>) -> Self {
-        let centre = centre_of(points.iter().map(|point| point.pitch).collect());
-        let mut curve = Self { first, points, centre, drift: Vec::new() };
-        curve.drift = curve.find_drift();
+    pub fn new(first: i32, frames: Vec<SungFrame>) -> Self {
+        let centre = ConcertPitch(centre_of(frames.iter().map(|frame| frame.pitch.0).collect()));
+        let mut curve = Self { first, frames, centre, drift_semitones: Vec::new() };
+        curve.drift_semitones = curve.find_drift();
         curve
     }
 
     fn find_drift(&self) -> Vec<f32> {
-        let count = self.points.len();
-        let window: [f32; DRIFT_HALF_WINDOW] =
-            std::array::from_fn(|n| hann(n as f32 / DRIFT_HALF_WINDOW as f32));
+        const HALF: usize = DRIFT_HALF_WINDOW_FRAMES;
+        let count = self.frames.len();
+        let window: [f32; HALF] = std::array::from_fn(|n| hann(n as f32 / HALF as f32));
         let movement: Vec<f32> = self
-            .points
+            .frames
             .iter()
-            .map(|point| (point.pitch - self.centre).clamp(-WIDEST_MOVEMENT, WIDEST_MOVEMENT))
+            .map(|frame| frame.pitch.0 - self.centre.0)
+            .map(|semitones| semitones.clamp(-WIDEST_MOVEMENT_SEMITONES, WIDEST_MOVEMENT_SEMITONES))
             .collect();
-        // The floor lets a note of one point have a weight.
-        let weights: Vec<f32> = (0..count).map(|n| self.body_share(n as f32) + 1e-3).collect();
-        let smooth = (0..count).map(|n| {
-            let near = n.saturating_sub(DRIFT_HALF_WINDOW - 1)..count.min(n + DRIFT_HALF_WINDOW);
-            let (sum, total) = near.fold((0.0, 0.0), |(sum, total), other| {
+        let weights: Vec<f32> =
+            (0..count).map(|n| self.body_share(n as f32) + LEAST_WEIGHT).collect();
+        let smoothed = |n: usize| {
+            let mut sum = 0.0;
+            let mut total = 0.0;
+            for other in n.saturating_sub(HALF - 1)..count.min(n + HALF) {
                 let weight = weights[other] * window[other.abs_diff(n)];
-                (sum + weight * movement[other], total + weight)
-            });
+                sum += weight * movement[other];
+                total += weight;
+            }
             sum / total
-        });
-        let drift: Vec<f32> = smooth.collect();
+        };
+        let drift: Vec<f32> = (0..count).map(smoothed).collect();
         // So that the note keeps its median when its drift is taken out.
         let rest = centre_of(
             movement.iter().zip(&drift).map(|(movement, drift)| movement - drift).collect(),
@@ -63,58 +72,58 @@ impl Curve {
     }
 
     pub fn span(&self) -> Range<i32> {
-        self.first..self.first + self.points.len() as i32
+        self.first..self.first + self.frames.len() as i32
     }
 
     pub fn loudest_db(&self) -> f32 {
-        self.points.iter().map(|point| point.level_db).fold(f32::MIN, f32::max)
+        self.frames.iter().map(|frame| frame.level_db).fold(f32::MIN, f32::max)
     }
 
     /// Its part within `span`, if it has one.
     pub fn part(&self, span: Range<i32>) -> Option<Self> {
-        let [start, end] = [span.start, span.end].map(|point| self.index_of(point));
+        let [start, end] = [span.start, span.end].map(|frame| self.index_of(frame));
         (start < end)
-            .then(|| Self::new(self.first + start as i32, self.points[start..end].to_vec()))
+            .then(|| Self::new(self.first + start as i32, self.frames[start..end].to_vec()))
     }
 
-    /// Held to the note, and one past its end.
-    pub fn index_of(&self, point: i32) -> usize {
-        (point.clamp(self.first, self.span().end) - self.first) as usize
+    /// From 0, for a frame before the note, to its length, for one after it.
+    pub fn index_of(&self, frame: i32) -> usize {
+        (frame.clamp(self.first, self.span().end) - self.first) as usize
     }
 
-    /// `index` counts points from the first, with decimals, and is held to the note. So it is below.
-    pub fn pitch(&self, index: f32) -> f32 {
-        between(self.points.len(), index, |n| self.points[n].pitch)
+    pub fn pitch(&self, index: f32) -> ConcertPitch {
+        ConcertPitch(between(self.frames.len(), index, |n| self.frames[n].pitch.0))
     }
 
-    pub fn drift(&self, index: f32) -> f32 {
-        between(self.drift.len(), index, |n| self.drift[n])
+    pub fn drift_semitones(&self, index: f32) -> f32 {
+        between(self.frames.len(), index, |n| self.drift_semitones[n])
     }
 
     /// 1 in the body of the note, falling to 0 along its way in and its way out.
     pub fn body_share(&self, index: f32) -> f32 {
-        let (count, body) = (self.points.len(), body_of(self.points.len()));
+        let count = self.frames.len();
+        let body = body_of(count);
         let rise = |distance: f32, length: usize| smoothstep(0.0, length as f32 + 1.0, distance);
         rise(index, body.start) * rise((count - 1) as f32 - index, count - body.end)
     }
 
-    /// Semitones by which a new reading at `position` differs from this recording. `None` where that cannot be told.
-    pub fn miss(&self, position: f64, pitch: Option<f32>) -> Option<f32> {
+    /// By how much a new reading at `position` differs from this recording. `None` where that cannot be told.
+    pub fn miss_semitones(&self, position: f64, pitch: Option<ConcertPitch>) -> Option<f32> {
         let index = position - f64::from(self.first);
-        if index < UNSTEADY_POINTS || index > self.points.len() as f64 - UNSTEADY_POINTS {
+        if index < UNSTEADY_FRAMES || index > self.frames.len() as f64 - UNSTEADY_FRAMES {
             return None;
         }
-        // Live and Studio read a moving pitch up to a point apart.
-        let near = [-1.0, 0.0, 1.0].map(|points| self.pitch(index as f32 + points));
-        let (low, high) =
-            (near.into_iter().fold(f32::MAX, f32::min), near.into_iter().fold(f32::MIN, f32::max));
+        let Some(ConcertPitch(pitch)) = pitch else { return Some(LARGEST_MISS_SEMITONES) };
+        // Live and Studio read a moving pitch up to a frame apart.
+        let near = [-1.0, 0.0, 1.0].map(|frames| self.pitch(index as f32 + frames).0);
+        let low = near.into_iter().fold(f32::MAX, f32::min);
+        let high = near.into_iter().fold(f32::MIN, f32::max);
         let leeway = 0.5 * (high - low);
-        Some(pitch.map_or(LARGEST_MISS, |pitch| {
-            ((low - pitch).max(pitch - high) - leeway).clamp(0.0, LARGEST_MISS)
-        }))
+        Some(((low - pitch).max(pitch - high) - leeway).clamp(0.0, LARGEST_MISS_SEMITONES))
     }
 }
 
+/// Interpolates among `count` values.
 pub fn between(count: usize, index: f32, value: impl Fn(usize) -> f32) -> f32 {
     let index = index.clamp(0.0, (count - 1) as f32);
     lerp(value(index as usize), value((index as usize + 1).min(count - 1)), index.fract())

@@ -3,50 +3,20 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::contents::{Take, TakeNote};
+use super::context::SongReader;
 use super::curve::Curve;
-use super::plan::Song;
-use super::{CENTRING, DRIFT, Edit, Take, TakeNote, VIBRATO};
-use crate::analysis::contour::features::ContourFrame;
+use super::edit::{Edit, MAX_BEND_SEMITONES};
+use crate::analysis::contour::frame::SungFrame;
 use crate::dsp::math::{lerp, smoothstep};
+use crate::music::pitch::SongPitch;
 
-/// A split leaves at least this many points on each side.
-const SHORTEST_PART: i32 = 2;
-/// Notes are not joined across a longer pause, in points.
-pub const LONGEST_JOINED_GAP: i32 = 30;
-/// A stroke of the pencil eases into the curve over this many points at each end.
-const STROKE_EASE: i32 = 4;
-pub const MAX_BEND: f32 = 24.0;
-
-impl Edit {
-    /// Formant, gain and the harmony stay.
-    pub fn leave_as_sung(&mut self) {
-        (self.amounts[CENTRING], self.amounts[DRIFT], self.amounts[VIBRATO]) = (0.0, 0.0, 100.0);
-        self.bend = None;
-    }
-
-    /// A note that was left as sung is moved again.
-    pub fn move_to(&mut self, target: f32) {
-        self.target = Some(target.clamp(0.0, 127.0));
-        if self.amounts[CENTRING] == 0.0 {
-            self.amounts[CENTRING] = 100.0;
-        }
-    }
-}
-
-impl TakeNote {
-    /// Its part within `span`, with the same edits.
-    pub fn part(&self, span: Range<i32>) -> Option<Self> {
-        let within = self.curve.index_of(span.start)..self.curve.index_of(span.end);
-        let curve = self.curve.part(span)?.into();
-        Some(Self {
-            curve,
-            edit: Edit {
-                bend: self.edit.bend.as_ref().map(|bend| bend[within].into()),
-                ..self.edit.clone()
-            },
-        })
-    }
-}
+/// A split leaves at least this much on each side.
+const SHORTEST_PART_FRAMES: i32 = 2;
+/// Notes are not joined across a longer pause.
+pub const LONGEST_JOINED_GAP_FRAMES: i32 = 30;
+/// A stroke of the pencil eases into the curve over this long at each end.
+const STROKE_EASE_FRAMES: i32 = 4;
 
 impl Take {
     /// For a change by the user, after which the note is no longer doubtful.
@@ -61,73 +31,77 @@ impl Take {
     }
 
     /// Whether there was a note to split there.
-    pub fn split(&mut self, point: i32) -> bool {
-        let n = self.overlapping(point..point + 1).start;
-        let is_inside = |note: &&Arc<TakeNote>| {
-            note.span().start + SHORTEST_PART <= point && point <= note.span().end - SHORTEST_PART
-        };
-        let Some(note) = self.notes.get(n).filter(is_inside) else { return false };
-        let parts = [i32::MIN..point, point..i32::MAX].map(|span| note.part(span));
-        self.notes.splice(n..=n, parts.into_iter().flatten().map(Arc::new));
-        (n..n + 2).for_each(|part| _ = self.edit(part));
+    pub fn split(&mut self, frame: i32) -> bool {
+        let n = self.overlapping(frame..frame + 1).start;
+        let Some(note) = self.notes.get(n) else { return false };
+        let span = note.span();
+        if frame < span.start + SHORTEST_PART_FRAMES || frame > span.end - SHORTEST_PART_FRAMES {
+            return false;
+        }
+        self.notes.splice(n..=n, note.cut_at(frame));
+        self.edit(n);
+        self.edit(n + 1);
         true
     }
 
     /// Makes one note of these, with the edits of the longest. `false` if a long pause parts them.
     pub fn join(&mut self, notes: Range<usize>) -> bool {
         let parts = &self.notes[notes.clone()];
-        let is_close = parts
-            .array_windows()
-            .all(|[before, after]| after.span().start - before.span().end <= LONGEST_JOINED_GAP);
-        let Some(longest) = parts.iter().max_by_key(|part| part.span().len()).filter(|_| is_close)
-        else {
+        let has_pause = parts.array_windows().any(|[before, after]| {
+            after.span().start - before.span().end > LONGEST_JOINED_GAP_FRAMES
+        });
+        let Some(longest) = parts.iter().max_by_key(|part| part.span().len()) else { return false };
+        if has_pause {
             return false;
-        };
-        let (first, mut points, mut bend) =
-            (parts[0].curve.first, Vec::<ContourFrame>::new(), Vec::new());
+        }
+        let first = parts[0].curve.first;
+        let mut frames: Vec<SungFrame> = Vec::new();
+        let mut bend = Vec::new();
         for part in parts {
-            let (start, next) = (points.len(), part.curve.points[0]);
-            let (gap, last) = (
-                (part.curve.first - first) as usize - start,
-                points.last().copied().unwrap_or(next),
-            );
-            let bridge = (1..=gap).map(|n| ContourFrame {
-                pitch: lerp(last.pitch, next.pitch, n as f32 / (gap + 1) as f32),
-                level_db: f32::MIN,
-            });
-            points.extend(bridge.map(|point| ContourFrame::from_bytes(point.to_bytes())));
-            bend.resize(points.len(), 0.0);
-            points.extend(&part.curve.points);
+            if let Some(&last) = frames.last() {
+                let gap = (part.curve.first - first) as usize - frames.len();
+                frames.extend(bridge(last, part.curve.frames[0], gap));
+            }
+            bend.resize(frames.len(), 0.0);
+            frames.extend(&part.curve.frames);
             bend.extend(part.edit.bend.iter().flat_map(|bend| bend.iter()));
         }
-        bend.resize(points.len(), 0.0);
+        bend.resize(frames.len(), 0.0);
         let bend = bend.iter().any(|&semitones| semitones != 0.0).then(|| bend.into());
         let edit = Edit { bend, is_checked: true, ..longest.edit.clone() };
-        self.notes
-            .splice(notes, [Arc::new(TakeNote { curve: Curve::new(first, points).into(), edit })]);
+        let joined = TakeNote { curve: Curve::new(first, frames).into(), edit };
+        self.notes.splice(notes, [Arc::new(joined)]);
         true
     }
 
-    /// Makes the tuned pitch follow `pitches`, which has one for each point from `first`.
-    pub fn draw(&mut self, first: i32, pitches: &[f32], song: &Song) {
-        let Some(last) = pitches.len().checked_sub(1).map(|length| first + length as i32) else {
+    /// Makes the tuned pitch follow `pitches`, which has one for each frame from `first`.
+    pub fn draw(&mut self, first: i32, pitches: &[SongPitch], song: &SongReader) {
+        if pitches.is_empty() {
             return;
-        };
-        for n in self.overlapping(first - STROKE_EASE..last + STROKE_EASE + 1) {
-            let (span, old) = (self.notes[n].span(), self.notes[n].edit.bend.clone());
-            let bend = span.enumerate().map(|(index, point)| {
-                let nearest = point.clamp(first, last);
-                let share =
-                    1.0 - smoothstep(0.0, (STROKE_EASE + 1) as f32, point.abs_diff(nearest) as f32);
-                let miss = || {
-                    pitches[(nearest - first) as usize] - self.plan(n, point.into(), song).tuned()
-                };
-                let bend = old.as_ref().map_or(0.0, |old| old[index])
-                    + if share > 0.0 { share * miss() } else { 0.0 };
-                bend.clamp(-MAX_BEND, MAX_BEND)
-            });
-            let bend = Some(bend.collect());
-            self.edit(n).bend = bend;
+        }
+        let last = first + pitches.len() as i32 - 1;
+        for n in self.overlapping(first - STROKE_EASE_FRAMES..last + STROKE_EASE_FRAMES + 1) {
+            let note = &self.notes[n];
+            let context = SongReader { take: self, ..*song }.context_of(note);
+            let bend_at = |(index, frame): (usize, i32)| {
+                let nearest = frame.clamp(first, last);
+                let distance = frame.abs_diff(nearest) as f32;
+                let share = 1.0 - smoothstep(0.0, (STROKE_EASE_FRAMES + 1) as f32, distance);
+                let miss =
+                    pitches[(nearest - first) as usize] - context.instant(n, frame.into()).tuned();
+                let before = note.edit.bend.as_ref().map_or(0.0, |bend| bend[index]);
+                (before + share * miss).clamp(-MAX_BEND_SEMITONES, MAX_BEND_SEMITONES)
+            };
+            let bend = note.span().enumerate().map(bend_at).collect();
+            self.edit(n).bend = Some(bend);
         }
     }
+}
+
+/// Silent frames that lead from one pitch to another.
+fn bridge(from: SungFrame, to: SungFrame, count: usize) -> impl Iterator<Item = SungFrame> {
+    (1..=count).map(move |n| {
+        let pitch = lerp(from.pitch.0, to.pitch.0, n as f32 / (count + 1) as f32);
+        SungFrame::new(pitch, f32::MIN).quantised()
+    })
 }

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use crate::analysis::contour::centre_model::{CentreModel, Estimate};
-use crate::analysis::contour::features::{ContourFrame, FUTURE, Features, PAST, STEP_S, WINDOW};
+use crate::analysis::contour::features::{FUTURE, Features, PAST, WINDOW};
+use crate::analysis::contour::frame::{ContourFrame, STEP_S};
 use crate::dsp::lulu::Lulu;
 
 /// A shorter gap does not end a phrase.
 const SHORTEST_GAP_FRAMES: usize = 3;
 /// In frames.
-pub const SHORTEST_NOTE: usize = 6;
+pub const SHORTEST_NOTE_FRAMES: usize = 6;
 /// Longer notes are found in pieces, to keep the time linear, and then joined.
 const LONGEST_PIECE_FRAMES: usize = 300;
 /// What one more note must save, in squared semitones times seconds.
@@ -29,7 +30,7 @@ const SHALLOWEST_DIP_DB: f32 = 7.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FoundNote {
-    pub points: Range<usize>,
+    pub frames: Range<usize>,
     /// Its median, leaving out the way in and the way out.
     pub pitch: f32,
 }
@@ -48,7 +49,7 @@ pub fn find_notes(contour: &[Option<ContourFrame>]) -> Vec<FoundNote> {
             let found = join_drifting(split(&estimates[start..end]), &frames[start..end]);
             let first = phrase.start + start;
             notes.extend(found.into_iter().map(|note| FoundNote {
-                points: first + note.points.start..first + note.points.end,
+                frames: first + note.frames.start..first + note.frames.end,
                 ..note
             }));
         }
@@ -65,7 +66,7 @@ fn phrases(contour: &[Option<ContourFrame>]) -> Vec<Range<usize>> {
             _ => phrases.push(n..n + 1),
         }
     }
-    phrases.retain(|phrase| phrase.len() >= SHORTEST_NOTE);
+    phrases.retain(|phrase| phrase.len() >= SHORTEST_NOTE_FRAMES);
     phrases
 }
 
@@ -98,7 +99,7 @@ fn dips(frames: &[ContourFrame]) -> Vec<usize> {
     Lulu::new(frames.len(), WIDEST_DIP_FRAMES).u(&mut filled_db, WIDEST_DIP_FRAMES);
     let depth_db = |n: usize| filled_db[n] - frames[n].level_db;
     let mut bottoms: Vec<usize> = Vec::new();
-    for n in (SHORTEST_NOTE..frames.len().saturating_sub(SHORTEST_NOTE))
+    for n in (SHORTEST_NOTE_FRAMES..frames.len().saturating_sub(SHORTEST_NOTE_FRAMES))
         .filter(|&n| depth_db(n) > SHALLOWEST_DIP_DB)
     {
         match bottoms.last_mut() {
@@ -139,7 +140,7 @@ fn split(estimates: &[Estimate]) -> Vec<Range<usize>> {
             sums[n][2] + weight * pitch * pitch,
         ]);
     }
-    let shortest = SHORTEST_NOTE.min(count);
+    let shortest = SHORTEST_NOTE_FRAMES.min(count);
     // For each end: the least cost up to it, and where the last note then starts.
     let mut best = vec![(f64::INFINITY, 0); count + 1];
     best[0].0 = 0.0;
@@ -164,18 +165,18 @@ fn split(estimates: &[Estimate]) -> Vec<Range<usize>> {
 fn join_drifting(pieces: Vec<Range<usize>>, frames: &[ContourFrame]) -> Vec<FoundNote> {
     let note = |range: Range<usize>| FoundNote {
         pitch: centre_of(frames[range.clone()].iter().map(|frame| frame.pitch).collect()),
-        points: range,
+        frames: range,
     };
     let mut notes: Vec<FoundNote> = Vec::new();
     for piece in pieces.into_iter().map(note) {
         match notes.last_mut() {
             Some(last) if (last.pitch - piece.pitch).abs() < LEAST_STEP_SEMITONES => {
-                last.points.end = piece.points.end
+                last.frames.end = piece.frames.end
             }
             _ => notes.push(piece),
         }
     }
-    notes.into_iter().map(|joined| note(joined.points)).collect()
+    notes.into_iter().map(|joined| note(joined.frames)).collect()
 }
 
 /// A note of `count` frames, less its way in (at most 80 ms) and its way out (at most 50 ms).

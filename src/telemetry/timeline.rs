@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use crossbeam::queue::ArrayQueue;
-
-use crate::decide::playback::Match;
+use crate::records::Match;
 
 /// Singing that does not match, with no longer a break than this, is one stretch.
 const SAME_STRETCH_S: f64 = 1.0;
@@ -13,7 +11,7 @@ const SHORTEST_STALE_S: f64 = 0.15;
 
 /// The host's tempo at the playhead, and the bar that it is in.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Meter {
+pub struct Metre {
     pub quarter_s: f64,
     pub beat_s: f64,
     pub beats_per_bar: i32,
@@ -26,26 +24,7 @@ pub struct Meter {
 pub struct Playhead {
     pub time_s: f64,
     pub is_playing: bool,
-    pub meter: Option<Meter>,
-}
-
-/// Holds the newest of what is sent. Neither side waits.
-pub struct Latest<T>(ArrayQueue<T>);
-
-impl<T> Default for Latest<T> {
-    fn default() -> Self {
-        Self(ArrayQueue::new(1))
-    }
-}
-
-impl<T> Latest<T> {
-    pub fn send(&self, value: T) {
-        self.0.force_push(value);
-    }
-
-    pub fn take(&self) -> Option<T> {
-        self.0.pop()
-    }
+    pub metre: Option<Metre>,
 }
 
 /// Gathers the hops whose audio does not match the take into stretches, in seconds.

@@ -46,6 +46,7 @@ const PITCHED: Range<f32> = 0.15..0.26;
 const PITCHED_HALF_LIFE_S: f32 = 0.08;
 
 /// From C up.
+#[derive(Clone, Copy)]
 pub struct Chroma {
     pub notes: [f32; 12],
     pub bass: [f32; 12],

@@ -150,7 +150,7 @@ impl CentreModel {
 /// or the layers cannot go unnoticed.
 #[cfg(any(test, feature = "internals"))]
 pub fn fingerprint(weights: &[f32], looks_ahead: bool) -> [f32; OUTPUTS] {
-    use crate::analysis::contour::features::ContourFrame;
+    use crate::analysis::contour::frame::ContourFrame;
     let frame = |n: usize| ContourFrame {
         pitch: 60.0 + 3.0 * (0.3 * n as f32).sin(),
         level_db: 9.0 * (0.2 * n as f32).cos(),

@@ -4,10 +4,9 @@
 
 use std::ops::Range;
 
+use super::frame::ContourFrame;
 use crate::dsp::math::{greater, lesser};
 
-/// The contour has a point about this often.
-pub const STEP_S: f32 = 0.01;
 /// Frames before the present.
 pub const PAST: usize = 64;
 /// Frames after the present, with Look-ahead.
@@ -28,12 +27,6 @@ pub const INPUTS_PER_SPAN: usize = 4;
 const BEYOND_VIBRATO_SEMITONES: Range<f32> = 2.2..4.0;
 /// The difference in level that reads as a half.
 const LEVEL_SCALE_DB: f32 = 8.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct ContourFrame {
-    pub pitch: f32,
-    pub level_db: f32,
-}
 
 /// The past's spans come first.
 #[derive(Clone, Copy)]

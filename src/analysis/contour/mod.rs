@@ -2,3 +2,5 @@
 
 pub mod centre_model;
 pub mod features;
+pub mod frame;
+pub mod sampler;

@@ -3,12 +3,13 @@
 use egui::{Align2, Grid, Id, Popup, PopupCloseBehavior, Rect, Role, Sense, Ui, Vec2, WidgetInfo};
 use strum::VariantArray;
 
-use super::{NotesView, Scene};
+use super::scene::Scene;
+use super::state::NotesView;
+use crate::analysis::contour::frame::seconds;
 use crate::editor::theme::*;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::Key;
-use crate::take::chords::ChordSpan;
-use crate::take::seconds;
+use crate::take::lane::Span;
 
 pub const HEIGHT: f32 = 22.0;
 /// A narrower chord is too small to name or to click.
@@ -18,17 +19,17 @@ impl NotesView {
     pub(super) fn chord_lane(&mut self, ui: &Ui, lane: Rect, scene: &Scene) {
         ui.painter().rect_filled(lane, ROUNDING, SCREEN);
         let lane = lane.with_min_x(self.viewport.rect.min.x);
-        for span in &scene.take.chords {
+        for span in scene.take.song.chords.overlapping(self.viewport.frames()) {
             let [left, right] =
-                [span.points.start, span.points.end].map(|point| self.viewport.x(seconds(point)));
+                [span.frames.start, span.frames.end].map(|frame| self.viewport.x(seconds(frame)));
             let rect = Rect::from_x_y_ranges(left..=right - 1.0, lane.shrink(2.0).y_range())
                 .intersect(lane);
             if rect.width() < LEAST_WIDTH {
                 continue;
             }
             let response =
-                ui.interact(rect, Id::unique(("chord", span.points.start)), Sense::click());
-            let label = || format!("Chord {} at {:.1} s", span.chord, seconds(span.points.start));
+                ui.interact(rect, Id::unique(("chord", span.frames.start)), Sense::click());
+            let label = || format!("Chord {} at {:.1} s", span.value, seconds(span.frames.start));
             response.widget_info(|| WidgetInfo::labeled(Role::Button, true, label()));
             ui.painter().rect_filled(
                 rect,
@@ -46,7 +47,7 @@ impl NotesView {
                 ui.painter(),
                 rect.shrink2(Vec2::X * 4.0),
                 Align2::LEFT_CENTER,
-                &span.chord.to_string(),
+                &span.value.to_string(),
                 SMALL,
                 colour,
             );
@@ -54,14 +55,10 @@ impl NotesView {
                 .accessible_name("Chord menu")
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
             if let Some(chord) =
-                menu.show(|ui| choose(ui, span.chord)).and_then(|shown| shown.inner)
+                menu.show(|ui| choose(ui, span.value)).and_then(|shown| shown.inner)
             {
                 scene.store.change(None, |take| {
-                    take.lay_chord(ChordSpan {
-                        points: span.points.clone(),
-                        chord,
-                        is_checked: true,
-                    })
+                    take.song.chords.lay(Span::chosen(span.frames.clone(), chord))
                 });
             }
         }

@@ -8,12 +8,13 @@ use crate::editor::dialog::{self, Choose, FileJob};
 use crate::editor::param_editor::ParamEditor;
 use crate::files::output::Output;
 use crate::files::{melody, note_list};
-use crate::take::plan::SongSettings;
-use crate::telemetry::Meter;
+use crate::take::build::score;
+use crate::take::build::score_cuts::PreparedScore;
+use crate::take::context::SongReader;
+use crate::telemetry::Metre;
 
 /// More than this would cover the roll.
 const MOST_LINES: usize = 6;
-const USUAL_QUARTER_S: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 pub enum Export {
@@ -31,53 +32,47 @@ impl NoteFiles {
     }
 
     pub fn poll(&mut self, context: &Context, editor: &mut ParamEditor) {
-        let words =
-            self.0.poll(context).map(|result| result.unwrap_or_else(|error| format!("{error:#}")));
-        editor.message = words.filter(|words| !words.is_empty()).or(editor.message.take());
+        let Some(result) = self.0.poll(context) else { return };
+        let words = result.unwrap_or_else(|error| format!("{error:#}"));
+        if !words.is_empty() {
+            editor.message = Some(words);
+        }
     }
 
-    pub fn ask_for_melody(&mut self, song: &SongSettings, editor: &ParamEditor) {
-        self.load_melody(dialog::to_open("MIDI file", &["mid", "midi", "kar"]), song, editor);
+    pub fn ask_for_melody(&mut self, editor: &ParamEditor) {
+        self.load_melody(dialog::to_open("MIDI file", &["mid", "midi", "kar"]), editor);
     }
 
-    pub fn load_melody(&mut self, choose: impl Choose, song: &SongSettings, editor: &ParamEditor) {
-        let (parameters, patch, SongSettings { key, reference, .. }) =
-            (editor.parameters.clone(), editor.patch.clone(), *song);
+    pub fn load_melody(&mut self, choose: impl Choose, editor: &ParamEditor) {
+        let parameters = editor.parameters.clone();
+        let patch = editor.patch.clone();
         self.0.start(choose, move |path| {
+            let project = &parameters.project;
             let melodies: Vec<_> =
                 melody::read(&path)?.into_iter().map(|part| part.notes).collect();
-            let song = SongSettings {
-                settings: &patch.settings,
-                tuning: patch.tuning.as_deref(),
-                key,
-                reference,
-            };
-            let (melody, mut report) = (
-                parameters.take.get().likeliest(&melodies, reference).unwrap_or_default(),
-                String::new(),
-            );
-            parameters.take.change(None, |take| {
-                report =
-                    song.in_key(None, |song| take.follow_melody(melody, None, song)).to_string()
-            });
-            let lines: Vec<String> =
-                report.lines().take(MOST_LINES).map(|line| format!("T{}.", &line[1..])).collect();
-            Ok(lines.join("\n"))
+            let planned = project.take.get();
+            let reference = SongReader::new(&planned, &patch, project.live_song()).reference();
+            if let Some(prepared) = PreparedScore::new(&planned.take, &melodies, None, reference) {
+                project.take.change(None, |take| prepared.give_to(take));
+            }
+            let take = project.take.get().take;
+            let Some(given) = &take.song.score else { return Ok(String::new()) };
+            let report = score::fit(&take.melody(reference), given).report;
+            Ok(report
+                .lines()
+                .take(MOST_LINES)
+                .map(|line| sentence(&line))
+                .collect::<Vec<_>>()
+                .join("\n"))
         });
     }
 
-    pub fn ask_to_export(
-        &mut self,
-        export: Export,
-        meter: Option<Meter>,
-        song: &SongSettings,
-        editor: &ParamEditor,
-    ) {
-        let (kind, name) = match export {
-            Export::Midi => ("MIDI file", "notes.mid"),
-            Export::List => ("list of notes", "notes.csv"),
+    pub fn ask_to_export(&mut self, export: Export, metre: Option<Metre>, editor: &ParamEditor) {
+        let choose = match export {
+            Export::Midi => dialog::to_save("MIDI file", "notes.mid"),
+            Export::List => dialog::to_save("list of notes", "notes.csv"),
         };
-        self.export(dialog::to_save(kind, name), export, meter, song, editor);
+        self.export(choose, export, metre, editor);
     }
 
     /// MIDI is written at the host's tempo, so that it lines up when it is put at the start of the song.
@@ -85,35 +80,32 @@ impl NoteFiles {
         &mut self,
         choose: impl Choose,
         export: Export,
-        meter: Option<Meter>,
-        song: &SongSettings,
+        metre: Option<Metre>,
         editor: &ParamEditor,
     ) {
-        let (take, patch, SongSettings { key, reference, .. }) =
-            (editor.parameters.take.get(), editor.patch.clone(), *song);
+        let parameters = editor.parameters.clone();
+        let patch = editor.patch.clone();
         self.0.start(choose, move |path| {
-            let song = SongSettings {
-                settings: &patch.settings,
-                tuning: patch.tuning.as_deref(),
-                key,
-                reference,
-            };
+            // So that the plan has caught up with the last edit.
+            parameters.work();
+            let planned = parameters.project.take.get();
+            let song = SongReader::new(&planned, &patch, parameters.project.live_song());
             let mut output = Output::create(&path)?;
             match export {
-                Export::Midi => melody::write(
-                    output,
-                    &take,
-                    &song,
-                    60.0 / meter.map_or(USUAL_QUARTER_S, |meter| meter.quarter_s),
-                )?,
+                Export::Midi => melody::write(output, &song, metre.map(|metre| metre.quarter_s))?,
                 Export::List => {
-                    output.write_with(|file| {
-                        file.write_all(note_list::to_text(&take, &song).as_bytes())
-                    })?;
+                    output
+                        .write_with(|file| file.write_all(note_list::to_text(&song).as_bytes()))?;
                     output.commit()?;
                 }
             }
             Ok(String::new())
         });
     }
+}
+
+fn sentence(words: &str) -> String {
+    let mut letters = words.chars();
+    let first: String = letters.next().into_iter().flat_map(char::to_uppercase).collect();
+    format!("{first}{}.", letters.as_str())
 }

@@ -2,23 +2,25 @@
 
 use egui::{Align2, DragValue, Rect, Ui, UiBuilder, Vec2, WidgetInfo};
 
-use super::{NotesView, Scene};
+use super::scene::Scene;
+use super::state::NotesView;
 use crate::editor::theme::*;
-use crate::take::AMOUNTS;
+use crate::take::edit::Amount;
 
-/// Points of drag for an amount's whole range.
+/// The drag on the screen for an amount's whole range.
 const TRAVEL: f32 = 200.0;
 
 impl NotesView {
     pub(super) fn inspector(&mut self, ui: &mut Ui, rect: Rect, scene: &Scene) {
         let mut inside = panel(ui, rect).expand2(Vec2::Y * 3.0);
-        let (title, labels) = (inside.cut_top(SMALL + 2.0), inside.cut_top(SMALL - 3.0));
-        let line = self.voice.map_or("Lead".into(), |voice| format!("Voice {}", voice + 1));
+        let title = inside.cut_top(SMALL + 2.0);
+        let labels = inside.cut_top(SMALL - 3.0);
+        let voice_name = self.voice.map_or("Lead".into(), |voice| format!("Voice {}", voice + 1));
         text(
             ui.painter(),
             title.right_center(),
             Align2::RIGHT_CENTER,
-            line,
+            voice_name,
             NORMAL,
             self.voice.map_or(LEAD, |voice| VOICES[voice]),
         );
@@ -30,9 +32,10 @@ impl NotesView {
             NORMAL,
             TEXT,
         );
-        let first = self.selected(&scene.take).first().map(|&n| &scene.take.notes[n].edit);
-        for (n, amount) in AMOUNTS.iter().enumerate() {
-            let cell = |row: Rect| row.column(n, AMOUNTS.len(), GAP / 2.0);
+        let first = self.selected(scene.take).first().map(|&n| &scene.take.notes[n].edit);
+        for (n, which) in Amount::ALL.into_iter().enumerate() {
+            let amount = which.spec();
+            let cell = |row: Rect| row.column(n, Amount::ALL.len(), GAP / 2.0);
             text(
                 ui.painter(),
                 cell(labels).center(),
@@ -41,7 +44,7 @@ impl NotesView {
                 SMALL,
                 if first.is_some() { DIM } else { FAINT },
             );
-            let mut value = first.map_or(amount.default, |edit| edit.amounts[n]);
+            let mut value = first.map_or(amount.default, |edit| edit.amounts[which]);
             let field = DragValue::new(&mut value)
                 .range(amount.min..=amount.max)
                 .speed((amount.max - amount.min) / TRAVEL)
@@ -59,7 +62,9 @@ impl NotesView {
                 self.step = None;
             }
             if response.on_hover_text(amount.help).changed() {
-                self.change_selected(scene, true, |take, note| take.edit(note).amounts[n] = value);
+                self.change_selected(scene, true, |take, note| {
+                    take.edit(note).amounts[which] = value
+                });
             }
         }
     }

@@ -1,10 +1,11 @@
 //! The buttons over the piano roll.
 
-use egui::{Popup, Rect, Ui};
+use egui::{Popup, Rect, Response, Ui};
 
-use super::commands::Command;
 use super::files::Export;
-use super::{NotesView, Scene};
+use super::keys::Command;
+use super::scene::Scene;
+use super::state::NotesView;
 use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, Face, NEXT, PREVIOUS};
@@ -19,90 +20,102 @@ const EDITS: [(&str, Command, f32, &str); 5] = [
     ("Reset", Command::Reset, 50.0, "Take back every edit of the selected notes (R)"),
 ];
 
+fn worded<'a>(name: &'a str, tip: &'a str) -> Button<'a> {
+    Button::new(Face::Words(name), name, tip)
+}
+
+/// The row as it is filled.
+struct Toolbar<'a> {
+    ui: &'a Ui,
+    row: Rect,
+    clicked: Option<Command>,
+}
+
+impl Toolbar<'_> {
+    fn left(&mut self, button: Button, width: f32, command: Command) {
+        if button.show(self.ui, self.row.cut_left(width)).clicked() {
+            self.clicked = Some(command);
+        }
+    }
+
+    fn right(&mut self, button: Button, width: f32, command: Command) {
+        if button.show(self.ui, self.row.cut_right(width)).clicked() {
+            self.clicked = Some(command);
+        }
+    }
+
+    fn doubtful_notes(&mut self, count: usize) {
+        let next = Button::new(
+            NEXT,
+            "Next doubtful note",
+            "The next note that is near halfway, or moved far (N)",
+        );
+        self.right(next.enabled(count > 0), ROW, Command::Doubtful(1));
+        let colour = if count > 0 { ALERT } else { FAINT };
+        Face::Words(&format!("{count} doubtful")).paint(
+            self.ui.painter(),
+            self.row.cut_right(76.0).expand(GAP),
+            colour,
+        );
+        let previous =
+            Button::new(PREVIOUS, "Previous doubtful note", "The doubtful note before (P)");
+        self.right(previous.enabled(count > 0), ROW, Command::Doubtful(-1));
+    }
+}
+
 impl NotesView {
     pub(super) fn toolbar(
         &mut self,
         ui: &Ui,
-        mut row: Rect,
+        row: Rect,
         scene: &Scene,
-        editor: &mut ParamEditor,
+        editor: &ParamEditor,
     ) -> Option<Command> {
-        let (has_notes, has_selection) =
-            (!scene.take.notes.is_empty(), !self.selected(&scene.take).is_empty());
-        let (mut clicked, words) = (None, |name, tip| Button::new(Face::Words(name), name, tip));
-        let mut place = |button: Button, rect: Rect, command| {
-            if button.show(ui, rect).clicked() {
-                clicked = Some(command);
-            }
-        };
-        let capture = words(
+        let has_notes = !scene.take.notes.is_empty();
+        let has_selection = !self.selected(scene.take).is_empty();
+        let mut bar = Toolbar { ui, row, clicked: None };
+        let capture = worded(
             "Capture",
             "Record the notes while the host plays (C). Edits stay wherever the singing is the same.",
         );
-        place(
-            capture.lit(scene.song.settings.capture, ALERT),
-            row.cut_left(68.0),
-            Command::Capture,
-        );
-        let pencil = words("Draw", "Draw the tuned pitch by hand (D)");
-        place(
-            pencil.enabled(has_notes).lit(self.has_pencil, LEAD),
-            row.cut_left(48.0),
-            Command::Pencil,
-        );
-        row.min.x += GAP / 2.0;
+        bar.left(capture.lit(scene.song.settings.capture, ALERT), 68.0, Command::Capture);
+        let pencil = worded("Draw", "Draw the tuned pitch by hand (D)");
+        bar.left(pencil.enabled(has_notes).lit(self.has_pencil, LEAD), 48.0, Command::Pencil);
+        bar.row.min.x += GAP / 2.0;
         for (name, command, width, tip) in EDITS {
-            place(words(name, tip).enabled(has_selection), row.cut_left(width), command);
-            row.min.x -= GAP / 2.0;
+            bar.left(worded(name, tip).enabled(has_selection), width, command);
+            bar.row.min.x -= GAP / 2.0;
         }
-        let menu = words("Take…", "Load a melody, export the notes, or clear the take")
-            .enabled(has_notes && !self.files.is_busy());
-        let menu = menu.show(ui, row.cut_right(58.0));
-        place(
-            words("Fit", "Show the selected notes, or all of them (F)").enabled(has_notes),
-            row.cut_right(36.0),
-            Command::Fit,
-        );
 
-        let (count, doubts) =
-            (format!("{} doubtful", scene.doubtful.len()), !scene.doubtful.is_empty());
-        row.max.x -= GAP;
-        place(
-            Button::new(
-                NEXT,
-                "Next doubtful note",
-                "The next note that is near halfway, or moved far (N)",
-            )
-            .enabled(doubts),
-            row.cut_right(ROW),
-            Command::Doubtful(1),
-        );
-        Face::Words(&count).paint(
-            ui.painter(),
-            row.cut_right(76.0).expand(GAP),
-            if doubts { ALERT } else { FAINT },
-        );
-        place(
-            Button::new(PREVIOUS, "Previous doubtful note", "The doubtful note before (P)")
-                .enabled(doubts),
-            row.cut_right(ROW),
-            Command::Doubtful(-1),
-        );
+        let menu = worded("Take…", "Load a melody, export the notes, or clear the take");
+        let menu =
+            menu.enabled(has_notes && !self.files.is_busy()).show(ui, bar.row.cut_right(58.0));
+        let fit = worded("Fit", "Show the selected notes, or all of them (F)");
+        bar.right(fit.enabled(has_notes), 36.0, Command::Fit);
+        bar.row.max.x -= GAP;
+        bar.doubtful_notes(scene.doubtful.len());
+        self.take_menu(&menu, scene, editor).or(bar.clicked)
+    }
 
-        Popup::menu(&menu).accessible_name("Take menu").show(|ui| {
+    fn take_menu(
+        &mut self,
+        button: &Response,
+        scene: &Scene,
+        editor: &ParamEditor,
+    ) -> Option<Command> {
+        let mut clicked = None;
+        Popup::menu(button).accessible_name("Take menu").show(|ui| {
             if ui.button("Tune to a MIDI melody…").clicked() {
-                self.files.ask_for_melody(scene.song_settings, editor);
+                self.files.ask_for_melody(editor);
+            }
+            if scene.take.song.score.is_some() && ui.button("Forget the melody").clicked() {
+                clicked = Some(Command::ForgetScore);
             }
             for (name, export) in
                 [("Export as MIDI…", Export::Midi), ("Export as a list of notes…", Export::List)]
             {
                 if ui.button(name).clicked() {
-                    self.files.ask_to_export(
-                        export,
-                        self.playhead.meter,
-                        scene.song_settings,
-                        editor,
-                    );
+                    self.files.ask_to_export(export, self.playhead.metre, editor);
                 }
             }
             ui.separator();

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use egui::{Pos2, Rect, Response, Ui, Vec2};
 
-use super::Scene;
-use crate::take::{position, seconds};
+use super::scene::Scene;
+use crate::analysis::contour::frame::{frame_at, position, seconds};
+use crate::music::pitch::SongPitch;
 use crate::telemetry::Playhead;
 
 pub const NAMES_WIDTH: f32 = 38.0;
@@ -13,10 +14,15 @@ pub const RULER_HEIGHT: f32 = 18.0;
 const SPAN_S: Range<f64> = 0.4..7200.0;
 const SPAN_SEMITONES: Range<f32> = 5.0..96.0;
 const PITCHES: Range<f32> = 12.0..120.0;
-/// What a fit shows at the least, and the room that it leaves above and below.
-const LEAST_FIT: (f64, f32) = (3.0, 14.0);
+/// A fit shows at least this long.
+const LEAST_FIT_S: f64 = 3.0;
+/// A fit shows at least this wide a range.
+const LEAST_FIT_SEMITONES: f32 = 14.0;
+/// The room that a fit leaves above and below.
 const MARGIN_SEMITONES: f32 = 2.5;
-/// Points of the wheel that double the height of a note.
+/// This many notes give the range of any take.
+const FITTED_NOTES: usize = 400;
+/// The turn of the wheel that doubles the height of a note.
 const WHEEL_PER_DOUBLING: f32 = 150.0;
 
 pub struct Viewport {
@@ -47,7 +53,7 @@ impl Viewport {
         self.rect.min.x + ((time_s - self.times_s.start) / self.span_s()) as f32 * self.rect.width()
     }
 
-    pub fn y(&self, pitch: f32) -> f32 {
+    pub fn y(&self, SongPitch(pitch): SongPitch) -> f32 {
         self.rect.max.y - (pitch - self.pitches.start) * self.semitone_height()
     }
 
@@ -55,23 +61,29 @@ impl Viewport {
         self.times_s.start + f64::from((x - self.rect.min.x) / self.rect.width()) * self.span_s()
     }
 
-    pub fn point(&self, x: f32) -> i32 {
-        position(self.time_s(x)).floor().clamp(-1e9, 1e9) as i32
+    pub fn frame(&self, x: f32) -> i32 {
+        frame_at(position(self.time_s(x)).floor())
     }
 
-    pub fn pitch(&self, y: f32) -> f32 {
-        self.pitches.start + (self.rect.max.y - y) / self.semitone_height()
+    pub fn pitch(&self, y: f32) -> SongPitch {
+        SongPitch(self.pitches.start + (self.rect.max.y - y) / self.semitone_height())
     }
 
-    pub fn points(&self) -> Range<i32> {
-        self.point(self.rect.min.x)..self.point(self.rect.max.x) + 1
+    pub fn frames_of(&self, area: Rect) -> Range<i32> {
+        self.frame(area.min.x)..self.frame(area.max.x) + 1
     }
 
-    /// The lane of `pitch` across these points.
-    pub fn lane(&self, points: Range<i32>, pitch: f32) -> Rect {
-        let (y, half) = (self.y(pitch), (0.5 * self.semitone_height()).clamp(3.0, 22.0));
+    /// Those that are in view.
+    pub fn frames(&self) -> Range<i32> {
+        self.frames_of(self.rect)
+    }
+
+    /// The lane of `pitch` across these frames.
+    pub fn lane(&self, frames: Range<i32>, pitch: SongPitch) -> Rect {
+        let y = self.y(pitch);
+        let half = (0.5 * self.semitone_height()).clamp(3.0, 22.0);
         Rect::from_x_y_ranges(
-            self.x(seconds(points.start))..=self.x(seconds(points.end)),
+            self.x(seconds(frames.start))..=self.x(seconds(frames.end)),
             y - half..=y + half,
         )
     }
@@ -88,24 +100,24 @@ impl Viewport {
     pub(super) fn fit(&mut self, scene: &Scene, notes: Range<usize>) {
         let notes = &scene.take.notes[notes];
         let Some((first, last)) = notes.first().zip(notes.last()) else { return };
-        let (start_s, end_s) = (seconds(first.span().start), seconds(last.span().end));
-        let spare_s = (0.02 * (end_s - start_s)).max(0.5 * (LEAST_FIT.0 - (end_s - start_s)));
+        let start_s = seconds(first.span().start);
+        let end_s = seconds(last.span().end);
+        let spare_s = (0.02 * (end_s - start_s)).max(0.5 * (LEAST_FIT_S - (end_s - start_s)));
         self.times_s = start_s - spare_s..end_s + spare_s;
-        let (mut low, mut high) = (f32::MAX, f32::MIN);
-        // A few hundred notes give the range of any take.
-        for note in notes.iter().step_by(notes.len().div_ceil(400)) {
-            for pitch in scene
-                .song
-                .harmony(&scene.take, note)
-                .into_iter()
-                .flatten()
-                .chain([scene.song.target(note)])
-            {
-                (low, high) = (low.min(pitch), high.max(pitch));
+        let mut low = f32::MAX;
+        let mut high = f32::MIN;
+        for note in notes.iter().step_by(notes.len().div_ceil(FITTED_NOTES)) {
+            let context = scene.song.context_of(note);
+            let harmony =
+                context.harmony_spans(note).into_iter().flat_map(|(_, parts)| parts).flatten();
+            for SongPitch(pitch) in harmony.chain([context.target(note)]) {
+                low = low.min(pitch);
+                high = high.max(pitch);
             }
         }
-        let margin = MARGIN_SEMITONES.max(0.5 * (LEAST_FIT.1 - (high - low)));
-        (self.pitches, self.fits) = (low - margin..high + margin, false);
+        let margin = MARGIN_SEMITONES.max(0.5 * (LEAST_FIT_SEMITONES - (high - low)));
+        self.pitches = low - margin..high + margin;
+        self.fits = false;
     }
 
     /// Keeps the view still under an edit.
@@ -115,8 +127,9 @@ impl Viewport {
 
     /// `factor` is how many times as large the notes become, about the place `at`.
     pub fn zoom(&mut self, factor: Vec2, at: Pos2) {
-        let (time_s, pitch, span) =
-            (self.time_s(at.x), self.pitch(at.y), self.pitches.end - self.pitches.start);
+        let time_s = self.time_s(at.x);
+        let SongPitch(pitch) = self.pitch(at.y);
+        let span = self.pitches.end - self.pitches.start;
         let wider =
             (self.span_s() / f64::from(factor.x)).clamp(SPAN_S.start, SPAN_S.end) / self.span_s();
         let taller = (span / factor.y).clamp(SPAN_SEMITONES.start, SPAN_SEMITONES.end) / span;
@@ -136,8 +149,9 @@ impl Viewport {
     }
 
     /// Scrolls no further than it must.
-    pub fn reveal(&mut self, points: Range<i32>, pitch: f32) {
-        let (start_s, end_s) = (seconds(points.start), seconds(points.end));
+    pub fn reveal(&mut self, frames: Range<i32>, SongPitch(pitch): SongPitch) {
+        let start_s = seconds(frames.start);
+        let end_s = seconds(frames.end);
         let is_seen = self.times_s.start <= start_s && end_s <= self.times_s.end;
         let by_s = if is_seen { 0.0 } else { start_s - self.times_s.start - 0.3 * self.span_s() };
         self.scroll(
@@ -160,11 +174,11 @@ impl Viewport {
     /// A wheel or two fingers scroll. With Ctrl, or in a pinch, they zoom time, and with Alt, pitch.
     pub fn scroll_and_zoom(&mut self, ui: &Ui, response: &Response) {
         let Some(at) = response.hover_pos() else { return };
-        let (mut scroll, mut zoom, has_alt) = ui.input(|input| {
-            (input.smooth_scroll_delta(), Vec2::new(input.zoom_delta(), 1.0), input.modifiers.alt)
-        });
-        if has_alt {
-            (zoom.y, scroll) = (((scroll.x + scroll.y) / WHEEL_PER_DOUBLING).exp2(), Vec2::ZERO);
+        let mut scroll = ui.input(|input| input.smooth_scroll_delta());
+        let mut zoom = Vec2::new(ui.input(|input| input.zoom_delta()), 1.0);
+        if ui.input(|input| input.modifiers.alt) {
+            zoom.y = ((scroll.x + scroll.y) / WHEEL_PER_DOUBLING).exp2();
+            scroll = Vec2::ZERO;
         }
         if response.dragged_by(egui::PointerButton::Middle) {
             scroll += response.drag_delta();

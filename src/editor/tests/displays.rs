@@ -74,7 +74,7 @@ fn a_slow_editor_draws_the_same_track_as_a_quick_one() {
         let mut history = PitchHistory::default();
         for samples in phrase().chunks(block) {
             harness.sing(samples);
-            harness.monitor.refresh(&mut history);
+            harness.monitor.picture.read_new(|new| history.clone_from(new));
         }
         history.track().copied().collect::<Vec<_>>()
     });
@@ -87,10 +87,10 @@ fn a_closed_editor_is_sent_nothing() {
     let mut history = PitchHistory::default();
     harness.monitor.watchers.store(0, Relaxed);
     harness.sing(&phrase());
-    harness.monitor.refresh(&mut history);
+    harness.monitor.picture.read_new(|new| history.clone_from(new));
     assert!(
         history.now().sung.is_none()
-            && harness.monitor.new_frame(|_| ()).is_none()
+            && harness.monitor.frame.read_new(|_| ()).is_none()
             && harness.monitor.input_peak.load(Relaxed) == 0.0
     );
 }

@@ -43,7 +43,9 @@ fn a_preset_holds_the_song_only_if_asked() {
     }
     user.type_into("Key", "A");
     user.choose("Presets", "Sound");
-    assert!(user.settings().key == Key::A && user.harness().parameters.tuning.get().is_some());
+    assert!(
+        user.settings().key == Key::A && user.harness().parameters.project.tuning.get().is_some()
+    );
 }
 
 #[test]
@@ -91,9 +93,9 @@ fn open(user: &mut User, kind: FileKind, text: &str) {
 fn a_tuning_is_loaded_and_removed() {
     let mut user = User::new();
     open(&mut user, FileKind::Tuning, "Fifths\n1\n3/2\n");
-    assert_eq!(user.harness().parameters.tuning.get().unwrap().name, "Fifths");
+    assert_eq!(user.harness().parameters.project.tuning.get().unwrap().name, "Fifths");
     user.click("Remove tuning");
-    assert!(user.harness().parameters.tuning.get().is_none());
+    assert!(user.harness().parameters.project.tuning.get().is_none());
 }
 
 #[test]

@@ -1,14 +1,17 @@
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, pos2};
 
 use super::user::User;
+use crate::analysis::contour::frame::seconds;
 use crate::editor::notes::files::Export;
 use crate::music::chord::{Chord, ChordName};
+use crate::music::pitch::SongPitch;
 use crate::music::scale::{self, Scale};
 use crate::offline::singer::{demo_phrase, sing};
 use crate::settings::Settings;
-use crate::take::chords::ChordSpan;
-use crate::take::plan::SongSettings;
-use crate::take::{CENTRING, GAIN, Take, seconds};
+use crate::take::Take;
+use crate::take::context::{LiveSong, SongReader};
+use crate::take::edit::Amount;
+use crate::take::lane::Span;
 
 fn phrase() -> Vec<f32> {
     sing(&demo_phrase(), 48_000.0)
@@ -29,21 +32,30 @@ impl User {
     }
 
     fn take(&self) -> std::sync::Arc<Take> {
-        self.0.state().parameters.take.get()
+        self.0.state().parameters.project.take.get().take
     }
 
-    fn song<T>(&self, work: impl FnOnce(&SongSettings) -> T) -> T {
-        work(&SongSettings { settings: &self.settings(), tuning: None, key: None, reference: 0.0 })
+    fn song<T>(&self, work: impl FnOnce(SongReader) -> T) -> T {
+        let parameters = &self.0.state().parameters;
+        parameters.work();
+        work(SongReader::new(
+            &parameters.project.take.get(),
+            &parameters.patch(),
+            LiveSong::default(),
+        ))
     }
 
     fn target(&self, n: usize) -> f32 {
-        self.song(|song| song.in_key(None, |song| song.target(&self.take().notes[n])))
+        self.song(|song| song.context_of(&song.take.notes[n]).target(&song.take.notes[n]).0)
     }
 
     /// The middle of note `n`, `semitones` above its target.
     fn at_note(&self, n: usize, semitones: f32) -> Pos2 {
         let (view, span) = (&self.0.state().view.notes.viewport, self.take().notes[n].span());
-        pos2(view.x(seconds((span.start + span.end) / 2)), view.y(self.target(n) + semitones))
+        pos2(
+            view.x(seconds((span.start + span.end) / 2)),
+            view.y(SongPitch(self.target(n) + semitones)),
+        )
     }
 
     fn keys(&mut self, keys: &[(Modifiers, Key)]) {
@@ -88,18 +100,21 @@ fn many_notes_are_selected_and_joined_split_left_as_sung_and_reset() {
     user.drag_between(user.at_note(0, -2.0), user.at_note(1, 1.0));
     assert!(user.sees("2 notes selected"));
     user.click("As sung");
-    assert!(user.take().notes[..2].iter().all(|note| note.edit.amounts[CENTRING] == 0.0));
+    assert!(user.take().notes[..2].iter().all(|note| note.edit.amounts[Amount::Centring] == 0.0));
     user.click("Reset");
     user.click("Join");
     assert_eq!(
-        (user.take().notes.len(), user.take().notes[0].edit.amounts[CENTRING]),
+        (user.take().notes.len(), user.take().notes[0].edit.amounts[Amount::Centring]),
         (count - 1, 100.0)
     );
     user.tap(user.at_note(3, 0.0), PointerButton::Primary, 2);
     assert_eq!(user.take().notes.len(), count);
     user.click("Note Gain");
     user.enter("-4");
-    assert_eq!(user.take().notes.iter().position(|note| note.edit.amounts[GAIN] == -4.0), Some(4));
+    assert_eq!(
+        user.take().notes.iter().position(|note| note.edit.amounts[Amount::Gain] == -4.0),
+        Some(4)
+    );
 }
 
 #[test]
@@ -108,11 +123,10 @@ fn a_curve_that_is_drawn_is_what_the_note_becomes() {
     user.click("Draw");
     let (middle, take) = (user.at_note(2, 1.5), user.take());
     user.drag_between(middle - Vec2::X * 14.0, middle + Vec2::X * 14.0);
-    let point = (take.notes[2].span().start + take.notes[2].span().end) / 2;
-    let tuned = |point: i32| {
-        user.song(|song| song.in_key(None, |song| user.take().plan(2, point.into(), song).tuned()))
-    };
-    assert!((point - 5..point + 5).all(|point| (tuned(point) - user.target(2) - 1.5).abs() < 0.02));
+    let frame = (take.notes[2].span().start + take.notes[2].span().end) / 2;
+    let tuned =
+        |frame: i32| user.song(|song| song.context(Some(frame)).instant(2, frame.into()).tuned().0);
+    assert!((frame - 5..frame + 5).all(|frame| (tuned(frame) - user.target(2) - 1.5).abs() < 0.02));
 }
 
 #[test]
@@ -124,7 +138,9 @@ fn everything_works_from_the_keyboard() {
     assert!((user.target(1) - second - 0.9).abs() < 1e-4);
     user.plain_keys(&[Key::R, Key::V, Key::ArrowUp, Key::M]);
     let voice = user.take().notes[1].edit.voices[0];
-    assert!(user.target(1) == second && voice.is_muted && voice.pitch > Some(second + 4.0));
+    assert!(
+        user.target(1) == second && voice.is_muted && voice.pitch > Some(SongPitch(second + 4.0))
+    );
     user.plain_keys(&[Key::V, Key::S, Key::D, Key::ArrowUp, Key::D]);
     assert!(user.take().notes.len() == count + 1 && user.take().notes[2].edit.bend.is_some());
     let span_s = user.harness().view.notes.viewport.span_s();
@@ -141,11 +157,7 @@ fn doubtful_notes_are_visited_in_turn_until_they_are_confirmed() {
     let mut user = User::with_take();
     user.type_into("Key", "C#");
     let doubtful = |user: &User| {
-        user.song(|song| {
-            song.in_key(None, |song| {
-                user.take().notes.iter().filter(|note| song.is_doubtful(note)).count()
-            })
-        })
+        user.song(|song| song.take.notes.iter().filter(|note| song.is_doubtful(note)).count())
     };
     let count = doubtful(&user);
     assert!(count > 1);
@@ -192,8 +204,7 @@ fn it_says_where_the_audio_no_longer_matches() {
 fn notes_are_exported_and_a_melody_brings_them_back() {
     let (mut user, folder) = (User::with_take(), tempfile::tempdir().unwrap());
     user.drag_between(user.at_note(2, 0.0), user.at_note(2, 2.0));
-    let (edited, settings) = (user.target(2), user.settings());
-    let song = SongSettings { settings: &settings, tuning: None, key: None, reference: 0.0 };
+    let edited = user.target(2);
     for (name, export) in
         [("a.mid", Some(Export::Midi)), ("a.csv", Some(Export::List)), ("a.mid", None)]
     {
@@ -202,10 +213,8 @@ fn notes_are_exported_and_a_melody_brings_them_back() {
         }
         let (path, view) = (folder.path().join(name), &mut user.harness().view);
         match export {
-            Some(export) => {
-                view.notes.files.export(|| Ok(Some(path)), export, None, &song, &view.editor)
-            }
-            None => view.notes.files.load_melody(|| Ok(Some(path)), &song, &view.editor),
+            Some(export) => view.notes.files.export(|| Ok(Some(path)), export, None, &view.editor),
+            None => view.notes.files.load_melody(|| Ok(Some(path)), &view.editor),
         }
         while user.harness().view.notes.files.is_busy() {
             user.0.step();
@@ -222,19 +231,18 @@ fn notes_are_exported_and_a_melody_brings_them_back() {
 #[test]
 fn a_chord_is_corrected_and_outlasts_another_capture() {
     let mut user = User::with_take();
-    let heard = ChordSpan {
-        points: 0..300,
-        chord: ChordName { root: scale::Key::C, kind: Chord::Major },
-        is_checked: false,
-    };
-    user.harness().parameters.take.change(None, |take| take.lay_chord(heard.clone()));
+    let heard = Span::heard(0..300, ChordName { root: scale::Key::C, kind: Chord::Major });
+    user.harness().parameters.project.take.change(None, |take| take.song.chords.lay(heard.clone()));
     user.0.run_steps(3);
     user.click("Chord C at 0.0 s");
     user.click("Root F");
     user.click("Minor 7");
     let mut take = Take::clone(&user.take());
-    take.lay_chord(ChordSpan { points: 0..400, ..heard });
-    assert_eq!([100, 350].map(|point| take.chord_at(point).unwrap().to_string()), ["Fm7", "C"]);
+    take.song.chords.lay(Span { frames: 0..400, ..heard });
+    assert_eq!(
+        [100, 350].map(|frame| take.song.chords.at(frame).unwrap().to_string()),
+        ["Fm7", "C"]
+    );
 }
 
 #[test]

@@ -4,53 +4,73 @@
 //! which follows the singer's drift. It can stay, skip, jump to a repeat, or be lost. Costs are negative logarithms.
 
 use std::collections::HashSet;
+use std::num::NonZeroU32;
 
 use crate::music::key_finder::within_octave;
+use crate::take::song::MelodyNote;
 
-/// How far a note is from its written pitch, once the offset is taken out: the deviation in semitones, and the most that it costs.
-const SCATTER: f32 = 0.5;
-const WRONG_NOTE: f32 = 4.5;
+/// The standard deviation of a note about its written pitch, once the offset is taken out.
+const SCATTER_SEMITONES: f32 = 0.5;
+/// The most that a note's pitch can cost.
+const WRONG_NOTE_COST: f32 = 4.5;
 /// A shorter note says less.
 const FULL_WEIGHT_S: f32 = 0.2;
 /// The share of a note's miss that is put down to drift.
 const DRIFT_FOLLOWED: f32 = 0.2;
-/// One written note sung as two, and that after a pause.
-const STAY: f32 = 1.6;
-const STAY_AFTER_PAUSE: f32 = 3.0;
-const PAUSE_S: f32 = 0.15;
-/// For each written note that is passed over. Repeated ones are often sung as one.
-const SKIP: f32 = 2.6;
-const SKIP_A_REPEAT: f32 = 1.3;
-const MOST_SKIPPED: usize = 3;
-/// To anywhere in the score, and more for a new offset.
-const JUMP: f32 = 9.0;
-const NEW_OFFSET: f32 = 4.0;
-/// For a start anywhere but at the first note, and in any key but the written one.
-const LATE_START: f32 = 4.0;
-const ANOTHER_KEY: f32 = 2.0;
-/// For each note that fits nothing, and for the first of them.
-const LOST: f32 = 1.7;
-const GETTING_LOST: f32 = 3.0;
-/// A note's length against the written one, at the path's tempo: the deviation of its logarithm, and the most that it costs.
-const LENGTH_SCATTER: f32 = 0.45;
-const WRONG_LENGTH: f32 = 1.5;
-const TEMPO_FOLLOWED: f32 = 0.2;
-/// These keep the time linear: the paths that are kept, and the written notes that a jump can reach, either way.
-const BEAM: usize = 160;
-const JUMP_REACH: usize = 200;
+/// A larger miss moves the offset no further.
+const LARGEST_DRIFT_SEMITONES: f32 = 1.0;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Note {
-    pub start_s: f64,
-    pub end_s: f64,
-    pub pitch: f32,
-}
+/// For singing one written note as two.
+const STAY_COST: f32 = 1.6;
+/// For that, with a pause between the two.
+const STAY_AFTER_PAUSE_COST: f32 = 3.0;
+/// A longer gap between notes is a pause.
+const PAUSE_S: f32 = 0.15;
+/// For each written note that is passed over.
+const SKIP_COST: f32 = 2.6;
+/// Repeated notes are often sung as one.
+const SKIP_A_REPEAT_COST: f32 = 1.3;
+const MOST_SKIPPED_NOTES: usize = 3;
+/// For going to anywhere in the score.
+const JUMP_COST: f32 = 9.0;
+/// Added if the jump takes a new offset.
+const NEW_OFFSET_COST: f32 = 4.0;
+/// For starting anywhere but at the first note.
+const LATE_START_COST: f32 = 4.0;
+/// For starting in any key but the written one.
+const ANOTHER_KEY_COST: f32 = 2.0;
+/// For each note that fits nothing.
+const LOST_COST: f32 = 1.7;
+/// Added for the first of a run of those.
+const GETTING_LOST_COST: f32 = 3.0;
+
+/// The standard deviation of the logarithm of a note's length against the written one, at the path's tempo.
+const LENGTH_SCATTER: f32 = 0.45;
+/// The most that a note's length can cost.
+const WRONG_LENGTH_COST: f32 = 1.5;
+/// A singer may breathe for as long as they like, so a length with a pause in it counts for this share.
+const PAUSED_LENGTH_SHARE: f32 = 0.5;
+/// The share of a note's slip in length that is put down to a change of tempo.
+const TEMPO_FOLLOWED: f32 = 0.2;
+/// A larger slip, as a logarithm, moves the tempo no further.
+const LARGEST_SLIP: f32 = 0.7;
+/// Notes that start together still have a length to divide by.
+const SHORTEST_LENGTH_S: f64 = 0.01;
+
+/// How many paths are kept. With the reach of a jump, it keeps the time linear.
+const BEAM_PATHS: usize = 160;
+/// Paths whose offsets round to the same step are one.
+const OFFSET_STEP_SEMITONES: f32 = 0.5;
+/// How far through the score a jump can reach, either way.
+const JUMP_REACH_NOTES: usize = 200;
+/// A lost path also tries one far stretch of the score, and the next after this many sung notes.
+const NOTES_PER_FAR_STRETCH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     pub written: usize,
-    /// Semitones from the written pitch to the singer's, within an octave.
-    pub offset: f32,
+    /// From the written pitch to the singer's, within an octave.
+    pub offset_semitones: f32,
 }
 
 #[derive(Clone, Copy)]
@@ -63,30 +83,40 @@ struct Path {
     since_s: f64,
     /// The logarithm of sung time over written time.
     tempo: Option<f32>,
-    /// Its place in the beam of the step before.
+    /// Its index in the beam of the step before.
     from: u16,
 }
 
 /// What is kept of a path, to trace it back.
 #[derive(Clone, Copy)]
 struct Trace {
-    written: Option<std::num::NonZeroU32>,
-    offset: f32,
+    /// Counted from 1. `None` while it is lost.
+    written: Option<NonZeroU32>,
+    offset_semitones: f32,
     from: u16,
 }
 
-/// The place of each sung note, or `None` where it fits nothing. And the cost of it all, for each note.
-pub fn align(sung: &[Note], written: &[Note]) -> (Vec<Option<Place>>, f32) {
-    if sung.is_empty() || written.is_empty() {
-        return (vec![None; sung.len()], LOST);
+impl Trace {
+    fn of(path: &Path) -> Self {
+        Self {
+            written: NonZeroU32::new(path.place.written as u32 + 1).filter(|_| !path.is_lost),
+            offset_semitones: path.place.offset_semitones,
+            from: path.from,
+        }
     }
-    let (mut beam, mut traces, mut total) = (Vec::<Path>::new(), Vec::<Vec<Trace>>::new(), 0.0);
+}
+
+/// The place of each sung note, or `None` where it fits nothing. And the mean cost of a note.
+pub fn align(sung: &[MelodyNote], written: &[MelodyNote]) -> (Vec<Option<Place>>, f32) {
+    if sung.is_empty() || written.is_empty() {
+        return (vec![None; sung.len()], LOST_COST);
+    }
+    let mut beam: Vec<Path> = Vec::new();
+    let mut traces: Vec<Vec<Trace>> = Vec::new();
+    let mut total = 0.0;
     for (n, note) in sung.iter().enumerate() {
-        let step = Step {
-            note,
-            written,
-            follows_pause: n > 0 && (note.start_s - sung[n - 1].end_s) as f32 > PAUSE_S,
-        };
+        let follows_pause = n > 0 && (note.start_s - sung[n - 1].end_s) as f32 > PAUSE_S;
+        let step = Step { note, written, follows_pause };
         let mut paths = Vec::new();
         for (from, path) in (0..).zip(&beam) {
             step.go_on(&Path { from, ..*path }, &mut paths);
@@ -94,21 +124,17 @@ pub fn align(sung: &[Note], written: &[Note]) -> (Vec<Option<Place>>, f32) {
         step.jump(beam.first(), n, &mut paths);
         beam = prune(paths);
         let least = beam[0].cost;
-        beam.iter_mut().for_each(|path| path.cost -= least);
+        for path in &mut beam {
+            path.cost -= least;
+        }
         total += least;
-        let trace = |path: &Path| Trace {
-            written: std::num::NonZeroU32::new(path.place.written as u32 + 1)
-                .filter(|_| !path.is_lost),
-            offset: path.place.offset,
-            from: path.from,
-        };
-        traces.push(beam.iter().map(trace).collect());
+        traces.push(beam.iter().map(Trace::of).collect());
     }
     let mut at = 0;
     let back = traces.iter().rev().map(|step| {
-        let Trace { written, offset, from } = step[at];
+        let Trace { written, offset_semitones, from } = step[at];
         at = from.into();
-        written.map(|number| Place { written: number.get() as usize - 1, offset })
+        written.map(|number| Place { written: number.get() as usize - 1, offset_semitones })
     });
     let mut places: Vec<_> = back.collect();
     places.reverse();
@@ -120,14 +146,15 @@ fn prune(mut paths: Vec<Path>) -> Vec<Path> {
     paths.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
     let mut seen = HashSet::new();
     let distinct = paths.into_iter().filter(|path| {
-        seen.insert((path.place.written, (2.0 * path.place.offset).round() as i8, path.is_lost))
+        let offset = (path.place.offset_semitones / OFFSET_STEP_SEMITONES).round() as i8;
+        seen.insert((path.place.written, offset, path.is_lost))
     });
-    distinct.take(BEAM).collect()
+    distinct.take(BEAM_PATHS).collect()
 }
 
 struct Step<'a> {
-    note: &'a Note,
-    written: &'a [Note],
+    note: &'a MelodyNote,
+    written: &'a [MelodyNote],
     follows_pause: bool,
 }
 
@@ -138,13 +165,15 @@ impl Step<'_> {
 
     /// `path` with this note sung as written note `to`.
     fn arrive(&self, path: &Path, to: usize, cost: f32) -> Path {
-        let miss = within_octave(self.note.pitch - self.written[to].pitch - path.place.offset);
-        let drift = DRIFT_FOLLOWED * self.weight() * miss.clamp(-1.0, 1.0);
+        let offset = path.place.offset_semitones;
+        let miss = within_octave(self.note.pitch - self.written[to].pitch - offset);
+        let drift = DRIFT_FOLLOWED
+            * self.weight()
+            * miss.clamp(-LARGEST_DRIFT_SEMITONES, LARGEST_DRIFT_SEMITONES);
+        let pitch_cost = (0.5 * (miss / SCATTER_SEMITONES).powi(2)).min(WRONG_NOTE_COST);
         Path {
-            cost: path.cost
-                + cost
-                + self.weight() * (0.5 * (miss / SCATTER).powi(2)).min(WRONG_NOTE),
-            place: Place { written: to, offset: within_octave(path.place.offset + drift) },
+            cost: path.cost + cost + self.weight() * pitch_cost,
+            place: Place { written: to, offset_semitones: within_octave(offset + drift) },
             is_lost: false,
             since_s: self.note.start_s,
             ..*path
@@ -152,65 +181,74 @@ impl Step<'_> {
     }
 
     fn lose(&self, path: &Path) -> Path {
-        let cost = self.weight() * LOST + if path.is_lost { 0.0 } else { GETTING_LOST };
+        let cost = self.weight() * LOST_COST + if path.is_lost { 0.0 } else { GETTING_LOST_COST };
         Path { cost: path.cost + cost, is_lost: true, ..*path }
     }
 
     fn go_on(&self, path: &Path, paths: &mut Vec<Path>) {
         let at = path.place.written;
+        let stay_cost = if self.follows_pause { STAY_AFTER_PAUSE_COST } else { STAY_COST };
         paths.push(self.lose(path));
-        paths.push(Path {
-            since_s: path.since_s,
-            ..self.arrive(path, at, if self.follows_pause { STAY_AFTER_PAUSE } else { STAY })
-        });
-        let mut skipped = 0.0;
-        for to in at + 1..self.written.len().min(at + 2 + MOST_SKIPPED) {
-            let written_s = (self.written[to].start_s - self.written[at].start_s).max(0.01);
-            let tempo = ((self.note.start_s - path.since_s).max(0.01) / written_s).ln() as f32;
-            let slip = tempo - path.tempo.unwrap_or(tempo);
-            let length = (0.5 * (slip / LENGTH_SCATTER).powi(2)).min(WRONG_LENGTH);
-            let tempo =
-                Some(path.tempo.map_or(tempo, |old| old + TEMPO_FOLLOWED * slip.clamp(-0.7, 0.7)));
-            // A singer may breathe for as long as they like.
-            let length = if self.follows_pause { 0.5 * length } else { length };
-            paths.push(Path { tempo, ..self.arrive(path, to, skipped + length) });
-            let is_repeat = |other: &Note| other.pitch == self.written[to].pitch;
+        paths.push(Path { since_s: path.since_s, ..self.arrive(path, at, stay_cost) });
+        let mut skip_cost = 0.0;
+        for to in at + 1..self.written.len().min(at + 2 + MOST_SKIPPED_NOTES) {
+            let (length_cost, tempo) = self.time(path, to);
+            paths.push(Path {
+                tempo: Some(tempo),
+                ..self.arrive(path, to, skip_cost + length_cost)
+            });
+            let is_repeat = |other: &MelodyNote| other.pitch == self.written[to].pitch;
             let repeats =
                 is_repeat(&self.written[to - 1]) || self.written.get(to + 1).is_some_and(is_repeat);
-            skipped += if repeats { SKIP_A_REPEAT } else { SKIP };
+            skip_cost += if repeats { SKIP_A_REPEAT_COST } else { SKIP_COST };
         }
     }
 
-    /// From the best path, or from nowhere at the first note.
-    fn jump(&self, best: Option<&Path>, step: usize, paths: &mut Vec<Path>) {
+    /// What it costs `path` to reach written note `to` now, and its tempo from then on.
+    fn time(&self, path: &Path, to: usize) -> (f32, f32) {
+        let written_s = self.written[to].start_s - self.written[path.place.written].start_s;
+        let sung_s = self.note.start_s - path.since_s;
+        let tempo = (sung_s.max(SHORTEST_LENGTH_S) / written_s.max(SHORTEST_LENGTH_S)).ln() as f32;
+        let before = path.tempo.unwrap_or(tempo);
+        let slip = tempo - before;
+        let share = if self.follows_pause { PAUSED_LENGTH_SHARE } else { 1.0 };
+        let cost = share * (0.5 * (slip / LENGTH_SCATTER).powi(2)).min(WRONG_LENGTH_COST);
+        (cost, before + TEMPO_FOLLOWED * slip.clamp(-LARGEST_SLIP, LARGEST_SLIP))
+    }
+
+    /// From the best path, or from nowhere at the first note. `sung` counts the notes before this one.
+    fn jump(&self, best: Option<&Path>, sung: usize, paths: &mut Vec<Path>) {
         let nowhere = Path {
             cost: 0.0,
-            place: Place { written: 0, offset: 0.0 },
+            place: Place { written: 0, offset_semitones: 0.0 },
             is_lost: true,
             since_s: self.note.start_s,
             tempo: None,
             from: 0,
         };
         let path = best.map_or(nowhere, |best| Path { from: 0, ..*best });
-        let (at, count) = (path.place.written, self.written.len());
-        // A path that is lost looks further afield, a stretch of the score at a time.
-        let far = if path.is_lost { step / 8 % count.div_ceil(JUMP_REACH) * JUMP_REACH } else { 0 };
-        let near = at.saturating_sub(JUMP_REACH)..count.min(at + JUMP_REACH);
-        for to in
-            near.clone().chain((far..count.min(far + JUMP_REACH)).filter(|to| !near.contains(to)))
-        {
-            let (cost, new_offset) = best
-                .map_or((if to == 0 { 0.0 } else { LATE_START }, ANOTHER_KEY), |_| {
-                    (JUMP, NEW_OFFSET)
-                });
-            let offset = within_octave(self.note.pitch - self.written[to].pitch);
+        let count = self.written.len();
+        let at = path.place.written;
+        let near = at.saturating_sub(JUMP_REACH_NOTES)..count.min(at + JUMP_REACH_NOTES);
+        let stretch = if path.is_lost {
+            sung / NOTES_PER_FAR_STRETCH % count.div_ceil(JUMP_REACH_NOTES)
+        } else {
+            0
+        };
+        let far = stretch * JUMP_REACH_NOTES..count.min((stretch + 1) * JUMP_REACH_NOTES);
+        for to in near.clone().chain(far.filter(|to| !near.contains(to))) {
+            let (cost, new_offset_cost) = match (best, to) {
+                (Some(_), _) => (JUMP_COST, NEW_OFFSET_COST),
+                (None, 0) => (0.0, ANOTHER_KEY_COST),
+                (None, _) => (LATE_START_COST, ANOTHER_KEY_COST),
+            };
+            let offset_semitones = within_octave(self.note.pitch - self.written[to].pitch);
+            let transposed = Path { place: Place { written: to, offset_semitones }, ..path };
             paths.push(self.arrive(&path, to, cost));
-            paths.push(self.arrive(
-                &Path { place: Place { written: to, offset }, ..path },
-                to,
-                cost + new_offset,
-            ));
+            paths.push(self.arrive(&transposed, to, cost + new_offset_cost));
         }
-        paths.extend(best.is_none().then(|| self.lose(&nowhere)));
+        if best.is_none() {
+            paths.push(self.lose(&nowhere));
+        }
     }
 }

@@ -1,5 +1,15 @@
 //! The builder: a take and the settings in, and a plan out. There is a file for each step.
 
-pub mod align;
-pub mod keys;
+mod align;
+mod builder;
+mod doubt;
+pub mod key_sections;
+mod keys;
+mod memo;
+mod parts;
 pub mod score;
+pub mod score_cuts;
+#[cfg(test)]
+mod tests;
+
+pub use self::builder::Builder;

@@ -96,7 +96,7 @@ fn damaged_empty_or_newer_state_changes_nothing() {
             String::new(),
             "{}".into(),
             good[..good.len() / 2].into(),
-            edited(|state| state["fields"]["format_version"] = "3".into()),
+            edited(|state| state["fields"]["format_version"] = "4".into()),
             edited(|state| state["fields"]["tuning_scl"] = "Damaged\n3\n100.0\n".into()),
             edited(|state| state["fields"]["held_vowel"] = "220 1 x".into()),
             edited(|state| state["params"]["scale"]["i32"] = 9999.into()),

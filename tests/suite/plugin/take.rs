@@ -129,7 +129,7 @@ fn a_project_saved_in_format_2_opens_whole() {
                 .as_object()
                 .unwrap()
                 .iter()
-                .all(|(name, value)| now["fields"][name] == *value)
+                .all(|(name, value)| now["fields"][name] == *value || name == "format_version")
         );
         host.activate(RATE);
         assert_eq!(

@@ -1,4 +1,4 @@
-//! The plain data that passes between the stages of a hop: an [`Analysis`] from analysis, and a [`Shift`] to rendering.
+//! What is heard in one hop.
 
 use crate::music::chord::ChordName;
 use crate::music::key_finder::KeyEstimate;
@@ -17,6 +17,13 @@ pub struct Pitch {
     pub periodicity: f32,
     /// Of the band that is tracked.
     pub level_db: f32,
+}
+
+impl Pitch {
+    /// With no pitch while the Gate is closed.
+    pub fn gated(self, is_open: bool) -> Self {
+        Self { hz: self.hz.filter(|_| is_open), ..self }
+    }
 }
 
 impl Default for Pitch {
@@ -43,29 +50,12 @@ pub struct Accompaniment {
     /// It holds through a rest.
     pub chord: Option<ChordName>,
     pub key: Option<KeyEstimate>,
-    /// Semitones by which they are tuned sharp, within ±½.
-    pub offset: Option<f32>,
+    /// By how much they are tuned sharp, within about ±½.
+    pub offset_semitones: Option<f32>,
 }
 
 impl From<Pitch> for Analysis {
     fn from(pitch: Pitch) -> Self {
         Self { pitch, ..Self::default() }
     }
-}
-
-/// What to do to one voice in one frame.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shift {
-    /// Target pitch over source pitch.
-    pub ratio: f32,
-    /// Target formant frequencies over the source's.
-    pub formant: f32,
-    /// From -1 (towards a man's formants) to 1 (a woman's).
-    pub gender: f32,
-    /// How much of the source's quick pitch movement the target shares: 0 for a fixed note, 1 for a transposition.
-    pub follow: f32,
-}
-
-impl Shift {
-    pub const NONE: Self = Self { ratio: 1.0, formant: 1.0, gender: 0.0, follow: 1.0 };
 }

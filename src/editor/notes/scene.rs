@@ -1,0 +1,69 @@
+//! The take as one frame of the editor sees it.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::music::pitch::SongPitch;
+use crate::project::store::TakeStore;
+use crate::take::context::SongReader;
+use crate::take::{Take, TakeNote};
+use crate::telemetry::Monitor;
+
+pub struct Scene<'a> {
+    pub song: SongReader<'a>,
+    pub take: &'a Take,
+    pub store: &'a TakeStore,
+    monitor: &'a Monitor,
+    /// The indices of the doubtful notes.
+    pub doubtful: Vec<usize>,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(song: SongReader<'a>, store: &'a TakeStore, monitor: &'a Monitor) -> Self {
+        let take = song.take;
+        let doubtful =
+            (0..take.notes.len()).filter(|&n| song.is_doubtful(&take.notes[n])).collect();
+        Self { song, take, store, monitor, doubtful }
+    }
+
+    pub fn target(&self, note: &TakeNote) -> SongPitch {
+        self.song.context_of(note).target(note)
+    }
+
+    /// The note of the lead (`None`), or of a voice if that sings.
+    pub fn pitch(&self, note: &TakeNote, voice: Option<usize>) -> Option<SongPitch> {
+        match voice {
+            Some(voice) => self.song.context_of(note).voice_pitch(note, voice),
+            None => Some(self.target(note)),
+        }
+    }
+
+    /// Where the lead's centre ends up, which is where it is drawn.
+    pub fn tuned_centre(&self, note: &TakeNote) -> SongPitch {
+        let context = self.song.context_of(note);
+        context.sung(note) + context.shift_semitones(note)
+    }
+
+    /// The bars that are drawn for the lead or for a voice, each with its frames.
+    pub fn bars(
+        &self,
+        note: &TakeNote,
+        voice: Option<usize>,
+    ) -> Vec<(std::ops::Range<i32>, SongPitch)> {
+        match voice {
+            Some(voice) => self.song.context_of(note).voice_spans(note, voice),
+            None => vec![(note.span(), self.tuned_centre(note))],
+        }
+    }
+
+    /// `steps` notes of the scale that `note` is in, from the one nearest to `pitch`.
+    pub fn stepped(&self, note: &TakeNote, pitch: SongPitch, steps: i32) -> SongPitch {
+        let targets = self.song.context_of(note).targets;
+        SongPitch(targets.grid().pitch(targets.grid().nearest(pitch.0) + steps))
+    }
+
+    pub fn audition(&self, pitch: SongPitch) {
+        let heard =
+            self.song.reference().to_concert(pitch + self.song.settings.transpose_semitones);
+        self.monitor.audition_hz.store(heard.hz(), Relaxed);
+    }
+}

@@ -1,0 +1,101 @@
+//! What the Notes view remembers from one frame of the editor to the next.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use egui::Pos2;
+
+use super::files::NoteFiles;
+use super::scene::Scene;
+use super::viewport::Viewport;
+use crate::music::pitch::SongPitch;
+use crate::music::scale::note_name;
+use crate::take::Take;
+use crate::telemetry::Playhead;
+
+pub enum Drag {
+    Move {
+        /// The pitch that each selected note had, by its first frame.
+        pitches: BTreeMap<i32, SongPitch>,
+        /// The first frame of the note that the pointer took.
+        taken: i32,
+        from_y: f32,
+        /// Where that note was last moved to.
+        heard: Option<SongPitch>,
+    },
+    Marquee {
+        from: Pos2,
+        to: Pos2,
+        /// What was selected before it began.
+        kept: BTreeSet<i32>,
+    },
+    Stroke(PencilStroke),
+}
+
+pub struct PencilStroke {
+    pub first: i32,
+    /// One for each frame from the first.
+    pub pitches: Vec<SongPitch>,
+    /// The frame that the pencil is on.
+    pub last: i32,
+}
+
+#[derive(Default)]
+pub struct NotesView {
+    pub viewport: Viewport,
+    /// The first frame of each selected note.
+    pub(super) selection: BTreeSet<i32>,
+    /// The voice that is edited. `None` is the lead.
+    pub(super) voice: Option<usize>,
+    /// The frame at which the keyboard splits and draws.
+    pub(super) cursor: Option<i32>,
+    pub(super) has_pencil: bool,
+    pub(super) drag: Option<Drag>,
+    /// The step of undo that a gesture adds to.
+    pub(super) step: Option<u64>,
+    pub(super) playhead: Playhead,
+    /// Where the audio did not match the take.
+    pub(super) stale_s: Vec<Range<f64>>,
+    pub files: NoteFiles,
+}
+
+impl NotesView {
+    pub fn is_stale(&self) -> bool {
+        !self.stale_s.is_empty()
+    }
+
+    /// The indices of the selected notes, in order.
+    pub(super) fn selected(&self, take: &Take) -> Vec<usize> {
+        let index = |first| take.notes.binary_search_by_key(first, |note| note.curve.first).ok();
+        self.selection.iter().filter_map(index).collect()
+    }
+
+    /// With `joins`, the change is part of the step that the gesture has begun.
+    pub(super) fn change_selected(
+        &mut self,
+        scene: &Scene,
+        joins: bool,
+        mut change: impl FnMut(&mut Take, usize),
+    ) {
+        self.step = scene.store.change(self.step.filter(|_| joins), |take| {
+            for n in self.selected(take) {
+                change(take, n);
+            }
+        });
+    }
+
+    pub(super) fn describe(&self, scene: &Scene) -> String {
+        match self.selected(scene.take)[..] {
+            [] => format!("{} notes", scene.take.notes.len()),
+            [n] => {
+                let note = &scene.take.notes[n];
+                let context = scene.song.context_of(note);
+                let target = context.target(note);
+                // Adding zero turns -0 into 0.
+                let cents = (100.0 * (context.sung(note) - target)).round() + 0.0;
+                format!("{}, sung {cents:+} cents", note_name(target.0))
+            }
+            ref several => format!("{} notes selected", several.len()),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Runs the Notes view for one frame of the editor.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use egui::{Rect, Role, Sense, Ui, WidgetInfo};
+
+use super::ruler::clock;
+use super::scene::Scene;
+use super::state::NotesView;
+use super::{chord_lane, keys};
+use crate::analysis::contour::frame::seconds;
+use crate::editor::param_editor::ParamEditor;
+use crate::editor::theme::*;
+use crate::settings::controls::Control;
+use crate::take::MAX_FRAMES;
+use crate::take::context::SongReader;
+use crate::telemetry::{Monitor, Playhead};
+
+/// While it captures, it looks this often for the take being full.
+const CAPTURE_REDRAW: Duration = Duration::from_millis(100);
+
+impl NotesView {
+    /// Call it in every frame, also while the view is hidden.
+    pub fn listen(&mut self, ui: &Ui, editor: &mut ParamEditor, monitor: &Monitor) {
+        self.files.poll(ui.ctx(), editor);
+        if let Some(playhead) = monitor.playhead.take() {
+            self.follow_playhead(playhead, editor);
+        }
+        if let Some(stretch) = monitor.stale.take() {
+            self.stale_s.retain(|old| old.end < stretch.start || old.start > stretch.end);
+            self.stale_s.push(stretch);
+        }
+        let is_full = &editor.parameters.project.flags.is_full;
+        if !editor.patch.settings.capture {
+            is_full.store(false, Relaxed);
+        } else if is_full.load(Relaxed) {
+            editor.switch(Control::named("capture"), false);
+            let minutes = seconds(MAX_FRAMES as i32) / 60.0;
+            editor.message = Some(format!(
+                "Capture has stopped: a take holds {minutes:.0} minutes of singing. What it has is kept."
+            ));
+        } else {
+            ui.ctx().request_repaint_after(CAPTURE_REDRAW);
+        }
+    }
+
+    fn follow_playhead(&mut self, playhead: Playhead, editor: &ParamEditor) {
+        // Past the last note there is nothing to see.
+        let end =
+            editor.parameters.project.take.get().take.notes.last().map(|note| note.span().end);
+        if editor.patch.settings.capture || end.is_some_and(|end| playhead.time_s < seconds(end)) {
+            self.viewport.follow(self.playhead.time_s, playhead);
+        }
+        // What is played again is judged again.
+        if playhead.is_playing {
+            let played_s = self.playhead.time_s..playhead.time_s;
+            self.stale_s.retain(|stretch| !played_s.contains(&stretch.start));
+        }
+        self.playhead = playhead;
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        rects: [Rect; 2],
+        editor: &mut ParamEditor,
+        monitor: &Monitor,
+    ) {
+        let parameters = editor.parameters.clone();
+        let project = &parameters.project;
+        let patch = editor.patch.clone();
+        let planned = project.take.get();
+        let song = SongReader::new(&planned, &patch, project.live_song());
+        self.show_scene(ui, rects, &Scene::new(song, &project.take, monitor), editor);
+        if !Arc::ptr_eq(&planned.take, &project.take.get().take) {
+            ui.ctx().request_repaint();
+        }
+    }
+
+    fn show_scene(
+        &mut self,
+        ui: &mut Ui,
+        [rect, inspector]: [Rect; 2],
+        scene: &Scene,
+        editor: &mut ParamEditor,
+    ) {
+        panel(ui, rect);
+        let (mut row, mut screen) = header_and_screen(rect);
+        let has_chords = !scene.take.song.chords.spans().is_empty();
+        let lane = has_chords.then(|| screen.cut_bottom(chord_lane::HEIGHT));
+        row.cut_left(VIEW_SWITCH_WIDTH + GAP);
+        self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
+        self.viewport.place(screen, scene);
+        let clicked = self.toolbar(ui, row, scene, editor);
+        let response = ui.interact(self.viewport.rect, keys::roll_id(), Sense::click_and_drag());
+        self.viewport.scroll_and_zoom(ui, &response);
+        self.follow_pointer(ui, &response, scene);
+        for command in clicked.into_iter().chain(keys::pressed(ui, &response)) {
+            self.run(command, scene, editor);
+            // Asking again would clear the filter that keeps Esc and the arrows in the roll.
+            if !response.has_focus() {
+                response.request_focus();
+            }
+        }
+        let notice = self.notice(scene);
+        response.widget_info(|| {
+            WidgetInfo::labeled(
+                Role::Canvas,
+                true,
+                format!("Piano roll. {} {notice}", self.describe(scene)),
+            )
+        });
+        self.paint(ui, screen, scene, &notice);
+        if let Some(lane) = lane {
+            self.chord_lane(ui, lane, scene);
+        }
+        self.inspector(ui, inspector, scene);
+    }
+
+    fn notice(&self, scene: &Scene) -> String {
+        if scene.song.settings.capture {
+            if self.playhead.is_playing {
+                String::new()
+            } else {
+                "Capturing: play the track".into()
+            }
+        } else if scene.take.notes.is_empty() {
+            "Press Capture, and play the track".into()
+        } else if let Some(stretch) = self.stale_s.last() {
+            format!(
+                "The audio at {} has changed, so it is tuned automatically. Capture it again.",
+                clock(stretch.start)
+            )
+        } else {
+            String::new()
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! All that a project keeps beside its parameters.
+
+use std::sync::{Arc, Mutex};
+
+use super::capture_link::{CaptureLink, TakeFlags};
+use super::handoff::{Handoff, Learned, Learner, Receiver, lock};
+use super::planner::{HostState, Planner};
+use super::store::TakeStore;
+use super::stored::{EditorState, Stored};
+use crate::analysis::vowel::Vowel;
+use crate::music::tuning::Tuning;
+use crate::records::SongEstimate;
+use crate::settings::Settings;
+use crate::settings::patch::Patch;
+use crate::take::context::LiveSong;
+use crate::take::plan::PlannedTake;
+
+/// For every thread but the audio thread, since it takes locks.
+pub struct Project {
+    pub tuning: Handoff<Arc<Tuning>>,
+    pub take: TakeStore,
+    pub flags: Arc<TakeFlags>,
+    /// What Hold has captured.
+    vowel: Learned<Vowel>,
+    estimate: Learned<SongEstimate>,
+    editor_state: Mutex<EditorState>,
+    /// Waiting for the planner.
+    edited: Mutex<Option<Settings>>,
+    /// Held for as long as a plan takes, so the editor never asks for it.
+    planner: Mutex<Planner>,
+}
+
+/// The audio thread's ends of a [`Project`].
+pub struct AudioLinks {
+    pub tuning: Receiver<Arc<Tuning>>,
+    pub take: Receiver<PlannedTake>,
+    pub capture: CaptureLink,
+    pub vowel: Learner<Vowel>,
+    pub estimate: Learner<SongEstimate>,
+}
+
+impl Project {
+    pub fn new() -> (Self, Box<AudioLinks>) {
+        let flags = Arc::<TakeFlags>::default();
+        let (tuning, tuning_link) = Handoff::new();
+        let (take, take_link) = TakeStore::new();
+        let (capture, captured) = CaptureLink::new(flags.clone());
+        let (vowel, vowel_link) = Learned::new();
+        let (estimate, estimate_link) = Learned::new();
+        let project = Self {
+            tuning,
+            take,
+            vowel,
+            estimate,
+            editor_state: Mutex::default(),
+            edited: Mutex::default(),
+            planner: Mutex::new(Planner::new(captured, flags.clone())),
+            flags,
+        };
+        let links = AudioLinks {
+            tuning: tuning_link,
+            take: take_link,
+            capture,
+            vowel: vowel_link,
+            estimate: estimate_link,
+        };
+        (project, links.into())
+    }
+
+    /// The key and the reference as they were last heard.
+    pub fn live_song(&self) -> LiveSong {
+        self.estimate.get().unwrap_or_default().into()
+    }
+
+    pub fn editor_state(&self) -> EditorState {
+        lock(&self.editor_state).clone()
+    }
+
+    pub fn change_editor_state(&self, change: impl FnOnce(&mut EditorState)) {
+        change(&mut lock(&self.editor_state));
+    }
+
+    /// Has the plan built for settings that the user has just chosen, even while the host plays.
+    pub fn plan_for(&self, settings: Settings) {
+        *lock(&self.edited) = Some(settings);
+    }
+
+    /// The worker's job. Returns whether there is a new plan.
+    ///
+    /// `settings` is read once no load is under way.
+    pub fn work(&self, settings: impl FnOnce() -> Settings) -> bool {
+        let mut planner = lock(&self.planner);
+        planner.work(&self.take, &self.host_state(settings()))
+    }
+
+    fn host_state(&self, settings: Settings) -> HostState {
+        HostState {
+            patch: Patch { settings, tuning: self.tuning.get() },
+            edited: lock(&self.edited).take(),
+            live: self.live_song(),
+        }
+    }
+
+    pub fn save(&self, settings: Settings) -> Stored {
+        let planned = lock(&self.planner).take_to_save(&self.take, &self.host_state(settings));
+        Stored {
+            tuning: self.tuning.get(),
+            editor_state: self.editor_state(),
+            vowel: self.vowel.get(),
+            estimate: self.estimate.get(),
+            take: Arc::unwrap_or_clone(planned.take),
+            plan: Some(Arc::unwrap_or_clone(planned.plan)),
+        }
+    }
+
+    /// `settings` are the ones that were loaded with it.
+    pub fn load(&self, stored: Stored, settings: Settings) {
+        let mut planner = lock(&self.planner);
+        self.tuning.set(stored.tuning);
+        self.vowel.load(stored.vowel);
+        self.estimate.load(stored.estimate);
+        *lock(&self.editor_state) = stored.editor_state;
+        planner.load(&self.take, stored.take, stored.plan, &self.host_state(settings));
+    }
+}

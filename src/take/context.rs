@@ -1,0 +1,172 @@
+//! Says which reference, key and chord hold at an instant. The engine, the builder and the editor all ask here.
+
+use super::contents::Take;
+use super::plan::{Plan, PlannedTake};
+use crate::music::chord::ChordName;
+use crate::music::key_finder::Tonality;
+use crate::music::pitch::Reference;
+use crate::music::scale::NoteSet;
+use crate::music::targets::Targets;
+use crate::music::tuning::Tuning;
+use crate::records::SongEstimate;
+use crate::settings::Settings;
+use crate::settings::patch::Patch;
+
+/// The plan's key and reference hold this near to a captured note. Further off, they say nothing of what is sung.
+const PLAN_REACH_FRAMES: i32 = 25;
+
+/// What has been made out as the song plays, with no hindsight.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LiveSong {
+    /// From the Reference control to Auto Reference's pitch.
+    pub reference_offset_semitones: f32,
+    /// Auto Key's.
+    pub key: Option<Tonality>,
+    pub band_chord: Option<ChordName>,
+    /// The last chord that was played by MIDI.
+    pub played_chord: NoteSet,
+    /// Whether any MIDI key is down.
+    pub is_key_held: bool,
+}
+
+impl From<SongEstimate> for LiveSong {
+    fn from(estimate: SongEstimate) -> Self {
+        Self {
+            reference_offset_semitones: estimate.reference_offset_semitones,
+            key: estimate.followed,
+            ..Self::default()
+        }
+    }
+}
+
+/// All that has a say in the song. Nothing here allocates.
+///
+/// A frame of `None` is no place in the take, as while the host is stopped.
+#[derive(Clone, Copy)]
+pub struct SongReader<'a> {
+    pub take: &'a Take,
+    pub plan: &'a Plan,
+    pub settings: &'a Settings,
+    pub tuning: Option<&'a Tuning>,
+    pub live: LiveSong,
+}
+
+/// What a note is tuned by at one instant.
+#[derive(Clone, Copy)]
+pub struct TuningContext<'a> {
+    pub song: SongReader<'a>,
+    pub reference: Reference,
+    /// Auto Key's, if that is on and has one.
+    pub key: Option<Tonality>,
+    pub targets: Targets<'a>,
+}
+
+impl<'a> SongReader<'a> {
+    pub fn new(planned: &'a PlannedTake, patch: &'a Patch, live: LiveSong) -> Self {
+        Self {
+            take: &planned.take,
+            plan: &planned.plan,
+            settings: &patch.settings,
+            tuning: patch.tuning.as_deref(),
+            live,
+        }
+    }
+
+    fn is_captured(&self, frame: i32) -> bool {
+        !self.take.overlapping(frame - PLAN_REACH_FRAMES..frame + PLAN_REACH_FRAMES).is_empty()
+    }
+
+    /// From the Reference control to the reference in force: the plan's, or else the one that is heard.
+    pub fn reference_offset_semitones(&self, frame: Option<i32>) -> f32 {
+        if !self.settings.auto_reference {
+            return 0.0;
+        }
+        let is_planned = self.plan.reference_holds_for(self.settings)
+            && frame.is_some_and(|frame| self.is_captured(frame));
+        let planned = self.plan.reference_offset_semitones.filter(|_| is_planned);
+        planned.unwrap_or(self.live.reference_offset_semitones)
+    }
+
+    /// The reference that the take's notes are tuned against.
+    pub fn reference(&self) -> Reference {
+        self.context(self.take.notes.first().map(|note| note.curve.first)).reference
+    }
+
+    /// The plan's, or else the one that is heard.
+    fn key(&self, frame: Option<i32>) -> Option<Tonality> {
+        if !self.settings.auto_key {
+            return None;
+        }
+        let captured = frame.filter(|&frame| self.is_captured(frame));
+        captured.and_then(|frame| self.plan.keys.at(frame)).or(self.live.key)
+    }
+
+    /// In order: held keys, the take's chord, the band's, the Chord control, and the last chord that was played.
+    pub fn chord(&self, frame: Option<i32>) -> NoteSet {
+        let LiveSong { played_chord, is_key_held, band_chord, .. } = self.live;
+        if is_key_held && !played_chord.is_empty() {
+            return played_chord;
+        }
+        let heard = frame.and_then(|frame| self.take.song.chords.at(frame)).or(band_chord);
+        let given = match heard {
+            Some(heard) if self.settings.hear_chords => heard.notes(),
+            _ => self.settings.chord.notes(self.settings.chord_root),
+        };
+        if given.is_empty() { played_chord } else { given }
+    }
+
+    /// The chord as the builder knows it, with nothing played or heard live.
+    pub fn planned_chord(&self, frame: i32) -> NoteSet {
+        Self { live: LiveSong::default(), ..*self }.chord(Some(frame))
+    }
+
+    pub fn context(&self, frame: Option<i32>) -> TuningContext<'a> {
+        let key = self.key(frame);
+        TuningContext {
+            song: *self,
+            reference: self.settings.reference().raised(self.reference_offset_semitones(frame)),
+            key,
+            targets: self.settings.targets(self.tuning, key),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::music::chord::Chord;
+    use crate::music::scale::Key;
+    use crate::take::lane::Span;
+
+    #[test]
+    fn held_keys_come_before_the_take_the_band_the_control_and_the_last_chord_played() {
+        let major = |root| ChordName { root, kind: Chord::Major };
+        let mut take = Take::default();
+        take.song.chords.lay(Span::heard(0..10, major(Key::D)));
+        for (is_key_held, frame, band, control, hear_chords, wanted) in [
+            (true, 5, Some(Key::E), Chord::Major, true, Key::C),
+            (false, 5, Some(Key::E), Chord::Major, true, Key::D),
+            (false, 15, Some(Key::E), Chord::Major, true, Key::E),
+            (false, 15, None, Chord::Major, true, Key::F),
+            (false, 5, Some(Key::E), Chord::Major, false, Key::F),
+            (false, 15, None, Chord::None, true, Key::C),
+        ] {
+            let settings =
+                Settings { chord: control, chord_root: Key::F, hear_chords, ..Settings::default() };
+            let live = LiveSong {
+                band_chord: band.map(major),
+                played_chord: major(Key::C).notes(),
+                is_key_held,
+                ..LiveSong::default()
+            };
+            let song = SongReader {
+                take: &take,
+                plan: &Plan::default(),
+                settings: &settings,
+                tuning: None,
+                live,
+            };
+            assert_eq!(song.chord(Some(frame)), major(wanted).notes(), "{wanted}");
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! What is known of the song that a take belongs to, from hearing the band or from the user.
+
+use std::sync::Arc;
+
+use super::lane::Lane;
+use crate::music::chord::ChordName;
+use crate::music::key_finder::Tonality;
+
+/// A note of a melody, sung or written. Its pitch is against the reference pitch.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MelodyNote {
+    pub start_s: f64,
+    pub end_s: f64,
+    pub pitch: f32,
+}
+
+/// The melody that the singer is tuned to.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Score {
+    pub notes: Arc<[MelodyNote]>,
+    /// From the written key to the one to tune to. `None` is the singer's own.
+    pub transpose_semitones: Option<i32>,
+}
+
+/// Chords and keys are named against the reference pitch.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Song {
+    pub chords: Lane<ChordName>,
+    pub keys: Lane<Tonality>,
+    /// By how much the band is tuned sharp of 440 Hz, to within whole semitones.
+    pub band_offset_semitones: Option<f32>,
+    pub score: Option<Score>,
+    /// A take from state version 2 goes on following the key and the reference as they are heard, so that it keeps its notes.
+    pub shuns_hindsight: bool,
+}
