@@ -131,6 +131,24 @@ impl Scale {
         NoteSet::on(key, steps)
     }
 
+    /// Whether its third is minor.
+    pub(crate) fn is_minor(self) -> bool {
+        matches!(self.place_in_major(), Some(2 | 4 | 9 | 11))
+    }
+
+    /// What it becomes at a change to a key whose scale is `plain`, major or minor. It stays if it has that key's third.
+    pub(crate) fn carried_into(self, plain: Self) -> Self {
+        match self {
+            Self::Chromatic => plain,
+            // The blues is sung over major and minor alike, and the other two are neither.
+            Self::Blues | Self::WholeTone | Self::Custom => self,
+            _ if self.is_minor() == plain.is_minor() => self,
+            Self::MajorPentatonic => Self::MinorPentatonic,
+            Self::MinorPentatonic => Self::MajorPentatonic,
+            _ => plain,
+        }
+    }
+
     /// Semitones from the tonic of a major key to the note from which this scale best fits that key.
     pub(crate) fn place_in_major(self) -> Option<i32> {
         match self {

@@ -13,6 +13,12 @@ impl Settings {
         Reference::of_hz(self.reference_hz)
     }
 
+    /// The controls as they would be set for a key that the user gave.
+    pub(crate) fn in_key(&self, given: Tonality) -> Self {
+        let scale = self.scale.carried_into(given.scale());
+        Self { key: given.key, scale, auto_key: false, ..*self }
+    }
+
     /// The key and the scale in force, given what Auto Key has found.
     pub(crate) fn key_and_scale(&self, found: Option<Tonality>) -> (Key, Scale) {
         match (self.auto_key, found, self.scale.place_in_major()) {

@@ -5,7 +5,7 @@ use super::plan::{Plan, PlannedTake};
 use crate::music::chord::ChordName;
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::Reference;
-use crate::music::scale::NoteSet;
+use crate::music::scale::{Key, NoteSet, Scale};
 use crate::music::targets::Targets;
 use crate::music::tuning::Tuning;
 use crate::records::SongEstimate;
@@ -56,8 +56,10 @@ pub struct SongReader<'a> {
 pub struct TuningContext<'a> {
     pub song: SongReader<'a>,
     pub reference: Reference,
-    /// Auto Key's, if that is on and has one.
+    /// The one that the user gave the take, or else Auto Key's, if that is on and has one.
     pub key: Option<Tonality>,
+    /// What that key and the controls come to.
+    pub key_and_scale: (Key, Scale),
     pub targets: Targets<'a>,
 }
 
@@ -92,7 +94,14 @@ impl<'a> SongReader<'a> {
         self.context(self.take.notes.first().map(|note| note.curve.first)).reference
     }
 
-    /// The plan's, or else the one that is heard.
+    /// It holds whether Auto Key is on or off. All of a note is in the key of its middle.
+    fn given_key(&self, frame: i32) -> Option<Tonality> {
+        let middle = self.take.note_near(frame.into()).map(|n| self.take.notes[n].middle());
+        let span = self.take.song.keys.span_at(middle.unwrap_or(frame))?;
+        span.is_checked.then_some(span.value)
+    }
+
+    /// Auto Key's: the plan's, or else the one that is heard.
     fn key(&self, frame: Option<i32>) -> Option<Tonality> {
         if !self.settings.auto_key {
             return None;
@@ -121,12 +130,15 @@ impl<'a> SongReader<'a> {
     }
 
     pub fn context(&self, frame: Option<i32>) -> TuningContext<'a> {
-        let key = self.key(frame);
+        let given = frame.and_then(|frame| self.given_key(frame));
+        let key = given.or_else(|| self.key(frame));
+        let settings = given.map_or(*self.settings, |given| self.settings.in_key(given));
         TuningContext {
             song: *self,
             reference: self.settings.reference().raised(self.reference_offset_semitones(frame)),
             key,
-            targets: self.settings.targets(self.tuning, key),
+            key_and_scale: settings.key_and_scale(key),
+            targets: settings.targets(self.tuning, key),
         }
     }
 }
@@ -135,8 +147,36 @@ impl<'a> SongReader<'a> {
 mod tests {
     use super::*;
     use crate::music::chord::Chord;
-    use crate::music::scale::Key;
     use crate::take::lane::Span;
+    use crate::take::testing::{NOTE_FRAMES, take_of};
+
+    #[test]
+    fn a_given_key_holds_with_auto_key_off_or_on_and_changes_only_between_notes() {
+        let mut take = take_of(&[60.0; 3]);
+        let given = Tonality { key: Key::E, minor: true };
+        take.song.keys.lay(Span::chosen(NOTE_FRAMES + 2..i32::MAX, given));
+        for (auto_key, scale, before, after) in [
+            (false, Scale::Chromatic, Scale::Chromatic, Scale::Minor),
+            (false, Scale::Major, Scale::Major, Scale::Minor),
+            (false, Scale::Dorian, Scale::Dorian, Scale::Dorian),
+            (false, Scale::MajorPentatonic, Scale::MajorPentatonic, Scale::MinorPentatonic),
+            (true, Scale::Dorian, Scale::Chromatic, Scale::Dorian),
+        ] {
+            let settings = Settings { key: Key::D, scale, auto_key, ..Settings::default() };
+            let song = SongReader {
+                take: &take,
+                plan: &Plan::default(),
+                settings: &settings,
+                tuning: None,
+                live: LiveSong::default(),
+            };
+            let frames = [NOTE_FRAMES - 1, NOTE_FRAMES, 100 * NOTE_FRAMES];
+            assert_eq!(
+                frames.map(|frame| song.context(Some(frame)).key_and_scale),
+                [(Key::D, before), (Key::E, after), (Key::E, after)]
+            );
+        }
+    }
 
     #[test]
     fn held_keys_come_before_the_take_the_band_the_control_and_the_last_chord_played() {

@@ -22,7 +22,7 @@ pub struct PlannedNote {
 pub struct PlannedParts {
     /// The lead's note that they were chosen for.
     pub lead: SongPitch,
-    /// The key that Auto Key gave them.
+    /// The key that the user or Auto Key gave them.
     pub key: Option<Tonality>,
     /// `None` for a voice that does not take its note from the lead's by a scale or a chord.
     pub pitches: [Option<SongPitch>; HARMONY_VOICES],
