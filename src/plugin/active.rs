@@ -10,6 +10,7 @@ use super::audition::Audition;
 use super::buses::StemOutputs;
 
 use super::events::{self, NoteOutput, SysEx};
+use super::loop_wrap::LoopWrap;
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
 
@@ -39,6 +40,7 @@ pub struct Active {
     rate_hz: f32,
     audition: Audition,
     mode_change: ModeChange,
+    loop_wrap: LoopWrap,
     stems: StemOutputs,
     rpn_order: RpnOrder,
     was_playing: bool,
@@ -74,6 +76,7 @@ impl Active {
             rate_hz,
             audition: Audition::default(),
             mode_change: ModeChange::default(),
+            loop_wrap: LoopWrap::default(),
             stems: StemOutputs::new(rate_hz, layout == Layout::Mono),
             rpn_order: RpnOrder::default(),
             was_playing: false,
@@ -95,6 +98,7 @@ impl Active {
         self.engine.recall(links.estimate.value().unwrap_or_default());
         self.audition = Audition::default();
         self.mode_change = ModeChange::new(settings.latency(), config);
+        self.loop_wrap = LoopWrap::new(config);
         self.rpn_order = RpnOrder::default();
         self.was_playing = false;
         self.tail = tail(&settings, self.engine.latency_samples(), self.rate_hz);
@@ -131,6 +135,9 @@ impl Active {
         // The block is cut at each event, so that notes act at the same sample whatever its size.
         let length = main.samples();
         let is_vst3 = context.plugin_api() == PluginApi::Vst3;
+        if is_vst3 {
+            self.loop_wrap.look_ahead(context.transport());
+        }
         let mut block = Block { main, aux };
         let mut done = 0;
         while let Some(event) = context.next_event() {
@@ -190,6 +197,11 @@ impl Active {
     ) {
         if part.is_empty() {
             return;
+        }
+        if let Some(wrap) = self.loop_wrap.next.take_if(|wrap| part.contains(&wrap.sample)) {
+            self.run(block, part.start..wrap.sample, around, context);
+            self.engine.locate(Some(wrap.time_s));
+            return self.run(block, wrap.sample..part.end, around, context);
         }
         self.rpn_order.flush(|message| self.engine.play(message));
         let mut channels: [&mut [f32]; 2] = Default::default();

@@ -4,10 +4,13 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
+#[cfg(patched_framework)]
+use nice_plug::wrapper::DirtyMarker;
 use nice_plug_egui::RepaintNotifier;
 
 use super::active::{Active, Surroundings};
 use super::events::{NoteOutput, SysEx};
+use super::host_state::HostState;
 use super::{buses, remote, state};
 use crate::editor::Window;
 use crate::engine::processor::Layout;
@@ -20,17 +23,36 @@ pub struct Descant {
     surroundings: Surroundings,
     is_upmixing: bool,
     repaint: RepaintNotifier,
+    #[cfg_attr(not(patched_framework), expect(dead_code))]
+    dirty_marker: DirtyMarker,
     _worker: Worker,
+}
+
+/// Only the patched framework can tell the host that the project has changed.
+#[cfg(not(patched_framework))]
+#[derive(Clone, Default)]
+struct DirtyMarker {}
+
+#[cfg(not(patched_framework))]
+impl DirtyMarker {
+    fn mark(&self) {}
 }
 
 impl Default for Descant {
     fn default() -> Self {
         let (parameters, links) = Parameters::new();
         let repaint = RepaintNotifier::default();
+        let dirty_marker = DirtyMarker::default();
         let work = {
             let parameters = parameters.clone();
             let repaint = repaint.clone();
-            move || repaint.request_repaint_with(parameters.work())
+            let dirty_marker = dirty_marker.clone();
+            move || {
+                repaint.request_repaint_with(parameters.work());
+                if parameters.project.take_changed() {
+                    dirty_marker.mark();
+                }
+            }
         };
         Self {
             active: None,
@@ -42,6 +64,7 @@ impl Default for Descant {
             },
             is_upmixing: false,
             repaint,
+            dirty_marker,
             _worker: Worker::start(work),
         }
     }
@@ -71,7 +94,7 @@ impl Plugin for Descant {
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
-        self.surroundings.parameters.clone()
+        Arc::new(HostState(self.surroundings.parameters.clone()))
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
@@ -163,6 +186,11 @@ impl ClapPlugin for Descant {
     fn clap_tail(&self) -> ProcessStatus {
         self.tail()
     }
+
+    #[cfg(patched_framework)]
+    fn clap_dirty_marker(&self) -> DirtyMarker {
+        self.dirty_marker.clone()
+    }
 }
 
 impl Vst3Plugin for Descant {
@@ -173,6 +201,11 @@ impl Vst3Plugin for Descant {
     #[cfg(patched_framework)]
     fn vst3_tail(&self) -> ProcessStatus {
         self.tail()
+    }
+
+    #[cfg(patched_framework)]
+    fn vst3_dirty_marker(&self) -> DirtyMarker {
+        self.dirty_marker.clone()
     }
 }
 

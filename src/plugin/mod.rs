@@ -5,6 +5,8 @@ mod audition;
 mod buses;
 mod descant;
 mod events;
+mod host_state;
+mod loop_wrap;
 mod mode_change;
 mod remote;
 mod rpn_order;

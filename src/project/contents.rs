@@ -24,6 +24,8 @@ pub struct Project {
     vowel: Learned<Vowel>,
     estimate: Learned<SongEstimate>,
     editor_state: Mutex<EditorState>,
+    /// As it was at the last load, or the last look for changes.
+    seen_tuning: Mutex<Option<Arc<Tuning>>>,
     /// Waiting for the planner.
     edited: Mutex<Option<Settings>>,
     /// Held for as long as a plan takes, so the editor never asks for it.
@@ -53,6 +55,7 @@ impl Project {
             vowel,
             estimate,
             editor_state: Mutex::default(),
+            seen_tuning: Mutex::default(),
             edited: Mutex::default(),
             planner: Mutex::new(Planner::new(captured, flags.clone())),
             flags,
@@ -65,6 +68,30 @@ impl Project {
             estimate: estimate_link,
         };
         (project, links.into())
+    }
+
+    /// Whether the take or the tuning has changed since the last call, other than by a load.
+    pub fn take_changed(&self) -> bool {
+        let mut seen_tuning = lock(&self.seen_tuning);
+        let has_new_tuning =
+            std::mem::replace(&mut *seen_tuning, self.tuning.get()) != *seen_tuning;
+        self.take.take_changed() || has_new_tuning
+    }
+
+    /// Leaves the take and its undo alone. `settings` are the ones that were loaded with it.
+    pub fn load_preset(&self, stored: Stored, settings: Settings) {
+        self.load_tuning(stored.tuning);
+        self.vowel.load(stored.vowel);
+        lock(&self.editor_state).preset = stored.editor_state.preset;
+        self.plan_for(settings);
+        // A bounce may follow at once.
+        self.work(|| settings);
+    }
+
+    fn load_tuning(&self, tuning: Option<Arc<Tuning>>) {
+        let mut seen_tuning = lock(&self.seen_tuning);
+        self.tuning.set(tuning.clone());
+        *seen_tuning = tuning;
     }
 
     /// The key and the reference as they were last heard.
@@ -116,7 +143,7 @@ impl Project {
     /// `settings` are the ones that were loaded with it.
     pub fn load(&self, stored: Stored, settings: Settings) {
         let mut planner = lock(&self.planner);
-        self.tuning.set(stored.tuning);
+        self.load_tuning(stored.tuning);
         self.vowel.load(stored.vowel);
         self.estimate.load(stored.estimate);
         *lock(&self.editor_state) = stored.editor_state;

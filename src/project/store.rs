@@ -28,6 +28,8 @@ struct State {
     planned: PlannedTake,
     /// Whether the take has changed since the plan was built.
     is_plan_stale: bool,
+    /// Whether it has changed since the host was last told.
+    has_changed: bool,
     done: Vec<UndoStep>,
     undone: Vec<UndoStep>,
 }
@@ -49,6 +51,22 @@ impl TakeStore {
 
     pub fn is_plan_stale(&self) -> bool {
         lock(&self.state).is_plan_stale
+    }
+
+    pub(super) fn take_changed(&self) -> bool {
+        std::mem::take(&mut lock(&self.state).has_changed)
+    }
+
+    /// Makes `load` a step to undo, if it replaces a take.
+    pub fn keep_undo_through(&self, load: impl FnOnce()) {
+        let before = self.get().take;
+        let mut done = std::mem::take(&mut lock(&self.state).done);
+        load();
+        let mut state = lock(&self.state);
+        if !before.notes.is_empty() && before != state.planned.take {
+            done.push(UndoStep { number: next_step_number(), take: before });
+        }
+        state.done = done;
     }
 
     /// There is then nothing to undo.
@@ -86,6 +104,7 @@ impl TakeStore {
     fn replace(&self, state: &mut State, take: Arc<Take>) -> Arc<Take> {
         let before = std::mem::replace(&mut state.planned.take, take);
         state.is_plan_stale = true;
+        state.has_changed = true;
         self.playing.set(Some(state.planned.clone()));
         before
     }

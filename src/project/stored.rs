@@ -110,6 +110,17 @@ impl Stored {
     }
 }
 
+/// The fields that describe a sound. The others belong to one song.
+pub fn preset_part(mut fields: Fields) -> Fields {
+    let of_preset = [VERSION_FIELD, SCL_FIELD, KBM_FIELD, VOWEL_FIELD, PRESET_FIELD];
+    fields.retain(|name, _| of_preset.contains(&name.as_str()));
+    fields
+}
+
+pub fn has_take(fields: &Fields) -> bool {
+    fields.contains_key(TAKE_FIELD)
+}
+
 fn parse_size(text: &str) -> Option<[f32; 2]> {
     let (width, height) = text.split_once('x')?;
     Some([width.parse::<u16>().ok()?, height.parse().ok()?].map(f32::from))

@@ -78,6 +78,8 @@ fn move_test_dependencies(section: &mut Table, keeps: bool) {
         && let Value::Table(dependencies) = section.entry("dependencies").or_insert(table([]))
     {
         for_tests.remove("descant");
+        // One that the plugin needs too must stay optional.
+        for_tests.retain(|name, _| !dependencies.contains_key(name));
         dependencies.extend(for_tests);
     }
 }

@@ -81,6 +81,21 @@ fn the_sidechains_chord_leads_the_harmony_until_keys_are_held() {
     });
 }
 
+/// The commonest set-up: the second output then has the same memory as the sidechain's first channel.
+#[test]
+fn a_mono_voice_with_stereo_harmonies_hears_the_sidechain_in_a_host_that_works_in_place() {
+    let [apart, in_place] = [false, true].map(|is_in_place| {
+        let mut host = trio(Format::Vst3, Buses::On);
+        host.set(&[("Hear Chords", "On"), ("Lead", "Off"), ("Voice 3 On", "Off")]);
+        host.player().is_in_place = is_in_place;
+        host.player().is_sidechain_mono = true;
+        host.player().sidechain = strums(&[F_MINOR], 1.0, 0.0).into();
+        host.render(&buzz(1.0, |_| 60.0))
+    });
+    assert_near(pitch_near(&in_place[0], 0.8), 65.0, 0.05);
+    assert!(in_place == apart);
+}
+
 #[test]
 fn a_captured_take_keeps_its_chords_when_the_sidechain_is_gone() {
     in_both_formats(|format| {

@@ -60,6 +60,32 @@ fn a_bounce_keeps_its_latency_and_mode_still_works_after_it() {
 }
 
 #[test]
+fn a_clap_is_not_restarted_for_a_bounce_nor_during_one() {
+    let mut clap = Clap::load();
+    let mode = clap.params().iter().find(|param| param.name == "Mode").unwrap().id;
+    let live = clap.text_to_value(mode, "Live").unwrap();
+    clap.select_layout(1, 1, Buses::LeftOut);
+    let mut processor = clap.activate(RATE, false);
+    for (events_in, restarts_after) in [(&[][..], 0), (&[(0, Event::Param(mode, live))], 1)] {
+        clap.set_offline(true);
+        processor.process(&mut Block {
+            inputs: vec![vec![vec![0.0; 64]]],
+            outputs: vec![vec![vec![0.0; 64]]],
+            buses: Buses::LeftOut,
+            events_in,
+            events_out: Vec::new(),
+            position: None,
+            cycle: None,
+            is_in_place: false,
+        });
+        assert_eq!(clap.take_requests().0, 0);
+        clap.set_offline(false);
+        assert_eq!(clap.take_requests().0, restarts_after);
+    }
+    clap.deactivate(processor);
+}
+
+#[test]
 fn a_change_on_the_audio_thread_is_announced_on_the_main_one() {
     let mut host = Host::new(Format::Vst3);
     host.activate(RATE);

@@ -234,6 +234,7 @@ fn a_take_is_captured_and_edited_in_the_window() {
         screen.until_filled(&mut host);
         let before = play(&mut host);
         let state = host.save_json();
+        host.until_dirty();
         screen.click(&mut host, Button::Left, NOTES_VIEW);
         screen.click(&mut host, Button::Left, ROLL_CORNER);
         // The keys are the editor's only once it has drawn a frame, which is slow in software.
@@ -245,6 +246,7 @@ fn a_take_is_captured_and_edited_in_the_window() {
         screen.until(&mut host, "the edit", |_, host| {
             host.save_json()["fields"]["take"] != state["fields"]["take"]
         });
+        host.until_dirty();
         assert!(
             screen.keys_received().is_empty() && difference_db(&play(&mut host), &before) > -30.0
         );

@@ -1,7 +1,8 @@
 //! The CLAP side of the test host.
 
 use std::ffi::CString;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::thread::{self, ThreadId};
 
 use clack_extensions::audio_ports_config::PluginAudioPortsConfig;
 use clack_extensions::gui::{
@@ -10,7 +11,8 @@ use clack_extensions::gui::{
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
-use clack_extensions::state::PluginState;
+use clack_extensions::state::{HostState, HostStateImpl, PluginState};
+use clack_extensions::state_context::{PluginStateContext, StateContextType};
 use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::*;
 use clack_host::events::spaces::CoreEventSpace;
@@ -19,7 +21,7 @@ use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use clack_host::utils::{BeatTime, SecondsTime};
 
-use super::{Block, Buses, Event, Instance, LIBRARY, MAX_BLOCK, Param, Processor};
+use super::{Block, Buses, Event, Instance, LIBRARY, MAX_BLOCK, Param, Processor, Purpose};
 use crate::support::allocator;
 
 /// Counts what the plugin asks of its host.
@@ -27,6 +29,7 @@ use crate::support::allocator;
 pub struct Requests {
     restarts: AtomicUsize,
     latency_notices: AtomicUsize,
+    is_dirty: AtomicBool,
 }
 
 impl SharedHandler<'_> for Requests {
@@ -57,13 +60,19 @@ impl HostGuiImpl for Requests {
     fn closed(&self, _: bool) {}
 }
 
-pub struct MainThread<'a>(&'a Requests);
+pub struct MainThread<'a>(&'a Requests, ThreadId);
 
 impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
 
 impl HostLatencyImpl for MainThread<'_> {
     fn changed(&self) {
         self.0.latency_notices.fetch_add(1, Relaxed);
+    }
+}
+
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.is_dirty.fetch_or(thread::current().id() == self.1, Relaxed);
     }
 }
 
@@ -75,7 +84,7 @@ impl HostHandlers for Handlers {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostLatency>().register::<HostGui>();
+        builder.register::<HostLatency>().register::<HostGui>().register::<HostState>();
     }
 }
 
@@ -102,7 +111,7 @@ impl Clap {
         let info = HostInfo::new("Descant's tests", "Descant", "", "1").unwrap();
         let plugin = PluginInstance::new(
             |_| Requests::default(),
-            |requests| MainThread(requests),
+            |requests| MainThread(requests, thread::current().id()),
             entry,
             c"descant.descant",
             &info,
@@ -112,6 +121,12 @@ impl Clap {
 
     pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> E {
         self.plugin.plugin_handle().get_extension().unwrap()
+    }
+
+    /// Says whether what follows is a bounce, which a host may do while the plugin is active.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        self.extension::<PluginRender>().set(&self.plugin.plugin_handle(), mode).unwrap();
     }
 
     fn flush(&mut self, events: &[ParamValueEvent]) {
@@ -159,8 +174,7 @@ impl Instance for Clap {
     }
 
     fn activate(&mut self, rate_hz: f32, is_offline: bool) -> Box<dyn Processor> {
-        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
-        self.extension::<PluginRender>().set(&self.plugin.plugin_handle(), mode).unwrap();
+        self.set_offline(is_offline);
         let config = PluginAudioConfiguration {
             sample_rate: rate_hz.into(),
             min_frames_count: 1,
@@ -222,14 +236,35 @@ impl Instance for Clap {
         self.plugin.call_on_main_thread_callback();
     }
 
-    fn save(&mut self) -> Vec<u8> {
+    fn take_dirty(&mut self) -> bool {
+        self.idle();
+        self.plugin.access_shared_handler(|requests| requests.is_dirty.swap(false, Relaxed))
+    }
+
+    fn save(&mut self, purpose: Purpose) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.extension::<PluginState>().save(&self.plugin.plugin_handle(), &mut bytes).unwrap();
+        let saved = match context_type(purpose) {
+            Some(context) => self.extension::<PluginStateContext>().save(
+                &self.plugin.plugin_handle(),
+                &mut bytes,
+                context,
+            ),
+            None => self.extension::<PluginState>().save(&self.plugin.plugin_handle(), &mut bytes),
+        };
+        saved.unwrap();
         bytes
     }
 
-    fn load(&mut self, mut bytes: &[u8]) -> bool {
-        self.extension::<PluginState>().load(&self.plugin.plugin_handle(), &mut bytes).is_ok()
+    fn load(&mut self, mut bytes: &[u8], purpose: Purpose) -> bool {
+        let loaded = match context_type(purpose) {
+            Some(context) => self.extension::<PluginStateContext>().load(
+                &self.plugin.plugin_handle(),
+                &mut bytes,
+                context,
+            ),
+            None => self.extension::<PluginState>().load(&self.plugin.plugin_handle(), &mut bytes),
+        };
+        loaded.is_ok()
     }
 
     fn state_of(&self, json: &str) -> Vec<u8> {
@@ -266,6 +301,15 @@ impl Instance for Clap {
     }
 }
 
+fn context_type(purpose: Purpose) -> Option<StateContextType> {
+    match purpose {
+        Purpose::Unsaid => None,
+        Purpose::Project => Some(StateContextType::ForProject),
+        Purpose::Duplicate => Some(StateContextType::ForDuplicate),
+        Purpose::Preset => Some(StateContextType::ForPreset),
+    }
+}
+
 struct Started {
     started: StartedPluginAudioProcessor<Handlers>,
     tail: PluginTail,
@@ -274,6 +318,7 @@ struct Started {
 
 impl Processor for Started {
     fn process(&mut self, block: &mut Block) -> usize {
+        let samples = block.inputs[0][0].len();
         // CLAP has one way to leave a bus out.
         let count = if block.buses == Buses::On { usize::MAX } else { 1 };
         let mut input_ports = AudioPorts::with_capacity(4, 2);
@@ -299,7 +344,16 @@ impl Processor for Started {
         let mut events_in = EventBuffer::new();
         let mut events_out = EventBuffer::with_capacity(1024);
         block.events_in.iter().for_each(|(time, event)| push(*time, event, &mut events_in));
-        let transport = transport(block.position.map(|position| position as f64 / self.rate_hz));
+        if let Some((position, cycle)) = block.position.zip(block.cycle.as_ref())
+            && (1..samples as i64).contains(&(cycle.end - position))
+        {
+            events_in.push(&transport(
+                (cycle.end - position) as u32,
+                Some(cycle.start as f64 / self.rate_hz),
+            ));
+            events_in.sort();
+        }
+        let transport = transport(0, block.position.map(|position| position as f64 / self.rate_hz));
         let allocations = allocator::calls(|| {
             let events_in = &events_in.as_input();
             let events_out = &mut events_out.as_output();
@@ -371,7 +425,7 @@ fn push(time: u32, event: &Event, buffer: &mut EventBuffer) {
 }
 
 /// At 120 beats a minute, in four.
-fn transport(position_s: Option<f64>) -> TransportEvent {
+fn transport(time: u32, position_s: Option<f64>) -> TransportEvent {
     let known = TransportFlags::HAS_SECONDS_TIMELINE
         | TransportFlags::HAS_BEATS_TIMELINE
         | TransportFlags::HAS_TEMPO
@@ -380,7 +434,7 @@ fn transport(position_s: Option<f64>) -> TransportEvent {
     let no_beats = BeatTime::from_int(0);
     let no_seconds = SecondsTime::from_int(0);
     TransportEvent {
-        header: EventHeader::new_core(0, EventFlags::empty()),
+        header: EventHeader::new_core(time, EventFlags::empty()),
         flags: position_s.map_or(known, |_| known | TransportFlags::IS_PLAYING),
         song_pos_beats: BeatTime::from_float(2.0 * time_s),
         song_pos_seconds: SecondsTime::from_float(time_s),

@@ -6,9 +6,11 @@ mod vst3_objects;
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::io::Write;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 pub use self::clap::Clap;
 use self::vst3::Vst3;
@@ -102,6 +104,15 @@ pub enum Buses {
     NullChannels,
 }
 
+/// What a host says that it saves or loads state for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Purpose {
+    Unsaid,
+    Project,
+    Duplicate,
+    Preset,
+}
+
 /// One call's worth of everything.
 pub struct Block<'a> {
     /// The channels of each bus, the main one first.
@@ -112,6 +123,10 @@ pub struct Block<'a> {
     pub events_out: Vec<(u32, Event)>,
     /// In samples. `None` while the transport is stopped.
     pub position: Option<i64>,
+    /// The loop, in samples. It may wrap within the block.
+    pub cycle: Option<Range<i64>>,
+    /// Whether each input channel, the sidechain's too, has the same memory as the output of that number.
+    pub is_in_place: bool,
 }
 
 /// The audio thread's side of one format.
@@ -142,8 +157,10 @@ pub trait Instance {
     fn set_value(&mut self, id: u32, value: f64);
     /// The chores of a host's main thread.
     fn idle(&mut self);
-    fn save(&mut self) -> Vec<u8>;
-    fn load(&mut self, bytes: &[u8]) -> bool;
+    /// Whether the plugin has marked the project as changed since the last call.
+    fn take_dirty(&mut self) -> bool;
+    fn save(&mut self, purpose: Purpose) -> Vec<u8>;
+    fn load(&mut self, bytes: &[u8], purpose: Purpose) -> bool;
     /// What the framework stores for this JSON.
     fn state_of(&self, json: &str) -> Vec<u8>;
     fn open_editor(&mut self, window: usize, scale: f32);
@@ -166,8 +183,13 @@ pub struct Player {
     pub stems: Vec<Vec<Vec<f32>>>,
     /// The sidechain's samples, which are used up as blocks go by.
     pub sidechain: std::collections::VecDeque<f32>,
+    pub is_sidechain_mono: bool,
     /// The transport's position in samples, which moves on with each block. `None` is a stopped transport.
     pub position: Option<i64>,
+    /// As in [`Block`].
+    pub cycle: Option<Range<i64>>,
+    /// As in [`Block`]. Only the VST3 host does it.
+    pub is_in_place: bool,
     /// How often the plugin allocated in its last call.
     pub allocations: usize,
 }
@@ -185,19 +207,30 @@ impl Player {
         // What a host leaves in an output is not silence.
         let stale = |channels| vec![vec![0.25; input.len()]; channels];
         let mut block = Block {
-            inputs: vec![vec![input.to_vec(); self.channels.0], vec![sidechain; 2]],
+            inputs: vec![
+                vec![input.to_vec(); self.channels.0],
+                vec![sidechain; 2 - usize::from(self.is_sidechain_mono)],
+            ],
             outputs: [self.channels.1].into_iter().chain([2; STEMS]).map(stale).collect(),
             buses: self.buses,
             events_in: &self.events_in,
             events_out: Vec::new(),
             position: self.position,
+            cycle: self.cycle.clone(),
+            is_in_place: self.is_in_place,
         };
         self.allocations = self.processor.process(&mut block);
         self.stems = block.outputs.split_off(1);
         self.events_out = block.events_out;
         let main = block.outputs.remove(0);
         self.events_in.clear();
-        self.position = self.position.map(|position| position + input.len() as i64);
+        self.position =
+            self.position.map(|position| match (position + input.len() as i64, &self.cycle) {
+                (next, Some(cycle)) if position < cycle.end && next >= cycle.end => {
+                    next - cycle.end + cycle.start
+                }
+                (next, _) => next,
+            });
         main
     }
 
@@ -265,7 +298,10 @@ impl Host {
             events_out: Vec::new(),
             stems: Vec::new(),
             sidechain: Default::default(),
+            is_sidechain_mono: false,
             position: None,
+            cycle: None,
+            is_in_place: false,
             allocations: 0,
         });
         self.instance.idle();
@@ -353,11 +389,23 @@ impl Host {
     }
 
     pub fn save(&mut self) -> Vec<u8> {
-        self.instance.save()
+        self.instance.save(Purpose::Unsaid)
     }
 
     pub fn load(&mut self, bytes: &[u8]) -> bool {
-        self.instance.load(bytes)
+        self.instance.load(bytes, Purpose::Unsaid)
+    }
+
+    /// Waits for the plugin's worker to mark the project as changed.
+    pub fn until_dirty(&mut self) {
+        let start = Instant::now();
+        while !self.instance.take_dirty() {
+            assert!(
+                start.elapsed() < Duration::from_secs(60),
+                "the project was not marked as changed"
+            );
+            std::thread::sleep(Duration::from_millis(10));
+        }
     }
 
     pub fn save_json(&mut self) -> serde_json::Value {

@@ -13,7 +13,7 @@ use vst3::Steinberg::*;
 use vst3::{ComPtr, ComWrapper, Interface};
 
 use super::vst3_objects::{Context, Events, Lane, Lanes, Stream};
-use super::{Block, Buses, Event, Instance, LIBRARY, MAX_BLOCK, Param, Processor, STEMS};
+use super::{Block, Buses, Event, Instance, LIBRARY, MAX_BLOCK, Param, Processor, Purpose, STEMS};
 
 static MODULE: LazyLock<libloading::Library> = LazyLock::new(|| unsafe {
     let module = libloading::Library::new(&*LIBRARY).unwrap();
@@ -38,6 +38,7 @@ const NOTE_EXPRESSION: u16 = 4;
 const TUNING: u32 = 2;
 const OFFLINE: i32 = 2;
 const PLAYING: u32 = 1 << 1;
+const LOOPING: u32 = 1 << 2 | 1 << 12;
 const MUSICAL_TIME_IS_KNOWN: u32 = 1 << 9 | 1 << 10 | 1 << 11 | 1 << 13;
 
 fn pointer<I: Interface, C: vst3::Class>(object: &ComWrapper<C>) -> *mut I {
@@ -70,6 +71,8 @@ impl Vst3 {
             let component: ComPtr<IComponent> = ComPtr::from_raw(made.cast()).unwrap();
             assert_eq!(component.initialize(pointer(&context)), kResultOk);
             let controller: ComPtr<IEditController> = component.cast().unwrap();
+            // As Ardour does, though the two are one object.
+            assert_eq!(controller.initialize(pointer(&context)), kResultOk);
             controller.setComponentHandler(pointer(&context));
             Self {
                 view: None,
@@ -94,7 +97,7 @@ impl Drop for Vst3 {
             assert_eq!(
                 self.context.misplaced.load(Relaxed),
                 0,
-                "restarts belong on the main thread"
+                "calls to the host belong on the main thread"
             );
         }
     }
@@ -174,6 +177,7 @@ impl Instance for Vst3 {
     }
 
     fn open_gestures(&mut self) -> isize {
+        self.idle();
         self.context.open_gestures.load(Relaxed)
     }
 
@@ -213,14 +217,19 @@ impl Instance for Vst3 {
         self.context.run_loop_once();
     }
 
-    fn save(&mut self) -> Vec<u8> {
-        let stream = ComWrapper::new(Stream(Default::default()));
-        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
-        stream.0.take().into_inner()
+    fn take_dirty(&mut self) -> bool {
+        self.idle();
+        self.context.is_dirty.swap(false, Relaxed)
     }
 
-    fn load(&mut self, bytes: &[u8]) -> bool {
-        let stream = ComWrapper::new(Stream(std::io::Cursor::new(bytes.to_vec()).into()));
+    fn save(&mut self, purpose: Purpose) -> Vec<u8> {
+        let stream = Stream::new(&[], purpose);
+        assert_eq!(unsafe { self.component.getState(pointer(&stream)) }, kResultOk);
+        stream.bytes.take().into_inner()
+    }
+
+    fn load(&mut self, bytes: &[u8], purpose: Purpose) -> bool {
+        let stream = Stream::new(bytes, purpose);
         unsafe { self.component.setState(pointer(&stream)) == kResultOk }
     }
 
@@ -314,10 +323,16 @@ impl Started {
     }
 
     /// At 120 beats a minute, in four.
-    fn transport(&self, position: Option<i64>) -> ProcessContext {
-        let beats = 2.0 * position.unwrap_or(0) as f64 / self.setup.sampleRate;
+    fn transport(&self, block: &Block) -> ProcessContext {
+        let Block { position, cycle, .. } = block;
+        let beats_at = |sample: i64| 2.0 * sample as f64 / self.setup.sampleRate;
+        let beats = beats_at(position.unwrap_or(0));
         ProcessContext {
-            state: MUSICAL_TIME_IS_KNOWN | position.map_or(0, |_| PLAYING),
+            state: MUSICAL_TIME_IS_KNOWN
+                | position.map_or(0, |_| PLAYING)
+                | cycle.as_ref().map_or(0, |_| LOOPING),
+            cycleStartMusic: cycle.as_ref().map_or(0.0, |cycle| beats_at(cycle.start)),
+            cycleEndMusic: cycle.as_ref().map_or(0.0, |cycle| beats_at(cycle.end)),
             sampleRate: self.setup.sampleRate,
             projectTimeSamples: position.unwrap_or(0),
             projectTimeMusic: beats,
@@ -410,6 +425,13 @@ impl Processor for Started {
             };
             side.iter_mut().enumerate().filter_map(channels).collect::<Vec<_>>()
         });
+        if block.is_in_place {
+            let [inputs, outputs] = &mut pointers;
+            for (input, output) in inputs.iter_mut().flatten().zip(outputs.iter().flatten()) {
+                unsafe { output.copy_from(*input, samples) };
+                *input = *output;
+            }
+        }
         let [mut inputs, mut outputs] = pointers.each_mut().map(|side| {
             let buffers = |bus: &mut Vec<*mut f32>| AudioBusBuffers {
                 numChannels: bus.len() as i32,
@@ -424,7 +446,7 @@ impl Processor for Started {
         let lanes = ComWrapper::new(lanes);
         let notes = ComWrapper::new(notes);
         let sent = ComWrapper::new(Events(Default::default()));
-        let mut transport = self.transport(block.position);
+        let mut transport = self.transport(block);
         let mut data = ProcessData {
             processMode: self.setup.processMode,
             symbolicSampleSize: 0,

@@ -5,10 +5,10 @@
 #![allow(non_snake_case, reason = "the format names the methods")]
 
 use std::cell::RefCell;
-use std::ffi::c_void;
+use std::ffi::{CStr, c_void};
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::thread::ThreadId;
 
 use vst3::Steinberg::Linux::*;
@@ -16,11 +16,14 @@ use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComRef, ComWrapper};
 
+use super::Purpose;
+
 /// The host's context, its handler of edits and the frame round the editor, in one.
 pub struct Context {
     main_thread: ThreadId,
     pub restarts: AtomicUsize,
-    /// Restarts that were asked for on another thread.
+    pub is_dirty: AtomicBool,
+    /// Calls that were made on another thread.
     pub misplaced: AtomicUsize,
     pub open_gestures: AtomicIsize,
     /// What the editor changed, on its way to the processor.
@@ -30,20 +33,26 @@ pub struct Context {
 }
 
 impl Class for Context {
-    type Interfaces = (IComponentHandler, IPlugFrame, IRunLoop);
+    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
 }
 
 impl Context {
     pub fn new() -> ComWrapper<Self> {
-        let (restarts, misplaced, open_gestures, edits, handlers) = Default::default();
+        let (restarts, is_dirty, misplaced, open_gestures, edits, handlers) = Default::default();
         ComWrapper::new(Self {
             main_thread: std::thread::current().id(),
             restarts,
+            is_dirty,
             misplaced,
             open_gestures,
             edits,
             handlers,
         })
+    }
+
+    fn check_thread(&self) -> tresult {
+        self.misplaced.fetch_add((std::thread::current().id() != self.main_thread).into(), Relaxed);
+        kResultOk
     }
 
     /// A handler with nothing to read does nothing, so all are called.
@@ -58,23 +67,41 @@ impl Context {
 impl IComponentHandlerTrait for Context {
     unsafe fn beginEdit(&self, _: ParamID) -> tresult {
         self.open_gestures.fetch_add(1, Relaxed);
-        kResultOk
+        self.check_thread()
     }
 
     unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
         self.edits.lock().unwrap().push((id, value));
-        kResultOk
+        self.check_thread()
     }
 
     unsafe fn endEdit(&self, _: ParamID) -> tresult {
         self.open_gestures.fetch_sub(1, Relaxed);
-        kResultOk
+        self.check_thread()
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
         self.restarts.fetch_add((flags & RestartFlags_::kLatencyChanged != 0).into(), Relaxed);
-        self.misplaced.fetch_add((std::thread::current().id() != self.main_thread).into(), Relaxed);
-        kResultOk
+        self.check_thread()
+    }
+}
+
+impl IComponentHandler2Trait for Context {
+    unsafe fn setDirty(&self, state: TBool) -> tresult {
+        self.is_dirty.store(state != 0, Relaxed);
+        self.check_thread()
+    }
+
+    unsafe fn requestOpenEditor(&self, _: FIDString) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn startGroupEdit(&self) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn finishGroupEdit(&self) -> tresult {
+        kNotImplemented
     }
 }
 
@@ -108,10 +135,80 @@ impl IRunLoopTrait for Context {
     }
 }
 
-pub struct Stream(pub RefCell<Cursor<Vec<u8>>>);
+pub struct Stream {
+    pub bytes: RefCell<Cursor<Vec<u8>>>,
+    attributes: ComWrapper<Attributes>,
+}
 
 impl Class for Stream {
-    type Interfaces = (IBStream,);
+    type Interfaces = (IBStream, IStreamAttributes);
+}
+
+impl Stream {
+    pub fn new(bytes: &[u8], purpose: Purpose) -> ComWrapper<Self> {
+        let bytes = Cursor::new(bytes.to_vec()).into();
+        ComWrapper::new(Self { bytes, attributes: ComWrapper::new(Attributes(purpose)) })
+    }
+}
+
+impl IStreamAttributesTrait for Stream {
+    unsafe fn getFileName(&self, _: *mut String128) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn getAttributes(&self) -> *mut IAttributeList {
+        self.attributes.as_com_ref().unwrap().as_ptr()
+    }
+}
+
+/// A stream's attributes, which hold only its `StateType`.
+struct Attributes(Purpose);
+
+impl Class for Attributes {
+    type Interfaces = (IAttributeList,);
+}
+
+impl IAttributeListTrait for Attributes {
+    unsafe fn getString(&self, id: *const char8, text: *mut TChar, _: uint32) -> tresult {
+        assert_eq!(unsafe { CStr::from_ptr(id) }, c"StateType");
+        let state_type = match self.0 {
+            Purpose::Unsaid => return kResultFalse,
+            Purpose::Project | Purpose::Duplicate => "Project",
+            Purpose::Preset => "Default",
+        };
+        for (index, unit) in state_type.encode_utf16().chain([0]).enumerate() {
+            unsafe { text.add(index).write(unit) };
+        }
+        kResultOk
+    }
+
+    unsafe fn setString(&self, _: *const char8, _: *const TChar) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn setInt(&self, _: *const char8, _: int64) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn getInt(&self, _: *const char8, _: *mut int64) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn setFloat(&self, _: *const char8, _: f64) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn getFloat(&self, _: *const char8, _: *mut f64) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn setBinary(&self, _: *const char8, _: *const c_void, _: uint32) -> tresult {
+        kNotImplemented
+    }
+
+    unsafe fn getBinary(&self, _: *const char8, _: *mut *const c_void, _: *mut uint32) -> tresult {
+        kNotImplemented
+    }
 }
 
 unsafe fn give<T>(to: *mut T, value: T) -> tresult {
@@ -124,22 +221,22 @@ unsafe fn give<T>(to: *mut T, value: T) -> tresult {
 impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, size: int32, done: *mut int32) -> tresult {
         let buffer = unsafe { std::slice::from_raw_parts_mut(buffer.cast(), size as usize) };
-        unsafe { give(done, self.0.borrow_mut().read(buffer).unwrap() as i32) }
+        unsafe { give(done, self.bytes.borrow_mut().read(buffer).unwrap() as i32) }
     }
 
     unsafe fn write(&self, buffer: *mut c_void, size: int32, done: *mut int32) -> tresult {
         let buffer = unsafe { std::slice::from_raw_parts(buffer.cast(), size as usize) };
-        unsafe { give(done, self.0.borrow_mut().write(buffer).unwrap() as i32) }
+        unsafe { give(done, self.bytes.borrow_mut().write(buffer).unwrap() as i32) }
     }
 
     unsafe fn seek(&self, to: int64, mode: int32, found: *mut int64) -> tresult {
         let to =
             [SeekFrom::Start(to as u64), SeekFrom::Current(to), SeekFrom::End(to)][mode as usize];
-        unsafe { give(found, self.0.borrow_mut().seek(to).unwrap() as i64) }
+        unsafe { give(found, self.bytes.borrow_mut().seek(to).unwrap() as i64) }
     }
 
     unsafe fn tell(&self, found: *mut int64) -> tresult {
-        unsafe { give(found, self.0.borrow().position() as i64) }
+        unsafe { give(found, self.bytes.borrow().position() as i64) }
     }
 }
 
