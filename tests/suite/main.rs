@@ -2,6 +2,7 @@
 //!
 //! They are one crate, so that they link once.
 
+mod architecture;
 mod engine;
 mod plugin;
 mod program;

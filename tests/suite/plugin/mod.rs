@@ -5,6 +5,7 @@ mod latency;
 mod looping;
 mod midi;
 mod project;
+mod same_take;
 mod soak;
 mod state;
 mod take;
