@@ -1,5 +1,6 @@
 //! The plugin's window.
 
+mod accidentals;
 mod closing;
 mod dialog;
 #[cfg(any(test, feature = "internals"))]

@@ -1,7 +1,9 @@
 //! Colours, sizes and text. Sizes are in egui's points, which are pixels before the window is scaled.
 
+use egui::epaint::text::{FontData, FontFamily, FontInsert, FontPriority, InsertFontFamily};
 use egui::{Align2, Color32, Context, FontId, Painter, Pos2, Rect, Stroke, Theme, Ui, Vec2, vec2};
 
+use super::accidentals;
 use crate::settings::HARMONY_VOICES;
 
 const fn rgb(hex: u32) -> Color32 {
@@ -52,6 +54,10 @@ pub const SMALL: f32 = 11.5;
 pub const NORMAL: f32 = 13.0;
 
 pub fn install(context: &Context) {
+    let fallback =
+        InsertFontFamily { family: FontFamily::Proportional, priority: FontPriority::Lowest };
+    let signs = FontData::from_owned(accidentals::font());
+    context.add_font(FontInsert::new("accidentals", signs, vec![fallback]));
     context.set_theme(Theme::Dark);
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
