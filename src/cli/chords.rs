@@ -11,6 +11,7 @@ use super::messages::warn;
 use super::progress;
 use crate::engine::processor::check_rate;
 use crate::files::audio::AudioReader;
+use crate::music::spelling::Spelling;
 use crate::offline::chords::ChordFinder;
 
 #[derive(Args)]
@@ -30,16 +31,20 @@ impl ListChords {
         let mut reader = AudioReader::open(&self.path, self.channel.number)?;
         let finder = find_chords(&mut reader)?;
         warn(reader.warning());
+        let keys = finder.keys();
         let mut out = io::stdout().lock();
         for (span, chord) in
             if self.real_time { finder.in_real_time() } else { finder.with_hindsight() }
         {
+            let middle_s = span.start.midpoint(span.end);
+            let key = keys.iter().find(|(key_s, _)| key_s.contains(&middle_s));
+            let spelling = key.map_or(Spelling::default(), |&(_, key)| key.into());
             writeln!(
                 out,
                 "{:.2} {:.2} {}",
                 span.start,
                 span.end,
-                chord.map_or("N".into(), |chord| chord.label())
+                chord.map_or("N".into(), |chord| spelling.chord_label(chord))
             )?;
         }
         Ok(())

@@ -12,6 +12,7 @@ use crate::files::preset::{Preset, built_in_text};
 use crate::files::preset_folder::{OWN_PREFIX, own_file};
 use crate::files::scala;
 use crate::music::scale::Scale;
+use crate::music::spelling::Spelling;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings, VoiceSource};
 
@@ -87,6 +88,7 @@ impl PatchFlags {
     fn useless_key(&self, patch: &Patch) -> Option<String> {
         let Settings { key, scale, auto_key, .. } = patch.settings;
         let ignores_key = scale == Scale::Chromatic && !auto_key && patch.tuning.is_none();
+        let key = Spelling::new(key, scale).tonic();
         (ignores_key && self.settings.has("key") && !self.settings.has("scale")).then(|| {
             format!(
                 "--key {key} does nothing with all twelve notes: add --scale, as in --scale major"

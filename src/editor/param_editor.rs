@@ -5,7 +5,11 @@ use std::sync::Arc;
 use nice_plug::context::gui::GuiContext;
 
 use super::history::{SettingsHistory, carry_over};
+use crate::choices::AsNumber;
 use crate::files::preset::Preset;
+use crate::music::chord::ChordName;
+use crate::music::scale::Key;
+use crate::music::spelling::Spelling;
 use crate::parameters::Parameters;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
@@ -38,6 +42,8 @@ pub struct ParamEditor {
     host: GuiContext,
     /// As it is shown.
     pub patch: Patch,
+    /// Of the key in force.
+    pub spelling: Spelling,
     pub memory: EditHistory,
     /// A line for the user about something that failed.
     pub message: Option<String>,
@@ -54,6 +60,7 @@ impl ParamEditor {
     pub fn new(parameters: Arc<Parameters>, host: GuiContext, memory: EditHistory) -> Self {
         Self {
             patch: parameters.patch(),
+            spelling: Spelling::default(),
             parameters,
             host,
             memory,
@@ -101,7 +108,18 @@ impl ParamEditor {
     }
 
     pub fn display(&self, control: Control) -> String {
-        control.spec.kind.display(self.get(control))
+        self.display_value(control, self.get(control))
+    }
+
+    /// As the host shows it, but with notes spelt for their key.
+    pub fn display_value(&self, control: Control, value: f32) -> String {
+        let Settings { scale, chord: kind, .. } = self.patch.settings;
+        let name = match control.spec.id {
+            "key" => Spelling::new(Key::from_number(value), scale).tonic(),
+            "chord_root" => self.spelling.root(ChordName { root: Key::from_number(value), kind }),
+            _ => return control.spec.kind.display(value),
+        };
+        format!("{name:#}")
     }
 
     /// Where the value lies along the control's travel, from 0 to 1.

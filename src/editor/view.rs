@@ -18,7 +18,7 @@ use super::timbre::{Timbre, TimbreAnalyser};
 use super::widgets::behaviour::show_focus;
 use super::widgets::button::segments;
 use crate::engine::processor::BuildError;
-
+use crate::take::context::{LiveSong, SongReader, TuningContext};
 use crate::telemetry::{Monitor, PitchHistory};
 
 const NOTES_KEYS_WIDTH: f32 = 560.0;
@@ -78,18 +78,27 @@ impl View {
         self.top_bar(ui, room.cut_top(top_bar::HEIGHT));
         let switch = header_and_screen(room).0.cut_left(VIEW_SWITCH_WIDTH);
         self.notes.listen(ui, &mut self.editor, &self.monitor);
+        let planned = self.editor.parameters.project.take.get();
+        let patch = self.editor.patch.clone();
+        let live = LiveSong { key: self.picture.followed, ..LiveSong::default() };
+        let in_hand =
+            self.notes.frame_in_hand(&planned.take).filter(|_| self.editor.memory.shows_notes);
+        let context =
+            SongReader::new(&planned, &patch, live).context(self.notes.played_frame().or(in_hand));
+        self.editor.spelling = context.spelling();
         if self.editor.memory.shows_notes {
             let mut bottom = room.cut_bottom(keys::HEIGHT);
             keys::show(
                 ui,
                 bottom.cut_left(NOTES_KEYS_WIDTH),
                 &self.picture,
+                &context,
                 &mut self.editor,
                 &mut self.library,
             );
             self.notes.show(ui, [room, bottom], &mut self.editor, &self.monitor);
         } else {
-            self.live(ui, &mut room);
+            self.live(ui, &mut room, &context);
         }
         self.view_switch(ui, switch);
         let editor = &mut self.editor;
@@ -111,16 +120,21 @@ impl View {
     }
 
     /// Leaves `room` as the graph's.
-    fn live(&mut self, ui: &Ui, room: &mut Rect) {
+    fn live(&mut self, ui: &Ui, room: &mut Rect, context: &TuningContext) {
         let mut right =
             room.cut_right((0.3 * (room.width() + 2.0 * GAP)).clamp(372.0, 520.0).round());
         let mut bottom = room.cut_bottom(pages::HEIGHT);
-        let patch = self.editor.patch.clone();
         let editor = &mut self.editor;
 
-        keys::show(ui, room.cut_bottom(keys::HEIGHT), &self.picture, editor, &mut self.library);
-        let targets = patch.settings.targets(patch.tuning.as_deref(), self.picture.followed);
-        self.graph.show(ui, *room, &self.picture, &targets, self.meters.has_signal());
+        keys::show(
+            ui,
+            room.cut_bottom(keys::HEIGHT),
+            &self.picture,
+            context,
+            editor,
+            &mut self.library,
+        );
+        self.graph.show(ui, *room, &self.picture, context, self.meters.has_signal());
         let envelope_rect = bottom.cut_right(
             (bottom.width() - 440.0).clamp(0.3 * bottom.width(), 0.45 * bottom.width()).round(),
         );

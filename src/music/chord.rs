@@ -1,7 +1,5 @@
 //! Chords, and leading a voice from one to the next.
 
-use std::fmt;
-
 use strum::{Display, VariantArray, VariantNames};
 
 use super::scale::{Key, NoteSet};
@@ -51,6 +49,31 @@ impl Chord {
         };
         NoteSet::on(root, steps)
     }
+
+    /// In Harte's notation, and as a chart writes it.
+    fn suffixes(self) -> [&'static str; 2] {
+        match self {
+            Self::None | Self::Major => ["maj", ""],
+            Self::Minor => ["min", "m"],
+            Self::Diminished => ["dim"; 2],
+            Self::Augmented => ["aug"; 2],
+            Self::Sus2 => ["sus2"; 2],
+            Self::Sus4 => ["sus4"; 2],
+            Self::Dominant7 => ["7"; 2],
+            Self::Major7 => ["maj7"; 2],
+            Self::Minor7 => ["min7", "m7"],
+            Self::HalfDiminished => ["hdim7", "m7♭5"],
+            Self::Power => ["5"; 2],
+        }
+    }
+
+    pub(crate) fn harte_suffix(self) -> &'static str {
+        self.suffixes()[0]
+    }
+
+    pub(crate) fn chart_suffix(self) -> &'static str {
+        self.suffixes()[1]
+    }
 }
 
 /// A chord on a root.
@@ -67,35 +90,6 @@ impl ChordName {
 
     pub fn transposed(self, semitones: i32) -> Self {
         Self { root: Key::of(self.root as i32 + semitones), ..self }
-    }
-
-    /// Its kind in Harte's notation, and as a chart writes it.
-    fn suffixes(self) -> [&'static str; 2] {
-        match self.kind {
-            Chord::None | Chord::Major => ["maj", ""],
-            Chord::Minor => ["min", "m"],
-            Chord::Diminished => ["dim"; 2],
-            Chord::Augmented => ["aug"; 2],
-            Chord::Sus2 => ["sus2"; 2],
-            Chord::Sus4 => ["sus4"; 2],
-            Chord::Dominant7 => ["7"; 2],
-            Chord::Major7 => ["maj7"; 2],
-            Chord::Minor7 => ["min7", "m7"],
-            Chord::HalfDiminished => ["hdim7", "m7b5"],
-            Chord::Power => ["5"; 2],
-        }
-    }
-
-    /// As in `F#:min`.
-    pub fn label(self) -> String {
-        format!("{}:{}", self.root, self.suffixes()[0])
-    }
-}
-
-/// As in `F#m`.
-impl fmt::Display for ChordName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.root, self.suffixes()[1])
     }
 }
 

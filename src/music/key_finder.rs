@@ -4,7 +4,6 @@
 //! a semitone, with the profile (major, minor or no key) and the kind of singer. So a singer who is flat, or who sinks, still fits one scale.
 
 use std::f32::consts::TAU;
-use std::fmt;
 use std::ops::Range;
 
 use super::scale::{Key, Scale};
@@ -129,12 +128,6 @@ impl Tonality {
 
     pub fn scale(self) -> Scale {
         if self.minor { Scale::Minor } else { Scale::Major }
-    }
-}
-
-impl fmt::Display for Tonality {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.key, if self.minor { "minor" } else { "major" })
     }
 }
 

@@ -13,6 +13,7 @@ pub mod message;
 pub mod pitch;
 pub mod scale;
 pub mod score;
+pub mod spelling;
 pub mod steady_notes;
 pub mod targets;
 pub mod transcriber;

@@ -50,10 +50,9 @@ impl Key {
     }
 }
 
-/// Of the nearest note, as in `C4` for middle C.
-pub fn note_name(pitch: f32) -> String {
-    let note = pitch.round() as i32;
-    format!("{}{}", Key::of(note), note.div_euclid(12) - 1)
+/// Whether the nearest note is a black key of a piano.
+pub fn is_black_key(pitch: f32) -> bool {
+    !Scale::Major.notes(Key::C).contains(pitch.round() as i32)
 }
 
 /// Reads `C4`, `f#3` or `B♭2` as a MIDI number.

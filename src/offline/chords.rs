@@ -1,10 +1,13 @@
 //! The chords of a whole recording of instruments.
 
+use std::ops::Range;
+
 use crate::analysis::Timing;
 use crate::analysis::chroma::hindsight::{BandRecord, ChordSpans, spans};
 use crate::analysis::chroma::listener::ChordListener;
 use crate::analysis::input::sanitise;
 use crate::music::chord::ChordName;
+use crate::music::key_finder::Tonality;
 use crate::settings::Mode;
 
 pub struct ChordFinder {
@@ -58,6 +61,10 @@ impl ChordFinder {
 
     pub fn in_real_time(&self) -> ChordSpans {
         spans(self.heard.clone(), self.time_s())
+    }
+
+    pub fn keys(&self) -> Vec<(Range<f64>, Tonality)> {
+        self.record.keys(0.0..self.time_s())
     }
 
     pub fn with_hindsight(&self) -> ChordSpans {

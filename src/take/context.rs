@@ -6,6 +6,7 @@ use crate::music::chord::ChordName;
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::Reference;
 use crate::music::scale::{Key, NoteSet, Scale};
+use crate::music::spelling::Spelling;
 use crate::music::targets::Targets;
 use crate::music::tuning::Tuning;
 use crate::records::SongEstimate;
@@ -140,6 +141,19 @@ impl<'a> SongReader<'a> {
             key_and_scale: settings.key_and_scale(key),
             targets: settings.targets(self.tuning, key),
         }
+    }
+}
+
+impl TuningContext<'_> {
+    pub fn spelling(&self) -> Spelling {
+        let (key, scale) = self.key_and_scale;
+        let heard = match scale.place_in_major() {
+            None => self.key.or(self.song.live.key),
+            // Auto Key gives Major the notes of a minor key, which has a leading note of its own.
+            Some(0) => self.key,
+            Some(_) => None,
+        };
+        heard.map_or(Spelling::new(key, scale), Spelling::from)
     }
 }
 

@@ -16,6 +16,7 @@ pub mod curve;
 pub mod edit;
 pub mod editing;
 pub mod instant;
+mod key_changes;
 pub mod lane;
 pub mod note_finder;
 pub mod note_reading;

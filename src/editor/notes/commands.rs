@@ -24,7 +24,7 @@ impl NotesView {
         // An earlier command of this frame may have changed it.
         let take = scene.store.get().take;
         let selected = self.selected(&take);
-        let cursor = self.cursor.or(selected.first().map(|&n| take.notes[n].middle()));
+        let cursor = self.frame_in_hand(&take);
         let voice = self.voice;
         match command {
             Command::Capture => {
@@ -74,6 +74,18 @@ impl NotesView {
                 None => take.reset(n),
             }),
             Command::Mute => self.mute(&selected, &take, scene),
+            Command::ChangeKey => {
+                if cursor.and_then(|frame| self.ask_for_key(frame, scene)).is_none() {
+                    editor.message = Some("Select the first note of the new key.".into());
+                }
+            }
+            Command::RemoveKeyChange => {
+                let next = cursor
+                    .and_then(|frame| take.notes.get(take.overlapping(frame..i32::MAX).start));
+                if let Some(note) = next {
+                    scene.store.change(None, |take| take.remove_key_change(note.middle()));
+                }
+            }
             Command::ZoomTime(way) => self.zoom(Vec2::new(ZOOM_STEP.powi(way), 1.0), cursor),
             Command::ZoomPitch(way) => self.zoom(Vec2::new(1.0, ZOOM_STEP.powi(way)), cursor),
             Command::Fit => match self.selected(scene.take)[..] {

@@ -25,6 +25,8 @@ pub enum Command {
     Reset,
     Mute,
     Confirm,
+    ChangeKey,
+    RemoveKeyChange,
     ZoomTime(i32),
     ZoomPitch(i32),
     Fit,
@@ -50,6 +52,7 @@ const KEYS: &[(Modifiers, Key, Command)] = {
         (Modifiers::COMMAND, Key::A, SelectAll), (PLAIN, Key::Escape, SelectNone), (PLAIN, Key::V, NextVoice),
         (PLAIN, Key::S, Split), (PLAIN, Key::J, Join), (PLAIN, Key::L, AsSung), (PLAIN, Key::R, Reset),
         (PLAIN, Key::M, Mute), (PLAIN, Key::D, Pencil), (PLAIN, Key::C, Capture),
+        (Modifiers::SHIFT, Key::K, RemoveKeyChange), (PLAIN, Key::K, ChangeKey),
     ]
 };
 

@@ -14,7 +14,8 @@ use crate::analysis::contour::frame::seconds;
 use crate::editor::theme::*;
 use crate::music::grid::Grid;
 use crate::music::pitch::SongPitch;
-use crate::music::scale::note_name;
+use crate::music::scale::is_black_key;
+use crate::music::spelling::Spelling;
 use crate::take::TakeNote;
 use crate::take::edit::Amount;
 
@@ -150,20 +151,23 @@ fn bar(view: &Viewport, frames: Range<i32>, pitch: SongPitch, share: f32) -> Rec
 
 /// Each key in view has the lanes of its own scale. The names are those of the first.
 fn lanes(painter: &Painter, view: &Viewport, scene: &Scene) {
-    let keys = scene.song.plan.keys.overlapping(view.frames());
-    let settings = scene.song.settings;
     let whole = painter.clip_rect();
-    for n in 0..keys.len().max(1) {
-        let key = keys.get(n).map(|key| key.value).or(scene.song.live.key);
-        let edge =
-            |n: usize| keys.get(n).map_or(whole.max.x, |key| view.x(seconds(key.frames.start)));
-        let left = if n == 0 { whole.min.x } else { edge(n) };
-        let targets = settings.targets(scene.song.tuning, key);
-        lanes_of(painter, view, targets.grid(), left..edge(n + 1), n == 0);
+    for (n, stretch) in scene.keys.overlapping(view.frames()).iter().enumerate() {
+        let context = scene.context_in(stretch);
+        let left = if n == 0 { whole.min.x } else { view.x(seconds(stretch.frames.start)) };
+        let right = view.x(seconds(stretch.frames.end)).min(whole.max.x);
+        let names = (n == 0).then(|| context.spelling());
+        lanes_of(painter, view, context.targets.grid(), left..right, names);
     }
 }
 
-fn lanes_of(painter: &Painter, view: &Viewport, grid: Grid, x: Range<f32>, has_names: bool) {
+fn lanes_of(
+    painter: &Painter,
+    view: &Viewport,
+    grid: Grid,
+    x: Range<f32>,
+    names: Option<Spelling>,
+) {
     let first = grid.nearest(view.pitches.start);
     let last = grid.nearest(view.pitches.end);
     let lane_semitones = (grid.period / grid.degrees.len() as f32).min(1.0);
@@ -174,14 +178,14 @@ fn lanes_of(painter: &Painter, view: &Viewport, grid: Grid, x: Range<f32>, has_n
         .map(|note| grid.pitch(note))
     {
         let y = view.y(SongPitch(pitch));
-        let name = note_name(pitch);
         let lane = Rect::from_x_y_ranges(x.start..=x.end, y - half..=y + half);
         painter.rect_filled(
             lane,
             0.0,
-            LANE.gamma_multiply(if name.contains('#') { 0.6 } else { 1.0 }),
+            LANE.gamma_multiply(if is_black_key(pitch) { 0.6 } else { 1.0 }),
         );
-        if has_names && named_y - y >= SMALL {
+        if let Some(spelling) = names.filter(|_| named_y - y >= SMALL) {
+            let name = spelling.pitch_name(pitch);
             named_y = y;
             text(painter, pos2(x.start + 7.0, y), Align2::LEFT_CENTER, name, SMALL - 0.5, FAINT);
         }

@@ -2,9 +2,11 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
 use crate::project::store::TakeStore;
-use crate::take::context::SongReader;
+use crate::take::context::{SongReader, TuningContext};
+use crate::take::lane::{Lane, Span};
 use crate::take::{Take, TakeNote};
 use crate::telemetry::Monitor;
 
@@ -15,6 +17,8 @@ pub struct Scene<'a> {
     monitor: &'a Monitor,
     /// The indices of the doubtful notes.
     pub doubtful: Vec<usize>,
+    /// The stretches that are each in one key.
+    pub keys: Lane<Option<Tonality>>,
 }
 
 impl<'a> Scene<'a> {
@@ -22,7 +26,13 @@ impl<'a> Scene<'a> {
         let take = song.take;
         let doubtful =
             (0..take.notes.len()).filter(|&n| song.is_doubtful(&take.notes[n])).collect();
-        Self { song, take, store, monitor, doubtful }
+        Self { song, take, store, monitor, doubtful, keys: song.key_stretches() }
+    }
+
+    /// That of the first note in one of `keys`.
+    pub fn context_in(&self, stretch: &Span<Option<Tonality>>) -> TuningContext<'a> {
+        let first = self.take.notes.get(self.take.overlapping(stretch.frames.clone()).start);
+        self.song.context(first.map(|note| note.curve.first))
     }
 
     pub fn target(&self, note: &TakeNote) -> SongPitch {

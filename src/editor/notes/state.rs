@@ -8,8 +8,9 @@ use egui::Pos2;
 use super::files::NoteFiles;
 use super::scene::Scene;
 use super::viewport::Viewport;
+use crate::analysis::contour::frame::{frame_at, position};
+use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
-use crate::music::scale::note_name;
 use crate::take::Take;
 use crate::telemetry::Playhead;
 
@@ -40,6 +41,16 @@ pub struct PencilStroke {
     pub last: i32,
 }
 
+/// The menu that gives a key to some frames, while it is open.
+pub struct KeyMenu {
+    pub frames: Range<i32>,
+    pub now: Option<Tonality>,
+    /// A frame of the change that the user gave here, if there is one.
+    pub removable_at: Option<i32>,
+    /// It has yet to take the keyboard's focus.
+    pub is_new: bool,
+}
+
 #[derive(Default)]
 pub struct NotesView {
     pub viewport: Viewport,
@@ -51,6 +62,7 @@ pub struct NotesView {
     pub(super) cursor: Option<i32>,
     pub(super) has_pencil: bool,
     pub(super) drag: Option<Drag>,
+    pub(super) key_menu: Option<KeyMenu>,
     /// The step of undo that a gesture adds to.
     pub(super) step: Option<u64>,
     pub(super) playhead: Playhead,
@@ -62,6 +74,16 @@ pub struct NotesView {
 impl NotesView {
     pub fn is_stale(&self) -> bool {
         !self.stale_s.is_empty()
+    }
+
+    /// The playhead's, while the host plays.
+    pub fn played_frame(&self) -> Option<i32> {
+        self.playhead.is_playing.then(|| frame_at(position(self.playhead.time_s)))
+    }
+
+    /// The cursor, or else the middle of the first selected note.
+    pub fn frame_in_hand(&self, take: &Take) -> Option<i32> {
+        self.cursor.or_else(|| self.selected(take).first().map(|&n| take.notes[n].middle()))
     }
 
     /// The indices of the selected notes, in order.
@@ -93,7 +115,7 @@ impl NotesView {
                 let target = context.target(note);
                 // Adding zero turns -0 into 0.
                 let cents = (100.0 * (context.sung(note) - target)).round() + 0.0;
-                format!("{}, sung {cents:+} cents", note_name(target.0))
+                format!("{}, sung {cents:+} cents", context.spelling().pitch_name(target.0))
             }
             ref several => format!("{} notes selected", several.len()),
         }

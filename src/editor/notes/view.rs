@@ -9,7 +9,7 @@ use egui::{Rect, Role, Sense, Ui, WidgetInfo};
 use super::ruler::clock;
 use super::scene::Scene;
 use super::state::NotesView;
-use super::{chord_lane, keys};
+use super::{keys, lane};
 use crate::analysis::contour::frame::seconds;
 use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
@@ -89,11 +89,13 @@ impl NotesView {
         panel(ui, rect);
         let (mut row, mut screen) = header_and_screen(rect);
         let has_chords = !scene.take.song.chords.spans().is_empty();
-        let lane = has_chords.then(|| screen.cut_bottom(chord_lane::HEIGHT));
+        let chord_row = has_chords.then(|| screen.cut_bottom(lane::HEIGHT));
+        let key_row = (!scene.take.notes.is_empty()).then(|| screen.cut_bottom(lane::HEIGHT));
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
         self.viewport.place(screen, scene);
         let clicked = self.toolbar(ui, row, scene, editor);
+        let clicked = key_row.and_then(|row| self.add_key_button(ui, row, scene)).or(clicked);
         let response = ui.interact(self.viewport.rect, keys::roll_id(), Sense::click_and_drag());
         self.viewport.scroll_and_zoom(ui, &response);
         self.follow_pointer(ui, &response, scene);
@@ -113,8 +115,11 @@ impl NotesView {
             )
         });
         self.paint(ui, screen, scene, &notice);
-        if let Some(lane) = lane {
-            self.chord_lane(ui, lane, scene);
+        if let Some(row) = key_row {
+            self.key_lane(ui, row, scene);
+        }
+        if let Some(row) = chord_row {
+            self.chord_lane(ui, row, scene);
         }
         self.inspector(ui, inspector, scene);
     }

@@ -9,8 +9,8 @@ use super::tuner;
 use crate::dsp::math::{approach, lerp};
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, PAUSE, PLAY};
-use crate::music::scale::note_name;
-use crate::music::targets::Targets;
+use crate::music::scale::is_black_key;
+use crate::take::context::TuningContext;
 use crate::telemetry::{POINT_STEP_S, PitchHistory, PitchPoint, TRACK_POINTS};
 
 /// The least range of pitch that is shown.
@@ -80,7 +80,7 @@ impl Graph {
         ui: &Ui,
         rect: Rect,
         live: &PitchHistory,
-        targets: &Targets,
+        context: &TuningContext,
         has_signal: bool,
     ) {
         panel(ui, rect);
@@ -97,7 +97,7 @@ impl Graph {
             legend(ui.painter(), row.cut_right(150.0));
         }
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
-        tuner::show(ui, row, live.now(), has_signal);
+        tuner::show(ui, row, live.now(), context.spelling(), has_signal);
 
         let history = self.paused.as_deref().unwrap_or(live);
         if follow(&mut self.range, history, ui.input(|input| input.stable_dt.min(LONGEST_STEP_S))) {
@@ -107,7 +107,7 @@ impl Graph {
         let painter = ui.painter().with_clip_rect(rect);
         painter.rect_filled(rect, ROUNDING, SCREEN);
         let target = if has_signal { history.now().note } else { None };
-        piano_roll(&painter, &plot, targets, target);
+        piano_roll(&painter, &plot, context, target);
         traces(&painter, &plot, history);
 
         let notice = if self.paused.is_some() {
@@ -159,8 +159,9 @@ fn follow(range: &mut [f32; 2], history: &PitchHistory, step_s: f32) -> bool {
     range.iter().zip(wanted).any(|(end, wanted)| (end - wanted).abs() > SETTLED_SEMITONES)
 }
 
-fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<f32>) {
-    let grid = targets.grid();
+fn piano_roll(painter: &Painter, plot: &Plot, context: &TuningContext, target: Option<f32>) {
+    let grid = context.targets.grid();
+    let spelling = context.spelling();
     let rect = plot.rect;
     let first = grid.nearest(plot.range[0]);
     let last = grid.nearest(plot.range[1]);
@@ -176,11 +177,10 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
         )
     });
     for (pitch, y, is_target) in lanes.clone() {
-        let is_black_key = note_name(pitch).contains('#');
         let colour = if is_target {
             LEAD.gamma_multiply(0.16)
         } else {
-            LANE.gamma_multiply(if is_black_key { 0.6 } else { 1.0 })
+            LANE.gamma_multiply(if is_black_key(pitch) { 0.6 } else { 1.0 })
         };
         painter.rect_filled(
             Rect::from_x_y_ranges(rect.x_range(), y - half_height..=y + half_height),
@@ -198,7 +198,7 @@ fn piano_roll(painter: &Painter, plot: &Plot, targets: &Targets, target: Option<
                 painter,
                 pos2(rect.min.x + 7.0, y),
                 Align2::LEFT_CENTER,
-                note_name(pitch),
+                spelling.pitch_name(pitch),
                 SMALL - 0.5,
                 if is_target { LEAD } else { FAINT },
             );

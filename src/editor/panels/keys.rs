@@ -15,6 +15,7 @@ use crate::music::scale::{Key, Scale};
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
 use crate::settings::{HARMONY_VOICES, NoteRule, VoiceSource};
+use crate::take::context::TuningContext;
 use crate::telemetry::PitchHistory;
 
 pub const HEIGHT: f32 = 2.0 * ROW + GAP + 2.0 * PADDING;
@@ -27,6 +28,7 @@ pub fn show(
     ui: &Ui,
     rect: Rect,
     history: &PitchHistory,
+    context: &TuningContext,
     editor: &mut ParamEditor,
     library: &mut PresetLibrary,
 ) {
@@ -35,7 +37,7 @@ pub fn show(
     inside.min.x += PADDING - GAP;
     choose_scale(ui, left.cut_top(ROW), editor, library);
     heard_key(ui, left, history, editor);
-    keyboard(ui, inside.expand2(Vec2::Y * 3.0), history, editor);
+    keyboard(ui, inside.expand2(Vec2::Y * 3.0), history, context.key_and_scale, editor);
 }
 
 fn choose_scale(ui: &Ui, mut row: Rect, editor: &mut ParamEditor, library: &mut PresetLibrary) {
@@ -104,8 +106,8 @@ fn heard_key(ui: &Ui, mut row: Rect, history: &PitchHistory, editor: &mut ParamE
         row,
         Align2::LEFT_CENTER,
         &match is_offered {
-            true => format!("Harmonise in {}?", estimate.best),
-            false => format!("Heard {}, {:.0} %", estimate.best, 100.0 * estimate.confidence),
+            true => format!("Harmonise in {:#}?", estimate.best),
+            false => format!("Heard {:#}, {:.0} %", estimate.best, 100.0 * estimate.confidence),
         },
         NORMAL,
         if is_offered { LEAD } else { DIM },
@@ -121,7 +123,13 @@ fn heard_key(ui: &Ui, mut row: Rect, history: &PitchHistory, editor: &mut ParamE
     }
 }
 
-fn keyboard(ui: &Ui, rect: Rect, history: &PitchHistory, editor: &mut ParamEditor) {
+fn keyboard(
+    ui: &Ui,
+    rect: Rect,
+    history: &PitchHistory,
+    (key, scale): (Key, Scale),
+    editor: &mut ParamEditor,
+) {
     if editor.patch.tuning.is_some() {
         ui.painter().rect_filled(rect, ROUNDING, SCREEN);
         return text_within(
@@ -133,7 +141,6 @@ fn keyboard(ui: &Ui, rect: Rect, history: &PitchHistory, editor: &mut ParamEdito
             FAINT,
         );
     }
-    let (key, scale) = editor.patch.settings.key_and_scale(history.followed);
     let width = rect.width() / WHITE_KEYS;
     // White keys first, so that the black ones lie on top and take the click.
     for is_black in [false, true] {
@@ -223,7 +230,7 @@ fn piano_key(
         painter,
         rect.center_bottom() - Vec2::Y * 2.0,
         Align2::CENTER_BOTTOM,
-        note,
+        format!("{:#}", editor.spelling.name(note as i32)),
         SMALL,
         ink,
     );

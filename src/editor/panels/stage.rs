@@ -36,12 +36,7 @@ pub fn show(
         editor,
     );
     heading(ui, title, "HARMONY");
-    accompaniment(
-        ui,
-        title.shrink2(Vec2::X * 0.24 * title.width()),
-        history.band,
-        &editor.patch.settings,
-    );
+    accompaniment(ui, title.shrink2(Vec2::X * 0.24 * title.width()), history.band, editor);
     for first in (0..HARMONY_VOICES).step_by(CHIPS_IN_A_ROW) {
         let row = inside.cut_top(ROW);
         inside.min.y -= GAP / 2.0;
@@ -70,10 +65,13 @@ pub fn show(
 }
 
 /// What is heard on the sidechain.
-fn accompaniment(ui: &Ui, rect: Rect, band: Accompaniment, settings: &Settings) {
+fn accompaniment(ui: &Ui, rect: Rect, band: Accompaniment, editor: &ParamEditor) {
+    let settings = &editor.patch.settings;
+    let spelling = band.key.map_or(editor.spelling, |key| key.best.into());
     let (words, colour) = match band.chord {
         _ if !band.is_sounding && settings.hear_chords => ("The sidechain is silent".into(), ALERT),
         Some(chord) if band.is_sounding => {
+            let chord = spelling.chord_symbol(chord);
             (format!("The band plays {chord}"), if settings.hear_chords { TEXT } else { FAINT })
         }
         None if band.is_sounding => ("No chord heard".into(), FAINT),

@@ -4,18 +4,18 @@ use egui::{Align2, Id, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
 use crate::dsp::math::lerp;
 use crate::editor::theme::*;
-use crate::music::scale::note_name;
+use crate::music::spelling::Spelling;
 use crate::telemetry::PitchPoint;
 
 /// From the middle of the scale to either end.
 const RANGE_CENTS: f32 = 50.0;
 const TICK_CENTS: f32 = 10.0;
 
-pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, has_signal: bool) {
+pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, spelling: Spelling, has_signal: bool) {
     let reading = match (now.note, now.centre) {
         // Adding zero turns -0 into 0.
         (Some(note), Some(sung)) if has_signal => {
-            Some((note_name(note), (100.0 * (sung - note)).round() + 0.0))
+            Some((spelling.pitch_name(note), (100.0 * (sung - note)).round() + 0.0))
         }
         _ => None,
     };

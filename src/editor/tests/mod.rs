@@ -3,5 +3,6 @@
 mod controls;
 mod displays;
 mod files;
+mod keys;
 mod notes;
 mod user;

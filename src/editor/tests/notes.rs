@@ -6,6 +6,7 @@ use crate::editor::notes::files::Export;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::pitch::SongPitch;
 use crate::music::scale::{self, Scale};
+use crate::music::spelling::Spelling;
 use crate::offline::singer::{demo_phrase, sing};
 use crate::settings::Settings;
 use crate::take::Take;
@@ -240,7 +241,8 @@ fn a_chord_is_corrected_and_outlasts_another_capture() {
     let mut take = Take::clone(&user.take());
     take.song.chords.lay(Span { frames: 0..400, ..heard });
     assert_eq!(
-        [100, 350].map(|frame| take.song.chords.at(frame).unwrap().to_string()),
+        [100, 350]
+            .map(|frame| Spelling::default().chord_symbol(take.song.chords.at(frame).unwrap())),
         ["Fm7", "C"]
     );
 }

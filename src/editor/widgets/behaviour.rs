@@ -113,7 +113,7 @@ pub fn describe(
     response.widget_info(|| WidgetInfo {
         selected: (kind == Kind::Toggle).then_some(value > 0.0),
         value: (kind != Kind::Toggle).then_some(value.into()),
-        current_text_value: Some(kind.display(value)),
+        current_text_value: Some(editor.display(control)),
         ..WidgetInfo::labeled(role, true, label)
     });
     ui.ctx().accesskit_node_builder(response.id, |node| {

@@ -56,8 +56,8 @@ fn menu(ui: &mut Ui, control: Control, editor: &mut ParamEditor) {
     Grid::new(control.id()).spacing([4.0, 1.0]).show(ui, |ui| {
         for row in 0..rows {
             for &value in values.iter().skip(row).step_by(rows) {
-                if ui.selectable_label(value == editor.get(control), kind.display(value)).clicked()
-                {
+                let name = editor.display_value(control, value);
+                if ui.selectable_label(value == editor.get(control), name).clicked() {
                     editor.set(control, value);
                 }
             }

@@ -5,7 +5,8 @@ use crate::support::program::*;
 use crate::support::signals::*;
 use crate::support::*;
 
-const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+const NAMES: [&str; 12] = ["C", "Db", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B"];
+const MINOR_NAMES: [&str; 12] = ["C", "C#", "D", "Eb", "E", "F", "F#", "G", "G#", "A", "Bb", "B"];
 const MAJOR: [i32; 7] = [0, 2, 4, 5, 7, 9, 11];
 const NOTE_S: f32 = 0.35;
 
@@ -35,7 +36,8 @@ fn key_of(notes: &[f32], sloppiness: f32, dice: &mut Dice) -> String {
 /// The major key with the notes of the first line, and the confidence.
 fn answer(printed: &str) -> (usize, f32) {
     let words: Vec<&str> = printed.split_whitespace().collect();
-    let tonic = NAMES.iter().position(|name| *name == words[0]).unwrap();
+    let names = if words[1] == "minor" { MINOR_NAMES } else { NAMES };
+    let tonic = names.iter().position(|name| *name == words[0]).unwrap();
     ((tonic + if words[1] == "minor" { 3 } else { 0 }) % 12, words[3].parse().unwrap())
 }
 
