@@ -6,6 +6,7 @@ mod demo;
 mod flags;
 mod input;
 mod key;
+mod key_change;
 mod listen;
 mod loaded_audio;
 mod messages;

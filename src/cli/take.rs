@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
 use super::input::SidechainFlag;
+use super::key_change::{KeyChange, KeyChanges};
 use super::listen::capture;
 use super::messages::warn;
 use crate::files::audio::AudioReader;
@@ -38,6 +39,9 @@ pub struct TakeFlags {
     /// The list that 'descant notes' prints, with your changes. It may have only some rows and columns
     #[arg(long, value_name = "FILE")]
     edits: Option<PathBuf>,
+    /// Change key at a time, as in 1:32=Ab or 92.5=F#m. Give it once for each change
+    #[arg(long, value_name = "TIME=KEY", value_parser = KeyChange::parse)]
+    key_change: Vec<KeyChange>,
 }
 
 /// What the flags name, read once for all the recordings.
@@ -45,6 +49,7 @@ pub struct TakeMaker<'a> {
     flags: &'a TakeFlags,
     melodies: Vec<Vec<MelodyNote>>,
     edits: Option<String>,
+    key_changes: KeyChanges,
 }
 
 impl TakeFlags {
@@ -53,6 +58,7 @@ impl TakeFlags {
     }
 
     pub fn read(&self, patch: &Patch) -> Result<TakeMaker<'_>> {
+        let key_changes = KeyChanges::new(self.key_change.clone())?;
         let edits = self.edits.as_deref().map(note_list::read).transpose()?;
         let melodies = match self.melody.as_deref() {
             Some(path) if is_midi(path) => self.chosen_parts(melody::read(path)?, path)?,
@@ -66,7 +72,7 @@ impl TakeFlags {
             }
             None => Vec::new(),
         };
-        Ok(TakeMaker { flags: self, melodies, edits })
+        Ok(TakeMaker { flags: self, melodies, edits, key_changes })
     }
 
     fn chosen_parts(&self, mut parts: Vec<Part>, path: &Path) -> Result<Vec<Vec<MelodyNote>>> {
@@ -142,6 +148,10 @@ impl TakeMaker<'_> {
         let mut band = sidechain.open(reader)?;
         let mut take = capture(reader, band.as_mut(), &listening(patch))?;
         warn(band.and_then(|file| file.reader.warning()));
+        self.key_changes.give_to(&mut take);
+        for line in self.key_changes.too_late(&take) {
+            warn(Some(format!("{}: {line}", reader.name)));
+        }
         let mut builder = Builder::default();
         let mut planned = plan(&mut builder, take.clone(), patch);
 

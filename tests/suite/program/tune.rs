@@ -130,3 +130,23 @@ fn auto_key_and_reference_hold_from_the_first_note() {
     folder.run("tune in.wav out.wav --key auto --reference auto");
     assert_eq!(centres(&folder.samples("out.wav"), 2), [66.3, 69.3]);
 }
+
+#[test]
+fn given_changes_of_key_hold_from_their_times_and_bad_ones_are_refused() {
+    let note = [vowel(0.4, AH, |_| 58.3), silence(0.1)].concat();
+    let folder = Folder::with_input(&note.repeat(3));
+    let flags = "--key C --scale major --key-change 0:01=F#m --key-change 0.5=Ab";
+    let list = folder.run(&format!("notes in.wav {flags}"));
+    let targets: Vec<_> = list.lines().map(|row| row.split(',').nth(3).unwrap()).collect();
+    assert_eq!(targets, ["target", "59.00", "58.00", "59.00"]);
+    folder.run(&format!("tune in.wav out.wav {flags}"));
+    assert_near(pitch_near(&folder.samples("out.wav"), 0.7), 58.0, 0.05);
+    for (change, cause) in [
+        ("Ab", "expected a time and a key"),
+        ("1:75=Ab", "is not a time"),
+        ("5=H", "is not a major or a minor key"),
+        ("5=Ab --key-change 0:05=Bbm", "both Ab major and Bb minor at 5 s"),
+    ] {
+        folder.refuses(&format!("notes in.wav --key-change {change}"), cause);
+    }
+}
