@@ -1,4 +1,4 @@
-//! Drives Ardour 7 with no screen, and checks the pitch of what it recorded.
+//! Drives Ardour 7, and checks the pitch of what it recorded and exported.
 
 use std::path::Path;
 use std::process::Command;
@@ -13,8 +13,31 @@ const LIBRARIES: &str = "/usr/lib/ardour7";
 const WANTED_HZ: f32 = 220.0;
 const TOLERANCE_HZ: f32 = 0.5;
 
-pub fn check() -> Result<()> {
+/// `arguments` go to pytest.
+pub fn check(arguments: &[&str]) -> Result<()> {
     let bundles = bundle::release()?;
+    record_every_layout(&bundles)?;
+    export_every_case(arguments)
+}
+
+/// What CI does in Ardour, and all else that a user may do after editing a take.
+fn export_every_case(arguments: &[&str]) -> Result<()> {
+    let venv = project::target()?.join("venv");
+    if !venv.join("bin/pip").exists() {
+        run(Command::new("python3").args(["-m", "venv"]).arg(&venv))?;
+    }
+    run(Command::new(venv.join("bin/pip")).args([
+        "install",
+        "-qr",
+        "tests/hosts/requirements.txt",
+    ]))?;
+    run(Command::new(venv.join("bin/pytest"))
+        .args(["-v", "-p", "no:cacheprovider"])
+        .args(["tests/hosts/ardour/test_edits.py", "tests/hosts/ardour/every_case.py"])
+        .args(arguments))
+}
+
+fn record_every_layout(bundles: &Path) -> Result<()> {
     let program = project::program()?;
     let home = tempfile::tempdir()?;
     let session = home.path().join("check");
@@ -22,7 +45,7 @@ pub fn check() -> Result<()> {
     let ardour = |program: &str| {
         let mut command = Command::new(program);
         command.env("HOME", home.path()).env_remove("XDG_CONFIG_HOME").env_remove("XDG_CACHE_HOME");
-        command.env("VST3_PATH", &bundles).env("LD_LIBRARY_PATH", LIBRARIES);
+        command.env("VST3_PATH", bundles).env("LD_LIBRARY_PATH", LIBRARIES);
         command
     };
     // Ardour ignores a scan that was made in the same second as the plugin.

@@ -28,7 +28,7 @@ cargo xtask <command>
   scorecard FOLDER [SUITES]  Measure Descant and its peers on your recordings (Debian or Ubuntu)
   fit FOLDER [MODELS]        Make the weights in assets/weights again, from training data
   soak                       Use both plugins at random for an hour of audio
-  ardour                     Insert, record, save and reload in Ardour 7 (Debian or Ubuntu)
+  ardour                     Record, edit, move clips and export in Ardour 7 (Debian 12, after .ci/run)
   screenshot [TAKE KEY]      Remake the pictures in docs (Linux, with xvfb and Mesa)
 ";
 
@@ -46,7 +46,7 @@ fn main() -> Result<()> {
         ["scorecard", folder, ref rest @ ..] => scorecard::measure(&started_in.join(folder), rest),
         ["fit", folder, ref models @ ..] => checks::fit(&started_in.join(folder), models),
         ["soak"] => checks::soak(),
-        ["ardour"] => ardour::check(),
+        ["ardour", ref rest @ ..] => ardour::check(rest),
         ["screenshot"] => checks::screenshot(),
         ["screenshot", take, key] => checks::notes_screenshot(&started_in.join(take), key),
         [command @ ("bundle" | "bundle-universal"), "descant", ref rest @ ..]
