@@ -8,7 +8,6 @@ use clap::Args;
 
 use super::messages::warn;
 use crate::dsp::math::lerp;
-
 use crate::files::audio::AudioReader;
 use crate::settings::Settings;
 

@@ -6,7 +6,6 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::Batch;
-
 use super::input::{InputFile, SidechainFlag, file_name};
 use super::messages::warn;
 use super::patch::PatchFlags;

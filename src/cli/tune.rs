@@ -7,7 +7,6 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::usage;
-
 use super::input::{InputFile, SidechainFlag};
 use super::messages::warn;
 use super::patch::PatchFlags;
@@ -15,6 +14,7 @@ use super::render::Render;
 use super::take::TakeFlags;
 use crate::files::output::{Output, ensure_distinct};
 use crate::files::{melody, note_list};
+use crate::music::tempo_map::TempoMap;
 use crate::settings::Settings;
 use crate::take::context::{LiveSong, SongReader};
 
@@ -67,7 +67,7 @@ impl ListNotes {
         warn(reader.warning());
         let song = SongReader::new(&planned, &patch, LiveSong::default());
         if let Some(output) = export {
-            melody::write(output, &song, None)?;
+            melody::write(output, &song, &TempoMap::default())?;
         }
         Ok(io::stdout().write_all(note_list::to_text(&song).as_bytes())?)
     }

@@ -1,8 +1,8 @@
 //! The second stage of a hop: readings in, and a shift for each voice out.
 //!
 //! ```text
-//! band, MIDI, take ─► context ──┬───────────┬──────────┐
-//!                               ▼           ▼          ▼
+//! locator, band, MIDI ─► context ─┬─────────┬──────────┐
+//!                                 ▼         ▼          ▼
 //! pitch ─► gate ─► note follower ─► lead ─► take ─► backing ─► shifts
 //!            └───► hold ───────────────────────────────┘
 //! ```
@@ -13,6 +13,7 @@ use super::backing::{Backing, BackingInput};
 use super::follower::NoteFollower;
 use super::hold::Hold;
 use super::lead::{Lead, lead_target};
+use super::locator::Locator;
 use super::playback::Playback;
 use super::shifts::Shifts;
 use super::song_listener::{SongInput, SongListener};
@@ -29,12 +30,16 @@ use crate::take::Take;
 use crate::take::context::{LiveSong, SongReader, TuningContext};
 use crate::take::plan::{Plan, PlannedTake};
 
+/// With Look-ahead the locator listens this far on, which is about as long as it takes to be convinced.
+const LOCATOR_LEAD_S: f32 = 0.15;
+
 #[derive(Default)]
 pub struct Decider {
     pub keyboard: Keyboard,
     pub tuning: Option<Arc<Tuning>>,
     pub planned: Option<PlannedTake>,
     pub song: SongListener,
+    locator: Locator,
     gate: LevelGate,
     lead: LiveLead,
     playback: Playback,
@@ -57,6 +62,29 @@ impl Decider {
         self.held.hold = Hold::with_vowel(vowel_hz);
     }
 
+    /// The place in the take, in frames, of the audio at `time_s`.
+    fn locate(
+        &mut self,
+        time_s: Option<f64>,
+        now: Pitch,
+        ahead: &[Pitch],
+        hop_s: f32,
+    ) -> Option<f64> {
+        let take = self
+            .planned
+            .as_ref()
+            .map(|planned| &planned.take)
+            .filter(|take| !take.notes.is_empty());
+        if let Some((time_s, take)) = time_s.zip(take) {
+            let hops = ahead.len().min((LOCATOR_LEAD_S / hop_s) as usize);
+            let pitch = ahead[..hops].last().copied().unwrap_or(now);
+            self.locator.hear(time_s + f64::from(hops as f32 * hop_s), pitch, take);
+        } else {
+            self.locator.stop();
+        }
+        Some(position(time_s?) - f64::from(self.locator.offset_frames()))
+    }
+
     /// `ahead` has the pitches of the hops to come, if Look-ahead is on, and is otherwise empty.
     pub fn decide(
         &mut self,
@@ -67,7 +95,7 @@ impl Decider {
     ) -> Decision {
         let Analysis { pitch, time_s, band } = analysis.into();
         let hop_time = HopTime::new(hop_s);
-        let position = time_s.map(position);
+        let position = self.locate(time_s, pitch, ahead, hop_s);
         let frame = position.map(frame_at);
         let keyboard = &self.keyboard;
 
@@ -97,8 +125,13 @@ impl Decider {
         }
         // A played note wins over the take.
         let is_played = settings.midi_to == MidiTo::Lead && !held_keys.is_empty();
-        let played =
-            self.playback.follow(position.filter(|_| !is_played), live_lead, &context, hop_s);
+        let played = self.playback.follow(
+            position.filter(|_| !is_played),
+            self.locator.is_failing(),
+            live_lead,
+            &context,
+            hop_s,
+        );
 
         let captures_vowel = self.held.hold.update(settings.hold, pitch, hop_s);
         let held = self.held.follow(&context, keyboard, hop_time);

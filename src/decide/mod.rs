@@ -11,6 +11,7 @@ pub mod decider;
 pub mod follower;
 mod hold;
 mod lead;
+mod locator;
 mod note_hysteresis;
 mod playback;
 mod shifts;

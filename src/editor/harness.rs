@@ -16,7 +16,6 @@ use crate::parameters::Parameters;
 use crate::project::AudioLinks;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
-use crate::take::curve::Curve;
 use crate::take::{Take, TakeNote};
 use crate::telemetry::{Monitor, Telemetry};
 
@@ -126,7 +125,7 @@ impl TestHarness {
         for block in output.chunks_mut(48_000) {
             self.engine.process_and_report(&mut [block], |hop| {
                 self.telemetry.record(hop);
-                self.links.capture.hear(hop.to_capture().filter(|_| hop.settings.capture));
+                self.links.capture.hear(hop.to_capture(), hop.settings.capture);
             });
             self.parameters.work();
         }
@@ -144,10 +143,7 @@ impl TestHarness {
         self.view.editor.switch(Control::named("capture"), false);
         self.parameters.project.take.change(None, |take| {
             let length = take.notes.last().map_or(FRAMES, |note| note.span().end);
-            let moved = |by: i32, note: &TakeNote| {
-                let curve = Curve::new(note.curve.first + by, note.curve.frames.clone()).into();
-                Arc::new(TakeNote { curve, edit: note.edit.clone() })
-            };
+            let moved = |by: i32, note: &TakeNote| Arc::new(note.moved_by(by));
             take.notes = (0..FRAMES / length)
                 .flat_map(|n| take.notes.iter().map(move |note| moved(n * length, note)))
                 .collect();

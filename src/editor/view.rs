@@ -18,6 +18,7 @@ use super::timbre::{Timbre, TimbreAnalyser};
 use super::widgets::behaviour::show_focus;
 use super::widgets::button::segments;
 use crate::engine::processor::BuildError;
+use crate::records::Match;
 use crate::take::context::{LiveSong, SongReader, TuningContext};
 use crate::telemetry::{Monitor, PitchHistory};
 
@@ -99,6 +100,8 @@ impl View {
             self.notes.show(ui, [room, bottom], &mut self.editor, &self.monitor);
         } else {
             self.live(ui, &mut room, &context);
+
+            self.notes.show_notices(ui, room);
         }
         self.view_switch(ui, switch);
         let editor = &mut self.editor;
@@ -161,11 +164,16 @@ impl View {
             *shows_notes = chosen == 1;
             ui.ctx().request_repaint();
         }
-        if self.notes.is_stale() {
-            ui.painter().circle_filled(rect.right_top(), 4.0, ALERT);
+        let is_followed = self.picture.now().take_match == Match::Same;
+        if is_followed || self.notes.has_warning() {
+            ui.painter().circle_filled(
+                rect.right_top(),
+                4.0,
+                if self.notes.has_warning() { ALERT } else { LEAD },
+            );
         }
         response.on_hover_text(
-            "Live shows the voice as it goes by. Notes captures a take, to edit note by note.",
+            "Live shows the voice as it goes by. Notes captures a take, to edit note by note. A dot shows that the take is being followed.",
         );
     }
 

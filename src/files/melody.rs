@@ -12,6 +12,7 @@ use super::text;
 use crate::analysis::contour::frame::seconds;
 use crate::music::pitch::SongPitch;
 use crate::music::score::{self, DRUM_CHANNEL};
+use crate::music::tempo_map::TempoMap;
 use crate::music::transcriber::{midi_key, velocity};
 use crate::take::TakeNote;
 use crate::take::context::SongReader;
@@ -19,8 +20,6 @@ use crate::take::song::MelodyNote;
 
 /// Notes that start within this of each other are a chord.
 const TOGETHER_S: f64 = 0.03;
-/// What a MIDI file has unless it says otherwise.
-const USUAL_QUARTER_S: f64 = 0.5;
 
 /// The notes of one track on one channel.
 pub struct Part {
@@ -67,15 +66,15 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<Part>> {
         .collect())
 }
 
-/// A track for the lead, and one for each voice that sings. `quarter_s` is the tempo, if one is known.
-pub fn write(output: Output, song: &SongReader, quarter_s: Option<f64>) -> Result<()> {
+/// A track for the lead, and one for each voice that sings.
+pub fn write(output: Output, song: &SongReader, map: &TempoMap) -> Result<()> {
     let lead = ("Lead".to_owned(), lead_notes(song));
     let voices = song
         .settings
         .singing_voices()
         .map(|voice| (format!("Voice {}", voice + 1), voice_notes(song, voice)));
     let tracks: Vec<_> = [lead].into_iter().chain(voices).collect();
-    midi::write_tracks(output, &tracks, (1e6 * quarter_s.unwrap_or(USUAL_QUARTER_S)).round() as u32)
+    midi::write_tracks(output, &tracks, map)
 }
 
 pub fn lead_notes(song: &SongReader) -> Vec<score::MidiNote> {

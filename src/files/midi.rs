@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use midly::num::u24;
 use midly::{
     EventIter, Format, Header, MetaMessage, MidiMessage, Smf, Timing, TrackEvent, TrackEventKind,
 };
@@ -11,6 +12,7 @@ use midly::{
 use super::output::Output;
 use super::text::{MEGABYTE, read_bytes};
 use crate::music::score::{MidiNote, TimedMessage};
+use crate::music::tempo_map::TempoMap;
 
 /// The first bytes of the meta event that names a track.
 pub const TRACK_NAME: [u8; 2] = [0xff, 3];
@@ -123,25 +125,20 @@ fn read_track(
 
 /// Writes one part of `notes`, which are in order and do not overlap.
 pub fn write(output: Output, notes: &[MidiNote]) -> Result<()> {
-    write_tracks(output, &[(String::new(), notes.to_vec())], DEFAULT_BEAT_US)
+    write_tracks(output, &[(String::new(), notes.to_vec())], &TempoMap::default())
 }
 
 /// Writes a named track for each part, whose notes are in order and do not overlap.
 pub fn write_tracks(
     mut output: Output,
     parts: &[(String, Vec<MidiNote>)],
-    beat_us: u32,
+    map: &TempoMap,
 ) -> Result<()> {
-    let meta = |message| TrackEvent { delta: 0.into(), kind: TrackEventKind::Meta(message) };
     let tracks = (0u8..).zip(parts).map(|(channel, (name, notes))| {
-        let mut track = Vec::new();
-        if channel == 0 {
-            track.push(meta(MetaMessage::Tempo(beat_us.into())));
-        }
+        let mut events = if channel == 0 { tempos_and_metres(map) } else { Vec::new() };
         if !name.is_empty() {
-            track.push(meta(MetaMessage::TrackName(name.as_bytes())));
+            events.push((0, TrackEventKind::Meta(MetaMessage::TrackName(name.as_bytes()))));
         }
-        let mut last_tick = 0;
         for note in notes {
             let key = note.key.into();
             let vel = ((note.velocity * 127.0).round() as u8).max(1).into();
@@ -149,18 +146,23 @@ pub fn write_tracks(
                 (note.start_s, MidiMessage::NoteOn { key, vel }),
                 (note.end_s, MidiMessage::NoteOff { key, vel }),
             ] {
-                let tick = ((time_s * 1e6 / f64::from(beat_us) * f64::from(TICKS_PER_BEAT)).round()
-                    as u32)
-                    .max(last_tick);
-                track.push(TrackEvent {
-                    delta: (tick - last_tick).into(),
-                    kind: TrackEventKind::Midi { channel: channel.into(), message },
-                });
-                last_tick = tick;
+                events.push((
+                    tick_of(map.quarters(time_s)),
+                    TrackEventKind::Midi { channel: channel.into(), message },
+                ));
             }
         }
-        track.push(meta(MetaMessage::EndOfTrack));
-        track
+        events.sort_by_key(|(tick, _)| *tick);
+        events.push((
+            events.last().map_or(0, |(tick, _)| *tick),
+            TrackEventKind::Meta(MetaMessage::EndOfTrack),
+        ));
+        let mut last_tick = 0;
+        let with_delta = |(tick, kind): (u32, _)| TrackEvent {
+            delta: (tick - std::mem::replace(&mut last_tick, tick)).into(),
+            kind,
+        };
+        events.into_iter().map(with_delta).collect::<Vec<_>>()
     });
     let format = if parts.len() == 1 { Format::SingleTrack } else { Format::Parallel };
     let file = Smf {
@@ -169,4 +171,86 @@ pub fn write_tracks(
     };
     output.write_with(|out| file.write_std(out.by_ref()))?;
     output.commit()
+}
+
+fn tick_of(quarters: f64) -> u32 {
+    (quarters * f64::from(TICKS_PER_BEAT)).round() as u32
+}
+
+fn tempos_and_metres(map: &TempoMap) -> Vec<(u32, TrackEventKind<'static>)> {
+    /// The metronome's click, in MIDI clocks, and the thirty-second notes in a quarter.
+    const USUAL_CLICK: [u8; 2] = [24, 8];
+    /// A tempo this near to the host's own, as a share of it, is the host's, less the error of reading it.
+    const SAME_TEMPO: f64 = 1e-4;
+    let changes = [0.0]
+        .into_iter()
+        .chain(map.knots.iter().map(|knot| knot.quarters).filter(|&quarters| quarters > 0.0));
+    let mut tempos: Vec<(u32, u32)> = changes
+        .map(|quarters| {
+            let measured_s = map.quarter_s(quarters);
+            let mut given_s = map.knots.iter().map(|knot| knot.quarter_s);
+            let quarter_s = given_s
+                .find(|given_s| (given_s / measured_s - 1.0).abs() < SAME_TEMPO)
+                .unwrap_or(measured_s);
+            (tick_of(quarters), (1e6 * quarter_s).round() as u32)
+        })
+        .collect();
+    tempos.dedup_by_key(|(_, quarter_us)| *quarter_us);
+    let tempos = tempos.into_iter().map(|(tick, quarter_us)| {
+        (tick, MetaMessage::Tempo(quarter_us.min(u24::max_value().as_int()).into()))
+    });
+    let metres = map.bars.iter().enumerate().map(|(n, bar)| {
+        let [click, thirty_seconds] = USUAL_CLICK;
+        let unit = bar.metre.beat_unit.ilog2() as u8;
+        (
+            if n == 0 { 0 } else { tick_of(bar.start_quarters) },
+            MetaMessage::TimeSignature(bar.metre.beats, unit, click, thirty_seconds),
+        )
+    });
+    tempos.chain(metres).map(|(tick, message)| (tick, TrackEventKind::Meta(message))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::music::tempo_map::{Bar, Knot, Metre};
+
+    #[test]
+    fn notes_land_on_the_hosts_bars_and_keep_their_times_across_a_change_of_tempo() {
+        let map = TempoMap {
+            knots: vec![
+                Knot { time_s: 1.2, quarters: 2.0, quarter_s: 0.6 },
+                Knot { time_s: 3.6, quarters: 6.0, quarter_s: 0.4 },
+            ],
+            bars: vec![Bar {
+                number: 0,
+                start_quarters: 0.0,
+                metre: Metre { beats: 3, beat_unit: 4 },
+            }],
+        };
+        let notes = [1.8, 4.8].map(|start_s| MidiNote {
+            start_s,
+            end_s: start_s + 0.3,
+            key: 60,
+            velocity: 1.0,
+        });
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("notes.mid");
+        write_tracks(Output::create(&path).unwrap(), &[(String::new(), notes.into())], &map)
+            .unwrap();
+
+        let bytes = std::fs::read(path).unwrap();
+        let mut tick = 0;
+        let mut starts = Vec::new();
+        for event in &Smf::parse(&bytes).unwrap().tracks[0] {
+            tick += event.delta.as_int();
+            if let TrackEventKind::Midi { message: MidiMessage::NoteOn { .. }, .. }
+            | TrackEventKind::Meta(MetaMessage::TimeSignature(3, 2, ..)) = event.kind
+            {
+                starts.push(tick / 3);
+            }
+        }
+        assert_eq!(starts, [0, 1, 3].map(|bar| bar * u32::from(TICKS_PER_BEAT)));
+        assert!((parse(&bytes).unwrap()[2].time_s - 4.8).abs() < 1e-3);
+    }
 }

@@ -66,8 +66,11 @@ pub mod notes {
 pub mod take {
     pub use crate::music::pitch::Reference;
     pub use crate::records::Match;
-    pub use crate::take::capture::TakeRecorder;
-    pub use crate::take::capture::capturer::HeardHop;
+    pub use crate::take::Take;
+    pub use crate::take::capture::capturer::{Captured, Capturer, HeardHop};
+    pub use crate::take::capture::phrase::Phrase;
+    pub use crate::take::capture::recorder::{Finding, Recorder};
+    pub use crate::take::place::Placer;
     pub use crate::take::plan::PlannedTake;
 }
 

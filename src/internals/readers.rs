@@ -20,7 +20,7 @@ use crate::files::{self, text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
 use crate::offline::perform::{Playback, synthesise};
-use crate::project::stored::Stored;
+use crate::project::stored::Loaded;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings};
 use crate::synthesis::homomorphic::{Phase, VocoderOptions};
@@ -185,13 +185,10 @@ pub fn performance(bytes: &[u8]) -> bool {
 pub fn state(bytes: &[u8]) -> bool {
     let text = String::from_utf8_lossy(bytes);
     let fields = text.split('~').filter_map(|field| field.split_once('='));
-    let stored =
-        Stored::from_fields(&fields.map(|(name, value)| (name.into(), value.into())).collect());
-    stored
-        .map(|stored| {
-            play_a_note(Patch { tuning: stored.tuning, ..Patch::default() }, stored.vowel)
-        })
-        .is_some()
+    let fields = fields.map(|(name, value)| (name.into(), value.into())).collect();
+    let Some(Loaded { stored, dropped, .. }) = Loaded::from_fields(&fields) else { return false };
+    play_a_note(Patch { tuning: stored.tuning, ..Patch::default() }, stored.vowel);
+    dropped.is_empty()
 }
 
 #[cfg(test)]

@@ -16,6 +16,7 @@ pub mod score;
 pub mod spelling;
 pub mod steady_notes;
 pub mod targets;
+pub mod tempo_map;
 pub mod transcriber;
 pub mod tuning;
 

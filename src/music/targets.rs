@@ -2,7 +2,6 @@
 
 use super::grid::Grid;
 use super::interval::Interval;
-
 use super::scale::{Key, NoteSet};
 use super::tuning::Tuning;
 

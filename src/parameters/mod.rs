@@ -8,7 +8,7 @@ use std::sync::Arc;
 use nice_plug::prelude::*;
 
 pub use self::host_param::HostParam;
-use crate::project::stored::Stored;
+use crate::project::stored::Loaded;
 use crate::project::{AudioLinks, Project};
 use crate::settings::Settings;
 use crate::settings::controls::Control;
@@ -36,7 +36,7 @@ impl Parameters {
         Patch { settings: self.settings(), tuning: self.project.tuning.get() }
     }
 
-    /// The worker's job. Returns whether there is a new plan.
+    /// The worker's job. Returns whether there is anything new to show.
     pub fn work(&self) -> bool {
         self.project.work(|| self.settings())
     }
@@ -63,12 +63,12 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        self.project.save(self.settings()).to_fields()
+        self.project.save(self.settings())
     }
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
-        if let Some(stored) = Stored::from_fields(fields) {
-            self.project.load(stored, self.settings());
+        if let Some(loaded) = Loaded::from_fields(fields) {
+            self.project.load(loaded, self.settings());
         }
     }
 }

@@ -2,29 +2,27 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use nice_plug::prelude::*;
 
 use super::audition::Audition;
+use super::beats::BeatReader;
 use super::buses::StemOutputs;
-
 use super::events::{self, NoteOutput, SysEx};
+use super::host;
 use super::loop_wrap::LoopWrap;
 use super::mode_change::ModeChange;
 use super::rpn_order::RpnOrder;
-
 use crate::engine::processor::{BuildError, Engine, Layout};
 use crate::parameters::Parameters;
 use crate::project::AudioLinks;
 use crate::render::section::LATENESS_S;
 use crate::settings::{Choir, Settings};
-use crate::telemetry::{Metre, Playhead, Telemetry};
+use crate::telemetry::{Playhead, Telemetry};
 
-/// No song is slower or faster, in quarter notes a minute.
-const TEMPOS: Range<f64> = 1.0..1000.0;
-const MAX_BEATS_PER_BAR: i32 = 64;
-const SHORTEST_BEAT: i32 = 64;
+/// Ardour has set every parameter again by the time that it has run the plugin for this long.
+const PARAMETERS_SETTLED_S: f32 = 1.0;
 
 /// What the audio thread has for as long as the plugin lives.
 pub struct Surroundings {
@@ -43,6 +41,10 @@ pub struct Active {
     loop_wrap: LoopWrap,
     stems: StemOutputs,
     rpn_order: RpnOrder,
+    is_ardour: bool,
+    beats: BeatReader,
+    /// For how long Capture has been off since a project that had it on was loaded.
+    disarmed_s: f32,
     was_playing: bool,
     tail: ProcessStatus,
 }
@@ -70,6 +72,7 @@ impl Active {
         if let Some(channels) = channels {
             engine.set_midi_channels(channels);
         }
+        let is_ardour = host::is_ardour();
         Ok(Box::new(Self {
             engine,
             layout,
@@ -79,6 +82,9 @@ impl Active {
             loop_wrap: LoopWrap::default(),
             stems: StemOutputs::new(rate_hz, layout == Layout::Mono),
             rpn_order: RpnOrder::default(),
+            is_ardour,
+            beats: BeatReader::new(is_ardour),
+            disarmed_s: 0.0,
             was_playing: false,
             tail: ProcessStatus::Normal,
         }))
@@ -125,9 +131,14 @@ impl Active {
         around.links.capture.set_playing(is_playing);
         let mut settings = around.parameters.settings();
         settings.set_latency(self.mode_change.latency_to_use(settings.latency(), context));
+        settings.capture = self.is_armed(
+            settings.capture,
+            main.samples(),
+            &around.links.capture.flags.was_saved_armed,
+        );
         self.engine.set(&settings);
         self.take_what_was_loaded(&mut around.links);
-        self.locate(context.transport(), &mut around.telemetry);
+        self.locate(context.transport(), context.plugin_api(), around);
         around.note_output.orphaned |=
             std::mem::replace(&mut self.was_playing, is_playing) && !is_playing;
         around.note_output.update(None, 0, |event| context.try_send_event(event).is_ok());
@@ -165,16 +176,33 @@ impl Active {
         self.tail = tail(&settings, self.engine.latency_samples(), self.rate_hz);
     }
 
-    fn locate(&mut self, transport: &Transport, telemetry: &mut Telemetry) {
-        let time_s = transport.pos_seconds();
-        self.engine.locate(time_s.filter(|_| transport.playing));
-        let Some(time_s) = time_s else { return };
+    /// Loading switches Capture off, but Ardour then switches it on again. That does not count until the user has switched it off.
+    fn is_armed(&mut self, is_on: bool, samples: usize, was_saved_armed: &AtomicBool) -> bool {
+        if !self.is_ardour || !was_saved_armed.load(Relaxed) {
+            self.disarmed_s = 0.0;
+            return is_on;
+        }
+        self.disarmed_s = if is_on { 0.0 } else { self.disarmed_s + samples as f32 / self.rate_hz };
+        was_saved_armed.fetch_and(self.disarmed_s < PARAMETERS_SETTLED_S, Relaxed);
+        false
+    }
+
+    fn locate(&mut self, transport: &Transport, api: PluginApi, around: &mut Surroundings) {
         let latency_s = self.engine.latency_samples() as f64 / f64::from(self.rate_hz);
-        telemetry.show_playhead(Playhead {
-            time_s: if transport.playing { time_s - latency_s } else { time_s },
-            is_playing: transport.playing,
-            metre: metre(transport, time_s),
-        });
+        let input_s = transport
+            .pos_seconds()
+            .map(|time_s| if self.is_ardour { time_s + latency_s } else { time_s });
+        self.engine.locate(input_s.filter(|_| transport.playing));
+        let beat = self.beats.read(transport, api);
+        around.links.capture.hear_beat(beat.filter(|_| transport.playing));
+        if let Some(input_s) = input_s {
+            let time_s = if transport.playing { input_s - latency_s } else { input_s };
+            around.telemetry.show_playhead(Playhead {
+                time_s,
+                is_playing: transport.playing,
+                beat,
+            });
+        }
     }
 
     fn take_what_was_loaded(&mut self, links: &mut AudioLinks) {
@@ -218,7 +246,7 @@ impl Active {
             self.stems.send(std::mem::replace(&mut sent, now)..now, block.aux.outputs);
             self.stems.refill(hop, block.aux.outputs);
             around.telemetry.record(hop);
-            around.links.capture.hear(hop.settings.capture.then(|| hop.to_capture()).flatten());
+            around.links.capture.hear(hop.to_capture(), hop.settings.capture);
             if let Some(vowel) = hop.captured_vowel() {
                 around.links.vowel.publish(*vowel);
             }
@@ -227,19 +255,6 @@ impl Active {
         });
         self.stems.send(sent..part.end, block.aux.outputs);
     }
-}
-
-fn metre(transport: &Transport, time_s: f64) -> Option<Metre> {
-    let quarter_s = 60.0 / transport.tempo.filter(|tempo| TEMPOS.contains(tempo))?;
-    let beats_per_whole_note = transport.time_sig_denominator.unwrap_or(4).clamp(1, SHORTEST_BEAT);
-    let in_bar = transport.pos_beats().zip(transport.bar_start_pos_beats());
-    Some(Metre {
-        quarter_s,
-        beat_s: quarter_s * 4.0 / f64::from(beats_per_whole_note),
-        beats_per_bar: transport.time_sig_numerator.unwrap_or(4).clamp(1, MAX_BEATS_PER_BAR),
-        bar: transport.bar_number().unwrap_or(0),
-        bar_start_s: time_s - in_bar.map_or(0.0, |(now, start)| now - start) * quarter_s,
-    })
 }
 
 /// A held vowel sounds with no input, for as long as it likes.

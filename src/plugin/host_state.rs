@@ -7,7 +7,7 @@ use nice_plug::prelude::*;
 use nice_plug::wrapper::is_preset;
 
 use crate::parameters::Parameters;
-use crate::project::stored::{self, Fields, Stored};
+use crate::project::stored::{self, Fields, Loaded};
 
 /// The parameters, as the framework saves and loads them.
 pub struct HostState(pub Arc<Parameters>);
@@ -20,8 +20,8 @@ fn is_preset() -> Option<bool> {
 
 impl HostState {
     fn load_preset(&self, fields: &Fields) {
-        if let Some(stored) = Stored::from_fields(&stored::preset_part(fields.clone())) {
-            self.0.project.load_preset(stored, self.0.settings());
+        if let Some(loaded) = Loaded::from_fields(&stored::preset_part(fields.clone())) {
+            self.0.project.load_preset(loaded, self.0.settings());
         }
     }
 

@@ -2,9 +2,11 @@
 
 mod active;
 mod audition;
+mod beats;
 mod buses;
 mod descant;
 mod events;
+mod host;
 mod host_state;
 mod loop_wrap;
 mod mode_change;

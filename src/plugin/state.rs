@@ -1,38 +1,73 @@
-//! Checks saved state before the framework applies it, so that all of it applies or none does.
+//! Mends saved parameters before the framework applies them, so that a bad one costs only itself.
+
+use std::collections::BTreeMap;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
 
-use crate::project::stored::Stored;
+use crate::project::stored::{DAMAGED_CONTROLS_FIELD, WAS_ARMED_FIELD, is_newer};
 use crate::settings::controls::{Control, Kind};
 
-/// Gives missing parameters their defaults. Empties state that is damaged, or from a newer format.
+/// The framework saves only the parameters that it knows, so a newer release's wait in this field.
+const UNKNOWN_PARAMS_FIELD: &str = "unknown_params";
+/// The framework's steps can round this far past the end of a range.
+const ROUNDING: f32 = 0.01;
+
+/// Gives missing and damaged parameters their defaults, and switches Capture off. Empty state is left empty.
 pub fn vet(state: &mut PluginState) {
-    if complete(state).is_none() {
-        state.params.clear();
-        state.fields.clear();
+    if state.params.is_empty() && state.fields.is_empty() {
+        return;
+    }
+    let waiting =
+        state.fields.remove(UNKNOWN_PARAMS_FIELD).and_then(|text| serde_json::from_str(&text).ok());
+    let mut stored: BTreeMap<String, ParamValue> = waiting.unwrap_or_default();
+    stored.append(&mut state.params);
+    let mut damaged = Vec::new();
+    for control in Control::all() {
+        let mut value = match stored.remove(&control.id()).map(|value| in_range(control, &value)) {
+            Some(Some(value)) => value,
+            Some(None) => {
+                damaged.push(control.name());
+                control.default_value()
+            }
+            None => when_missing(control),
+        };
+        // Or the first playback would capture whatever lies on the track.
+        if control.spec.id == "capture" && std::mem::take(&mut value) > 0.5 {
+            state.fields.insert(WAS_ARMED_FIELD.into(), String::new());
+        }
+        state.params.insert(control.id(), to_param(control, value));
+    }
+    if !damaged.is_empty() {
+        state.fields.insert(DAMAGED_CONTROLS_FIELD.into(), damaged.join("; "));
+    }
+    if is_newer(&state.fields) && !stored.is_empty() {
+        state.fields.insert(
+            UNKNOWN_PARAMS_FIELD.into(),
+            serde_json::to_string(&stored).unwrap_or_default(),
+        );
     }
 }
 
-fn complete(state: &mut PluginState) -> Option<()> {
-    Stored::from_fields(&state.fields)?;
-    for control in Control::all() {
-        let stored = match state.params.get(&control.id()) {
-            Some(ParamValue::F32(value)) => *value,
-            Some(ParamValue::I32(value)) => *value as f32,
-            Some(ParamValue::Bool(value)) => f32::from(*value),
-            Some(ParamValue::String(_)) => return None,
-            None => control.default_value(),
-        };
-        let (min, max) = control.spec.kind.range();
-        // The framework's steps can round just past the end of a range.
-        let value = Some(stored.clamp(min, max)).filter(|value| (value - stored).abs() < 0.01)?;
-        let value = match control.spec.kind {
-            Kind::Number { .. } => ParamValue::F32(value),
-            Kind::Toggle => ParamValue::Bool(value > 0.5),
-            Kind::Choice(_) | Kind::Interval => ParamValue::I32(value as i32),
-        };
-        state.params.insert(control.id(), value);
+fn when_missing(control: Control) -> f32 {
+    control.default_value()
+}
+
+fn in_range(control: Control, stored: &ParamValue) -> Option<f32> {
+    let stored = match *stored {
+        ParamValue::F32(value) => value,
+        ParamValue::I32(value) => value as f32,
+        ParamValue::Bool(value) => f32::from(value),
+        ParamValue::String(_) => return None,
+    };
+    let (min, max) = control.spec.kind.range();
+    (min - ROUNDING..=max + ROUNDING).contains(&stored).then(|| stored.clamp(min, max))
+}
+
+fn to_param(control: Control, value: f32) -> ParamValue {
+    match control.spec.kind {
+        Kind::Number { .. } => ParamValue::F32(value),
+        Kind::Toggle => ParamValue::Bool(value > 0.5),
+        Kind::Choice(_) | Kind::Interval => ParamValue::I32(value as i32),
     }
-    Some(())
 }

@@ -3,10 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use super::capture_link::{CaptureLink, TakeFlags};
+use super::collector::Collector;
 use super::handoff::{Handoff, Learned, Learner, Receiver, lock};
+use super::newer::NewerState;
+use super::notices::Notices;
 use super::planner::{HostState, Planner};
 use super::store::TakeStore;
-use super::stored::{EditorState, Stored};
+use super::stored::{EditorState, Fields, Loaded, Stored};
 use crate::analysis::vowel::Vowel;
 use crate::music::tuning::Tuning;
 use crate::records::SongEstimate;
@@ -14,6 +17,7 @@ use crate::settings::Settings;
 use crate::settings::patch::Patch;
 use crate::take::context::LiveSong;
 use crate::take::plan::PlannedTake;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// For every thread but the audio thread, since it takes locks.
 pub struct Project {
@@ -26,6 +30,10 @@ pub struct Project {
     editor_state: Mutex<EditorState>,
     /// As it was at the last load, or the last look for changes.
     seen_tuning: Mutex<Option<Arc<Tuning>>>,
+    notices: Arc<Mutex<Notices>>,
+    /// What the user should know of the last load, until an editor has told them.
+    load_warning: Mutex<Option<String>>,
+    newer: Mutex<Option<NewerState>>,
     /// Waiting for the planner.
     edited: Mutex<Option<Settings>>,
     /// Held for as long as a plan takes, so the editor never asks for it.
@@ -49,6 +57,7 @@ impl Project {
         let (capture, captured) = CaptureLink::new(flags.clone());
         let (vowel, vowel_link) = Learned::new();
         let (estimate, estimate_link) = Learned::new();
+        let collector = Collector::new(captured, flags.clone());
         let project = Self {
             tuning,
             take,
@@ -56,8 +65,11 @@ impl Project {
             estimate,
             editor_state: Mutex::default(),
             seen_tuning: Mutex::default(),
+            notices: collector.notices.clone(),
+            load_warning: Mutex::default(),
+            newer: Mutex::default(),
             edited: Mutex::default(),
-            planner: Mutex::new(Planner::new(captured, flags.clone())),
+            planner: Mutex::new(Planner::new(collector, flags.clone())),
             flags,
         };
         let links = AudioLinks {
@@ -79,13 +91,20 @@ impl Project {
     }
 
     /// Leaves the take and its undo alone. `settings` are the ones that were loaded with it.
-    pub fn load_preset(&self, stored: Stored, settings: Settings) {
+    pub fn load_preset(&self, loaded: Loaded, settings: Settings) {
+        let stored = self.accept(loaded);
         self.load_tuning(stored.tuning);
         self.vowel.load(stored.vowel);
         lock(&self.editor_state).preset = stored.editor_state.preset;
         self.plan_for(settings);
         // A bounce may follow at once.
         self.work(|| settings);
+    }
+
+    fn accept(&self, loaded: Loaded) -> Stored {
+        *lock(&self.load_warning) = loaded.warning();
+        self.flags.was_saved_armed.store(loaded.was_armed, Relaxed);
+        loaded.stored
     }
 
     fn load_tuning(&self, tuning: Option<Arc<Tuning>>) {
@@ -97,6 +116,14 @@ impl Project {
     /// The key and the reference as they were last heard.
     pub fn live_song(&self) -> LiveSong {
         self.estimate.get().unwrap_or_default().into()
+    }
+
+    pub fn notices(&self) -> Notices {
+        lock(&self.notices).clone()
+    }
+
+    pub fn take_load_warning(&self) -> Option<String> {
+        lock(&self.load_warning).take()
     }
 
     pub fn editor_state(&self) -> EditorState {
@@ -112,7 +139,7 @@ impl Project {
         *lock(&self.edited) = Some(settings);
     }
 
-    /// The worker's job. Returns whether there is a new plan.
+    /// The worker's job. Returns whether there is anything new to show.
     ///
     /// `settings` is read once no load is under way.
     pub fn work(&self, settings: impl FnOnce() -> Settings) -> bool {
@@ -128,8 +155,16 @@ impl Project {
         }
     }
 
-    pub fn save(&self, settings: Settings) -> Stored {
+    pub fn save(&self, settings: Settings) -> Fields {
         let planned = lock(&self.planner).take_to_save(&self.take, &self.host_state(settings));
+        let fields = self.fields_with(planned);
+        match &*lock(&self.newer) {
+            Some(newer) => newer.under(&fields),
+            None => fields,
+        }
+    }
+
+    fn fields_with(&self, planned: PlannedTake) -> Fields {
         Stored {
             tuning: self.tuning.get(),
             editor_state: self.editor_state(),
@@ -137,16 +172,23 @@ impl Project {
             estimate: self.estimate.get(),
             take: Arc::unwrap_or_clone(planned.take),
             plan: Some(Arc::unwrap_or_clone(planned.plan)),
+            tempo_map: Arc::unwrap_or_clone(self.notices().tempo_map),
         }
+        .to_fields()
     }
 
     /// `settings` are the ones that were loaded with it.
-    pub fn load(&self, stored: Stored, settings: Settings) {
+    pub fn load(&self, loaded: Loaded, settings: Settings) {
         let mut planner = lock(&self.planner);
+        let newer = loaded.newer.clone();
+        let stored = self.accept(loaded);
         self.load_tuning(stored.tuning);
         self.vowel.load(stored.vowel);
         self.estimate.load(stored.estimate);
         *lock(&self.editor_state) = stored.editor_state;
+        *lock(&self.notices) = Notices { tempo_map: stored.tempo_map.into(), ..Notices::default() };
         planner.load(&self.take, stored.take, stored.plan, &self.host_state(settings));
+        *lock(&self.newer) = newer
+            .map(|original| NewerState { original, understood: self.fields_with(self.take.get()) });
     }
 }

@@ -1,24 +1,21 @@
-//! The slow work on a take: making notes of what is captured, and building the plan whenever it is out of date.
+//! The slow work on a take: collecting what the audio thread sends, and building the plan whenever it is out of date.
 //!
 //! Automation never rebuilds the plan, or a bounce would depend on how quickly that is done.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use rtrb::Consumer;
-
 use super::capture_link::TakeFlags;
+use super::collector::Collector;
 use super::store::TakeStore;
 use crate::music::tuning::Tuning;
 use crate::settings::Settings;
 use crate::settings::controls::Control;
 use crate::settings::patch::Patch;
+use crate::take::Take;
 use crate::take::build::Builder;
-use crate::take::capture::capturer::Captured;
-use crate::take::capture::recorder::{Finding, Recorder};
 use crate::take::context::LiveSong;
 use crate::take::plan::{Plan, PlannedTake};
-use crate::take::{MAX_FRAMES, Take};
 
 /// What the plan depends on, besides the take.
 pub struct HostState {
@@ -30,11 +27,8 @@ pub struct HostState {
 }
 
 pub struct Planner {
-    captured: Consumer<Captured>,
+    collector: Collector,
     flags: Arc<TakeFlags>,
-    recorder: Recorder,
-    /// The step of undo that the capture under way has made.
-    capture_step: Option<u64>,
     builder: Builder,
     /// The host's parameters at the last look.
     host_settings: Settings,
@@ -45,12 +39,10 @@ pub struct Planner {
 }
 
 impl Planner {
-    pub fn new(captured: Consumer<Captured>, flags: Arc<TakeFlags>) -> Self {
+    pub fn new(collector: Collector, flags: Arc<TakeFlags>) -> Self {
         Self {
-            captured,
+            collector,
             flags,
-            recorder: Recorder::default(),
-            capture_step: None,
             builder: Builder::default(),
             host_settings: Settings::default(),
             newest: Patch::default(),
@@ -58,11 +50,11 @@ impl Planner {
         }
     }
 
-    /// Returns whether there is a new plan.
+    /// Returns whether there is anything new to show.
     pub fn work(&mut self, store: &TakeStore, host: &HostState) -> bool {
         let has_new_controls = self.follow_controls(host);
         let has_new_tuning = self.follow_tuning(&host.patch.tuning);
-        self.collect(store);
+        let has_news = self.collector.collect(store, self.newest.settings.reference());
         let PlannedTake { take, plan } = store.get();
         let is_due = store.is_plan_stale()
             || !take.notes.is_empty()
@@ -70,7 +62,7 @@ impl Planner {
         if is_due {
             store.set_plan(self.builder.build(&take, &self.newest, host.live).plan, &take);
         }
-        is_due
+        is_due || has_news
     }
 
     /// Whether the user has moved a control, as opposed to automation.
@@ -101,41 +93,12 @@ impl Planner {
         std::mem::replace(&mut self.newest.tuning, tuning.clone()) != *tuning
     }
 
-    /// Makes notes of what has been captured, up to the last pause.
-    fn collect(&mut self, store: &TakeStore) {
-        let reference = self.newest.settings.reference();
-        let mut findings = Vec::new();
-        while let Ok(captured) = self.captured.pop() {
-            findings.extend(self.recorder.hear(captured, reference));
-            if let Captured::End = captured {
-                store.change(self.capture_step.take(), |take| self.lay(take, &findings));
-                findings.clear();
-            }
-        }
-        if !findings.is_empty() {
-            findings.extend(self.recorder.band_so_far(reference));
-            self.capture_step = store.change(self.capture_step, |take| self.lay(take, &findings));
-        }
-    }
-
-    fn lay(&self, take: &mut Take, findings: &[Finding]) {
-        for finding in findings {
-            let mut longer = take.clone();
-            longer.lay(finding);
-            if longer.sung_frames() <= MAX_FRAMES.max(take.sung_frames()) {
-                *take = longer;
-            } else {
-                self.flags.is_full.store(true, Relaxed);
-            }
-        }
-    }
-
     /// With the phrase that is still being sung, which a save must not lose.
     pub fn take_to_save(&mut self, store: &TakeStore, host: &HostState) -> PlannedTake {
         self.work(store, host);
         let planned = store.get();
         let mut take = Take::clone(&planned.take);
-        self.lay(&mut take, &self.recorder.unfinished(self.newest.settings.reference()));
+        self.collector.add_unfinished(&mut take, self.newest.settings.reference());
         if take == *planned.take {
             return planned;
         }
@@ -145,9 +108,7 @@ impl Planner {
 
     /// A take that was saved with no plan gets one at once, since a bounce may follow.
     pub fn load(&mut self, store: &TakeStore, take: Take, plan: Option<Plan>, host: &HostState) {
-        while self.captured.pop().is_ok() {}
-        self.recorder = Recorder::default();
-        self.capture_step = None;
+        self.collector.forget();
         self.host_settings = host.patch.settings;
         self.newest = host.patch.clone();
         self.automated.clear();
@@ -163,8 +124,10 @@ mod tests {
     use super::*;
     use crate::analysis::contour::frame::SungFrame;
     use crate::music::scale::Key;
-    use crate::take::TakeNote;
+    use crate::project::capture_link::{Purpose, Sent};
+    use crate::take::capture::capturer::Captured;
     use crate::take::curve::Curve;
+    use crate::take::{MAX_FRAMES, TakeNote};
 
     fn host(key: Key) -> HostState {
         HostState {
@@ -174,9 +137,10 @@ mod tests {
         }
     }
 
-    fn with_one_note(frames: usize) -> (Planner, TakeStore, Producer<Captured>) {
+    fn with_one_note(frames: usize) -> (Planner, TakeStore, Producer<Sent>) {
         let (queue, captured) = RingBuffer::new(100);
-        let mut planner = Planner::new(captured, Arc::default());
+        let flags = Arc::<TakeFlags>::default();
+        let mut planner = Planner::new(Collector::new(captured, flags.clone()), flags);
         let (store, _) = TakeStore::new();
         let note = TakeNote::unedited(Curve::new(100, vec![SungFrame::new(60.0, -20.0); frames]));
         planner.load(
@@ -193,8 +157,9 @@ mod tests {
         let (mut planner, store, mut queue) = with_one_note(MAX_FRAMES - 10);
         let full = store.get().take;
         let sung = (0..50).map(|number| Captured::Voice(number, Some(SungFrame::new(60.0, -20.0))));
+        assert!(queue.push(Sent::Start(Purpose::Capture)).is_ok());
         for captured in sung.chain([Captured::End]) {
-            assert!(queue.push(captured).is_ok());
+            assert!(queue.push(Sent::Heard(captured)).is_ok());
         }
         planner.work(&store, &host(Key::C));
         assert!(planner.flags.is_full.load(Relaxed) && store.get().take == full);

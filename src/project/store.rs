@@ -18,6 +18,15 @@ pub fn next_step_number() -> u64 {
     COUNT.fetch_add(1, Relaxed)
 }
 
+/// How a change is undone.
+#[derive(Clone, Copy)]
+pub enum Undo {
+    /// As a step of its own, or with this step if that is still the last one.
+    Step(Option<u64>),
+    /// With whichever step came before it.
+    Silent,
+}
+
 struct UndoStep {
     number: u64,
     take: Arc<Take>,
@@ -89,10 +98,30 @@ impl TakeStore {
         let state = &mut *lock(&self.state);
         let mut take = Take::clone(&state.planned.take);
         change(&mut take);
-        if take == *state.planned.take {
-            return step;
+        self.commit(state, take, Undo::Step(step))
+    }
+
+    /// Like [`Self::change`], but with the lock free meanwhile. If the user edits first, `change` is made again.
+    pub(super) fn change_slowly(
+        &self,
+        undo: Undo,
+        mut change: impl FnMut(&mut Take),
+    ) -> Option<u64> {
+        loop {
+            let before = self.get().take;
+            let mut take = Take::clone(&before);
+            change(&mut take);
+            let state = &mut *lock(&self.state);
+            if Arc::ptr_eq(&before, &state.planned.take) {
+                return self.commit(state, take, undo);
+            }
         }
-        let before = self.replace(state, take.into());
+    }
+
+    fn commit(&self, state: &mut State, take: Take, undo: Undo) -> Option<u64> {
+        let before = (take != *state.planned.take).then(|| self.replace(state, take.into()));
+        let Undo::Step(step) = undo else { return None };
+        let Some(before) = before else { return step };
         state.undone.clear();
         if step.is_none() || step != state.done.last().map(|last| last.number) {
             state.done.drain(..(state.done.len() + 1).saturating_sub(MAX_UNDO_STEPS));

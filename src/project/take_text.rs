@@ -16,16 +16,18 @@ use crate::take::edit::{Amount, Edit, MAX_BEND_SEMITONES};
 const IS_CHECKED: u8 = 1;
 const HAS_EDITS: u8 = 2;
 const HAS_BEND: u8 = 4;
+const MAY_HAVE_MOVED: u8 = 16;
 
 pub fn write(notes: &[Arc<TakeNote>]) -> String {
     let mut bytes = Vec::new();
     for note in notes {
-        let TakeNote { curve, edit } = &**note;
+        let TakeNote { curve, edit, may_have_moved } = &**note;
         let has_edits = Edit { bend: None, is_checked: false, ..edit.clone() } != Edit::default();
         bytes.extend(curve.first.to_le_bytes());
         bytes.extend((curve.frames.len() as u32).to_le_bytes());
         bytes.push(
-            IS_CHECKED * u8::from(edit.is_checked)
+            MAY_HAVE_MOVED * u8::from(*may_have_moved)
+                + IS_CHECKED * u8::from(edit.is_checked)
                 + HAS_EDITS * u8::from(has_edits)
                 + HAS_BEND * u8::from(edit.bend.is_some()),
         );
@@ -96,19 +98,36 @@ impl Bytes<'_> {
                 (0..count).map(|_| self.float_within(-MAX_BEND_SEMITONES, MAX_BEND_SEMITONES));
             edit.bend = Some(bend.collect::<Option<_>>()?);
         }
-        (count > 0 && (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&first))
-            .then(|| TakeNote { curve: Curve::new(first, frames).into(), edit })
+        (count > 0 && (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&first)).then(|| TakeNote {
+            curve: Curve::new(first, frames).into(),
+            edit,
+            may_have_moved: flags & MAY_HAVE_MOVED != 0,
+        })
     }
 }
 
-pub fn parse(text: &str) -> Option<Vec<Arc<TakeNote>>> {
-    let bytes = STANDARD.decode(text).ok()?;
+/// The error has the notes before the damage.
+pub fn parse(text: &str) -> Result<Vec<Arc<TakeNote>>, Vec<Arc<TakeNote>>> {
+    let decoded = STANDARD.decode(text);
+    let is_whole = decoded.is_ok();
+    let bytes = decoded.unwrap_or_else(|_| {
+        let sound = text
+            .bytes()
+            .take_while(|byte| byte.is_ascii_alphanumeric() || b"+/".contains(byte))
+            .count();
+        STANDARD.decode(&text[..sound / 4 * 4]).unwrap_or_default()
+    });
     let mut bytes = Bytes(&bytes);
-    let mut notes = Vec::new();
+    let mut notes: Vec<Arc<TakeNote>> = Vec::new();
     while !bytes.0.is_empty() {
-        notes.push(Arc::new(bytes.note()?));
+        match bytes.note() {
+            Some(note) if notes.last().is_none_or(|last| last.span().end <= note.span().start) => {
+                notes.push(note.into())
+            }
+            _ => return Err(notes),
+        }
     }
-    notes.is_sorted_by(|before, after| before.span().end <= after.span().start).then_some(notes)
+    if is_whole { Ok(notes) } else { Err(notes) }
 }
 
 #[cfg(test)]
@@ -129,14 +148,11 @@ mod tests {
             };
             edit.voices[n as usize % 8] =
                 VoiceEdit { pitch: Some(SongPitch(64.0)), is_muted: n % 2 == 0 };
-            Arc::new(TakeNote {
-                curve: Curve::new(25 * n - 100, (0..25).map(frame).collect()).into(),
-                edit,
-            })
+            Arc::new(TakeNote::new(Curve::new(25 * n - 100, (0..25).map(frame).collect()), edit))
         };
         let notes: Vec<_> = (0..4800).map(note).collect();
         let text = write(&notes);
-        assert!(text.len() < 2_000_000 && parse(&text) == Some(notes), "{}", text.len());
-        assert_eq!(parse(&text[..text.len() - 4]), None);
+        assert!(text.len() < 2_000_000 && parse(&text) == Ok(notes.clone()), "{}", text.len());
+        assert_eq!(parse(&text[..text.len() - 5]), Err(notes[..4799].to_vec()));
     }
 }

@@ -18,12 +18,12 @@ const WIDEST_MOVEMENT_SEMITONES: f32 = 1.5;
 const LEAST_WEIGHT: f32 = 1e-3;
 /// Two readings of one recording differ by up to this.
 pub const SAME_READING_SEMITONES: f32 = 0.035;
-/// A gross error, or a reading that is lost, counts as a miss of this size.
-pub const LARGEST_MISS_SEMITONES: f32 = 0.5;
+/// A gross error counts as a miss of this size.
+const LARGEST_MISS_SEMITONES: f32 = 0.5;
 /// Each end of a note is too unsteady to compare for this long.
 const UNSTEADY_FRAMES: f64 = 4.0;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     pub first: i32,
     /// Never empty.
@@ -108,12 +108,16 @@ impl Curve {
     }
 
     /// By how much a new reading at `position` differs from this recording. `None` where that cannot be told.
-    pub fn miss_semitones(&self, position: f64, pitch: Option<ConcertPitch>) -> Option<f32> {
+    pub fn miss_semitones(&self, position: f64, ConcertPitch(pitch): ConcertPitch) -> Option<f32> {
         let index = position - f64::from(self.first);
         if index < UNSTEADY_FRAMES || index > self.frames.len() as f64 - UNSTEADY_FRAMES {
             return None;
         }
-        let Some(ConcertPitch(pitch)) = pitch else { return Some(LARGEST_MISS_SEMITONES) };
+        // So is each side of the gap in a joined note.
+        let about = (index - UNSTEADY_FRAMES) as usize..(index + UNSTEADY_FRAMES) as usize;
+        if self.frames[about].iter().any(|frame| frame.is_silent()) {
+            return None;
+        }
         // Live and Studio read a moving pitch up to a frame apart.
         let near = [-1.0, 0.0, 1.0].map(|frames| self.pitch(index as f32 + frames).0);
         let low = near.into_iter().fold(f32::MAX, f32::min);

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::contents::{Take, TakeNote};
+use super::contents::Take;
 use super::context::SongReader;
 use super::curve::Curve;
 use super::edit::{Edit, MAX_BEND_SEMITONES};
+use super::note::TakeNote;
 use crate::analysis::contour::frame::SungFrame;
 use crate::dsp::math::{lerp, smoothstep};
 use crate::music::pitch::SongPitch;
@@ -21,9 +22,10 @@ const STROKE_EASE_FRAMES: i32 = 4;
 impl Take {
     /// For a change by the user, after which the note is no longer doubtful.
     pub fn edit(&mut self, n: usize) -> &mut Edit {
-        let edit = &mut Arc::make_mut(&mut self.notes[n]).edit;
-        edit.is_checked = true;
-        edit
+        let note = Arc::make_mut(&mut self.notes[n]);
+        note.may_have_moved = false;
+        note.edit.is_checked = true;
+        &mut note.edit
     }
 
     pub fn reset(&mut self, n: usize) {
@@ -69,7 +71,7 @@ impl Take {
         bend.resize(frames.len(), 0.0);
         let bend = bend.iter().any(|&semitones| semitones != 0.0).then(|| bend.into());
         let edit = Edit { bend, is_checked: true, ..longest.edit.clone() };
-        let joined = TakeNote { curve: Curve::new(first, frames).into(), edit };
+        let joined = TakeNote::new(Curve::new(first, frames), edit);
         self.notes.splice(notes, [Arc::new(joined)]);
         true
     }

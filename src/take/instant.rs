@@ -7,10 +7,11 @@
 //!
 //! `body` falls to nothing at a note's ends, so its scoops and slides are only carried along.
 
-use super::contents::{REACH_FRAMES, Take, TakeNote};
+use super::contents::{REACH_FRAMES, Take};
 use super::context::TuningContext;
 use super::curve::between;
 use super::edit::Amount;
+use super::note::TakeNote;
 use crate::analysis::contour::frame::{position, seconds};
 use crate::dsp::math::{lerp, smoothstep};
 use crate::music::pitch::SongPitch;
@@ -57,7 +58,7 @@ impl TuningContext<'_> {
     pub fn instant(&self, n: usize, at: f64) -> Instant {
         let settings = self.song.settings;
         let note = &*self.song.take.notes[n];
-        let TakeNote { curve, edit } = note;
+        let TakeNote { curve, edit, .. } = note;
         let index = (at - f64::from(curve.first)) as f32;
         let target = self.target(note);
         let strength = self.strength(note, target);

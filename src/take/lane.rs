@@ -111,6 +111,29 @@ impl<T: Copy + PartialEq> Lane<T> {
         self.0.splice(near, spans);
     }
 
+    /// Lays a value that nobody chose.
+    pub fn mark(&mut self, frames: Range<i32>, value: T) {
+        self.lay(Span::heard(frames, value));
+    }
+
+    /// The parts of `frames` that no span covers.
+    pub fn gaps(&self, frames: Range<i32>) -> Vec<Range<i32>> {
+        let spans = self.overlapping(frames.clone());
+        let starts = [frames.start].into_iter().chain(spans.iter().map(|span| span.frames.end));
+        let ends = spans.iter().map(|span| span.frames.start).chain([frames.end]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|gap| !gap.is_empty()).collect()
+    }
+
+    /// Replaces what it has within `frames` with what `source` has `offset_frames` earlier.
+    pub fn copy_from(&mut self, source: &Self, frames: Range<i32>, offset_frames: i32) {
+        let from = frames.start - offset_frames..frames.end - offset_frames;
+        self.erase(frames, |_| true);
+        for span in source.overlapping(from.clone()) {
+            let Range { start, end } = span.within(from.clone()).frames;
+            self.lay(Span { frames: start + offset_frames..end + offset_frames, ..*span });
+        }
+    }
+
     /// Takes out, within `frames`, the spans that `is_erased` picks.
     pub fn erase(&mut self, frames: Range<i32>, is_erased: impl Fn(&Span<T>) -> bool) {
         if frames.is_empty() {

@@ -3,7 +3,7 @@
 //! ```text
 //! hops ─► capture ─► Take ─► build ─► Plan ─► SongReader ─► the engine, the roll, the list, MIDI
 //!                     ▲
-//!                  editing
+//!             editing, place
 //! ```
 //!
 //! Time is counted in frames of the contour, from the start of the recording or of the host's timeline.
@@ -18,12 +18,16 @@ pub mod editing;
 pub mod instant;
 mod key_changes;
 pub mod lane;
+pub mod lost;
+mod note;
 pub mod note_finder;
 pub mod note_reading;
 pub mod part_rule;
+pub mod place;
 pub mod plan;
 pub mod song;
 #[cfg(test)]
 pub mod testing;
 
-pub use self::contents::{MAX_FRAMES, REACH_FRAMES, Take, TakeNote};
+pub use self::contents::{MAX_FRAMES, REACH_FRAMES, Take};
+pub use self::note::TakeNote;

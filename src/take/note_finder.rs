@@ -35,16 +35,17 @@ pub struct FoundNote {
     pub pitch: f32,
 }
 
-pub fn find_notes(contour: &[Option<ContourFrame>]) -> Vec<FoundNote> {
+/// `model` remembers the singer from the contours before this one.
+pub fn find_notes(contour: &[Option<ContourFrame>], model: &mut CentreModel) -> Vec<FoundNote> {
     let mut notes = Vec::new();
-    let mut model = CentreModel::default();
+
     for phrase in phrases(contour) {
         let mut frames = filled(&contour[phrase.clone()]);
         remove_strays(&mut frames);
         let mut edges = vec![0];
         edges.extend(dips(&frames));
         edges.push(frames.len());
-        let estimates = estimate(&frames, &mut model);
+        let estimates = estimate(&frames, model);
         for &[start, end] in edges.array_windows() {
             let found = join_drifting(split(&estimates[start..end]), &frames[start..end]);
             let first = phrase.start + start;

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::contents::TakeNote;
 use super::context::{SongReader, TuningContext};
 use super::edit::Amount;
+use super::note::TakeNote;
 use super::part_rule::{PartChooser, Parts};
 use super::plan::PlannedNote;
 use crate::music::flex::flex_strength;

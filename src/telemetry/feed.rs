@@ -1,14 +1,12 @@
 //! The audio thread's end.
 
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use triple_buffer::Input;
 
 use super::monitor::{Latest, Monitor};
-use super::picture::{FrameSnapshot, POINT_STEP_S, PitchHistory, PitchPoint};
-use super::timeline::{Playhead, StaleStretch};
+use super::picture::{FrameSnapshot, POINT_STEP_S, PitchHistory, PitchPoint, Playhead};
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::analysis::input::history_samples;
@@ -30,12 +28,11 @@ pub struct Telemetry {
     pictures: Input<PitchHistory>,
     frames: Input<FrameSnapshot>,
     playheads: Input<Playhead>,
-    stale_stretches: Input<Range<f64>>,
+
     picture: Box<PitchHistory>,
     playhead_s: f64,
     since_point_s: f32,
     quiet_points: usize,
-    stale: StaleStretch,
 }
 
 impl Default for Telemetry {
@@ -50,7 +47,7 @@ impl Default for Telemetry {
         });
         let (pictures, picture) = Latest::new(&PitchHistory::default());
         let (playheads, playhead) = Latest::new(&Playhead::default());
-        let (stale_stretches, stale) = Latest::new(&(0.0..0.0));
+
         let monitor = Monitor {
             watchers: 0.into(),
             changed: false.into(),
@@ -60,7 +57,6 @@ impl Default for Telemetry {
             refused_rate_hz: 0.0.into(),
             audition_hz: 0.0.into(),
             playhead,
-            stale,
             picture,
             frame,
         };
@@ -69,12 +65,11 @@ impl Default for Telemetry {
             pictures,
             frames,
             playheads,
-            stale_stretches,
+
             picture: Box::default(),
             playhead_s: 0.0,
             since_point_s: 0.0,
             quiet_points: RUN_ON_POINTS,
-            stale: StaleStretch::default(),
         }
     }
 }
@@ -97,10 +92,6 @@ impl Telemetry {
     }
 
     pub fn record(&mut self, hop: &Hop) {
-        let played_s = hop.timeline_s.filter(|_| !hop.settings.capture);
-        if let Some(stretch) = self.stale.hear(hop.decision.take_match, played_s) {
-            self.stale_stretches.write(stretch);
-        }
         if !self.is_watched() {
             return;
         }
@@ -170,6 +161,7 @@ fn pitch_point(hop: &Hop) -> PitchPoint {
         centre: hop.decision.lead_pitch.map(|lead| lead.sung.centre),
         lead,
         note,
+        take_match: hop.decision.take_match,
         harmony: std::array::from_fn(|n| harmony[n].filter(|_| hop.is_sounding(n))),
     }
 }

@@ -3,9 +3,9 @@
 mod feed;
 mod monitor;
 mod picture;
-mod timeline;
 
 pub use self::feed::{SILENT_PEAK, Telemetry};
 pub use self::monitor::Monitor;
-pub use self::picture::{FrameSnapshot, POINT_STEP_S, PitchHistory, PitchPoint, TRACK_POINTS};
-pub use self::timeline::{Metre, Playhead};
+pub use self::picture::{
+    FrameSnapshot, POINT_STEP_S, PitchHistory, PitchPoint, Playhead, TRACK_POINTS,
+};

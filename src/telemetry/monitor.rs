@@ -1,14 +1,12 @@
 //! The editor's end.
 
-use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
 use triple_buffer::{Input, Output, triple_buffer};
 
-use super::picture::{FrameSnapshot, PitchHistory};
-use super::timeline::Playhead;
+use super::picture::{FrameSnapshot, PitchHistory, Playhead};
 
 /// The newest of what the audio thread has sent. Only readers take the lock.
 pub struct Latest<T: Send>(Mutex<Output<T>>);
@@ -45,8 +43,7 @@ pub struct Monitor {
     /// A pitch that the editor wants heard, until the engine has taken it. Else 0.
     pub audition_hz: AtomicF32,
     pub playhead: Latest<Playhead>,
-    /// The last stretch, in seconds, that did not match the take. It waits for an editor to open.
-    pub stale: Latest<Range<f64>>,
+
     pub picture: Latest<PitchHistory>,
     pub frame: Latest<FrameSnapshot>,
 }

@@ -1,16 +1,24 @@
-//! What the live view draws.
+//! What the editor draws.
 
 use crate::analysis::Timing;
 use crate::analysis::analysed_frame::AnalysisOptions;
 use crate::music::key_finder::{KeyEstimate, Tonality};
 use crate::music::scale::NoteSet;
-use crate::records::{Accompaniment, Shift};
+use crate::music::tempo_map::BeatReading;
+use crate::records::{Accompaniment, Match, Shift};
 use crate::settings::HARMONY_VOICES;
 
 /// The pitch track has a point this often.
 pub const POINT_STEP_S: f32 = 0.01;
 /// It keeps this many.
 pub const TRACK_POINTS: usize = 600;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Playhead {
+    pub time_s: f64,
+    pub is_playing: bool,
+    pub beat: Option<BeatReading>,
+}
 
 /// Pitches are in semitones against the reference pitch. `None` is silence.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +29,7 @@ pub struct PitchPoint {
     pub lead: Option<f32>,
     /// The note that the lead is tuned to, before it is transposed.
     pub note: Option<f32>,
+    pub take_match: Match,
     pub harmony: [Option<f32>; HARMONY_VOICES],
 }
 

@@ -119,6 +119,7 @@ pub fn forward(
 }
 
 /// Its state outlasts pauses, so it remembers how this singer sings.
+#[derive(Clone)]
 pub struct CentreModel {
     state: [f32; UNITS],
     looks_ahead: bool,

@@ -41,6 +41,11 @@ impl SungFrame {
         Self::new(pitch, QUIETEST_DB + f32::from(level) / STEPS_PER_DB)
     }
 
+    /// Only a frame that bridges the gap in a joined note is.
+    pub fn is_silent(self) -> bool {
+        self.level_db <= QUIETEST_DB
+    }
+
     /// As it will be once it has been saved and loaded.
     pub fn quantised(self) -> Self {
         Self::from_bytes(self.to_bytes())

@@ -1,5 +1,7 @@
 //! What the buttons and the keys do.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use egui::{Vec2, pos2};
 
 use super::keys::Command;
@@ -28,7 +30,7 @@ impl NotesView {
         let voice = self.voice;
         match command {
             Command::Capture => {
-                self.stale_s.clear();
+                editor.parameters.project.flags.was_saved_armed.store(false, Relaxed);
                 editor.switch(Control::named("capture"), !scene.song.settings.capture);
             }
             Command::Pencil => self.has_pencil ^= true,
@@ -92,10 +94,15 @@ impl NotesView {
                 [first, .., last] => self.viewport.fit(scene, first..last + 1),
                 _ => self.viewport.fit(scene, 0..scene.take.notes.len()),
             },
+            Command::Delete => {
+                let is_selected = |note: &TakeNote| self.selection.contains(&note.curve.first);
+                scene.store.change(None, |take| take.notes.retain(|note| !is_selected(note)));
+            }
+            Command::ForgetLost => _ = scene.store.change(None, |take| take.lost.clear()),
             Command::ForgetScore => _ = scene.store.change(None, |take| take.song.score = None),
             Command::Clear => {
                 scene.store.change(None, |take| *take = Take::default());
-                self.stale_s.clear();
+
                 self.viewport = Viewport::default();
             }
         }

@@ -11,7 +11,6 @@ use crate::files::{melody, note_list};
 use crate::take::build::score;
 use crate::take::build::score_cuts::PreparedScore;
 use crate::take::context::SongReader;
-use crate::telemetry::Metre;
 
 /// More than this would cover the roll.
 const MOST_LINES: usize = 6;
@@ -67,22 +66,16 @@ impl NoteFiles {
         });
     }
 
-    pub fn ask_to_export(&mut self, export: Export, metre: Option<Metre>, editor: &ParamEditor) {
+    pub fn ask_to_export(&mut self, export: Export, editor: &ParamEditor) {
         let choose = match export {
             Export::Midi => dialog::to_save("MIDI file", "notes.mid"),
             Export::List => dialog::to_save("list of notes", "notes.csv"),
         };
-        self.export(choose, export, metre, editor);
+        self.export(choose, export, editor);
     }
 
-    /// MIDI is written at the host's tempo, so that it lines up when it is put at the start of the song.
-    pub fn export(
-        &mut self,
-        choose: impl Choose,
-        export: Export,
-        metre: Option<Metre>,
-        editor: &ParamEditor,
-    ) {
+    /// MIDI has the host's tempo map, so that it lands on the host's bars when it is put at the start of the song.
+    pub fn export(&mut self, choose: impl Choose, export: Export, editor: &ParamEditor) {
         let parameters = editor.parameters.clone();
         let patch = editor.patch.clone();
         self.0.start(choose, move |path| {
@@ -92,7 +85,9 @@ impl NoteFiles {
             let song = SongReader::new(&planned, &patch, parameters.project.live_song());
             let mut output = Output::create(&path)?;
             match export {
-                Export::Midi => melody::write(output, &song, metre.map(|metre| metre.quarter_s))?,
+                Export::Midi => {
+                    melody::write(output, &song, &parameters.project.notices().tempo_map)?
+                }
                 Export::List => {
                     output
                         .write_with(|file| file.write_all(note_list::to_text(&song).as_bytes()))?;

@@ -30,6 +30,8 @@ pub enum Command {
     ZoomTime(i32),
     ZoomPitch(i32),
     Fit,
+    Delete,
+    ForgetLost,
     ForgetScore,
     Clear,
 }
@@ -53,6 +55,7 @@ const KEYS: &[(Modifiers, Key, Command)] = {
         (PLAIN, Key::S, Split), (PLAIN, Key::J, Join), (PLAIN, Key::L, AsSung), (PLAIN, Key::R, Reset),
         (PLAIN, Key::M, Mute), (PLAIN, Key::D, Pencil), (PLAIN, Key::C, Capture),
         (Modifiers::SHIFT, Key::K, RemoveKeyChange), (PLAIN, Key::K, ChangeKey),
+        (PLAIN, Key::Delete, Delete),
     ]
 };
 

@@ -7,6 +7,7 @@ mod inspector;
 mod key_lane;
 mod keys;
 mod lane;
+mod notice;
 mod painting;
 mod pointer;
 mod ruler;

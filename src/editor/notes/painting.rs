@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use egui::{
-    Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, Vec2, pos2, vec2,
-};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
 
 use super::ruler;
 use super::scene::Scene;
@@ -31,21 +29,15 @@ const CURVE_STEP: f32 = 2.0;
 const LEVEL_RANGE_DB: f32 = 36.0;
 
 impl NotesView {
-    pub(super) fn paint(&self, ui: &Ui, screen: Rect, scene: &Scene, notice: &str) {
+    pub(super) fn paint(&self, ui: &Ui, screen: Rect, scene: &Scene) {
         let view = &self.viewport;
         let whole = ui.painter().with_clip_rect(screen);
         let painter = whole.with_clip_rect(view.rect);
         let with_ruler = whole.with_clip_rect(screen.with_min_x(view.rect.min.x));
         whole.rect_filled(screen, ROUNDING, SCREEN);
         lanes(&whole.with_clip_rect(screen.with_min_y(view.rect.min.y)), view, scene);
-        ruler::paint(&with_ruler, view, self.playhead.metre);
-        for stretch in &self.stale_s {
-            let area = Rect::from_x_y_ranges(
-                view.x(stretch.start)..=view.x(stretch.end),
-                view.rect.y_range(),
-            );
-            painter.rect_filled(area, 0.0, ALERT.gamma_multiply(0.12));
-        }
+        ruler::paint(&with_ruler, view, &self.notices.tempo_map, self.playhead.beat);
+        self.paint_unplayed(&painter, scene);
         self.notes(&painter, scene);
         self.paint_drag(&painter);
         if let Some(frame) = self.cursor {
@@ -53,11 +45,32 @@ impl NotesView {
         }
         let colour = if scene.song.settings.capture { ALERT } else { TEXT };
         with_ruler.vline(view.x(self.playhead.time_s), screen.y_range(), Stroke::new(1.2, colour));
-        if !notice.is_empty() {
-            let backing = painter.add(Shape::Noop);
-            let middle = view.rect.center_bottom() - Vec2::Y * 24.0;
-            let words = text(&painter, middle, Align2::CENTER_CENTER, notice, NORMAL + 1.0, TEXT);
-            painter.set(backing, Shape::rect_filled(words.expand2(vec2(14.0, 6.0)), 14.0, RAISED));
+    }
+
+    /// Shades the notes that were not heard when they were last played, and outlines the edits that have lost their place.
+    fn paint_unplayed(&self, painter: &Painter, scene: &Scene) {
+        let view = &self.viewport;
+        for span in self.notices.unheard.overlapping(view.frames()) {
+            let notes = &scene.take.notes[scene.take.overlapping(span.frames.clone())];
+            let mut unheard = notes.iter().filter(|note| span.frames.contains(&note.middle()));
+            let Some(first) = unheard.next() else { continue };
+            let frames = [first.span().start, unheard.next_back().unwrap_or(first).span().end];
+            let [left, right] = frames.map(|frame| view.x(seconds(frame)));
+            painter.rect_filled(
+                Rect::from_x_y_ranges(left..=right, view.rect.y_range()),
+                0.0,
+                ALERT.gamma_multiply(0.12),
+            );
+        }
+        for note in scene.take.lost_edits() {
+            let pitch =
+                note.edit.target.unwrap_or(scene.song.reference().to_song(note.curve.centre));
+            painter.rect_stroke(
+                bar(view, note.span(), pitch, 0.7),
+                3.0,
+                Stroke::new(1.0, ALERT),
+                StrokeKind::Inside,
+            );
         }
     }
 

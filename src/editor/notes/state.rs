@@ -6,11 +6,13 @@ use std::ops::Range;
 use egui::Pos2;
 
 use super::files::NoteFiles;
+use super::notice::Notice;
 use super::scene::Scene;
 use super::viewport::Viewport;
 use crate::analysis::contour::frame::{frame_at, position};
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
+use crate::project::notices::Notices;
 use crate::take::Take;
 use crate::telemetry::Playhead;
 
@@ -66,14 +68,16 @@ pub struct NotesView {
     /// The step of undo that a gesture adds to.
     pub(super) step: Option<u64>,
     pub(super) playhead: Playhead,
-    /// Where the audio did not match the take.
-    pub(super) stale_s: Vec<Range<f64>>,
+    /// As the worker last left them.
+    pub(super) notices: Notices,
+    /// The same, in words.
+    pub(super) told: Vec<Notice>,
     pub files: NoteFiles,
 }
 
 impl NotesView {
-    pub fn is_stale(&self) -> bool {
-        !self.stale_s.is_empty()
+    pub fn has_warning(&self) -> bool {
+        self.told.iter().any(|notice| notice.is_warning)
     }
 
     /// The playhead's, while the host plays.

@@ -88,8 +88,9 @@ impl NotesView {
         }
 
         let menu = worded("Take…", "Load a melody, export the notes, or clear the take");
-        let menu =
-            menu.enabled(has_notes && !self.files.is_busy()).show(ui, bar.row.cut_right(58.0));
+        let menu = menu
+            .enabled((has_notes || !scene.take.lost.is_empty()) && !self.files.is_busy())
+            .show(ui, bar.row.cut_right(58.0));
         let fit = worded("Fit", "Show the selected notes, or all of them (F)");
         bar.right(fit.enabled(has_notes), 36.0, Command::Fit);
         bar.row.max.x -= GAP;
@@ -115,10 +116,20 @@ impl NotesView {
                 [("Export as MIDI…", Export::Midi), ("Export as a list of notes…", Export::List)]
             {
                 if ui.button(name).clicked() {
-                    self.files.ask_to_export(export, self.playhead.metre, editor);
+                    self.files.ask_to_export(export, editor);
                 }
             }
             ui.separator();
+            if !self.selected(scene.take).is_empty()
+                && ui.button("Delete the selected notes").clicked()
+            {
+                clicked = Some(Command::Delete);
+            }
+            if !scene.take.lost.is_empty()
+                && ui.button("Forget the edits that lost their place").clicked()
+            {
+                clicked = Some(Command::ForgetLost);
+            }
             if ui.button("Clear the take").clicked() {
                 clicked = Some(Command::Clear);
             }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use egui::{Rect, Role, Sense, Ui, WidgetInfo};
 
-use super::ruler::clock;
+use super::notice::{self, Notice};
 use super::scene::Scene;
 use super::state::NotesView;
 use super::{keys, lane};
@@ -28,11 +28,18 @@ impl NotesView {
         if let Some(playhead) = monitor.playhead.take() {
             self.follow_playhead(playhead, editor);
         }
-        if let Some(stretch) = monitor.stale.take() {
-            self.stale_s.retain(|old| old.end < stretch.start || old.start > stretch.end);
-            self.stale_s.push(stretch);
+        let parameters = editor.parameters.clone();
+        let project = &parameters.project;
+        self.notices = project.notices();
+        self.told = notice::of(project, &self.notices);
+        if let Some(warning) = project.take_load_warning() {
+            editor.message = Some(warning);
         }
-        let is_full = &editor.parameters.project.flags.is_full;
+        // A host may have switched it on again after the load.
+        if editor.patch.settings.capture && project.flags.was_saved_armed.load(Relaxed) {
+            editor.switch(Control::named("capture"), false);
+        }
+        let is_full = &project.flags.is_full;
         if !editor.patch.settings.capture {
             is_full.store(false, Relaxed);
         } else if is_full.load(Relaxed) {
@@ -53,12 +60,12 @@ impl NotesView {
         if editor.patch.settings.capture || end.is_some_and(|end| playhead.time_s < seconds(end)) {
             self.viewport.follow(self.playhead.time_s, playhead);
         }
-        // What is played again is judged again.
-        if playhead.is_playing {
-            let played_s = self.playhead.time_s..playhead.time_s;
-            self.stale_s.retain(|stretch| !played_s.contains(&stretch.start));
-        }
         self.playhead = playhead;
+    }
+
+    /// For the live view. The Notes view shows them itself.
+    pub fn show_notices(&self, ui: &Ui, over: Rect) {
+        notice::show(ui, over, &self.told);
     }
 
     pub fn show(
@@ -106,15 +113,15 @@ impl NotesView {
                 response.request_focus();
             }
         }
-        let notice = self.notice(scene);
+
         response.widget_info(|| {
-            WidgetInfo::labeled(
-                Role::Canvas,
-                true,
-                format!("Piano roll. {} {notice}", self.describe(scene)),
-            )
+            WidgetInfo::labeled(Role::Canvas, true, format!("Piano roll. {}", self.describe(scene)))
         });
-        self.paint(ui, screen, scene, &notice);
+        self.paint(ui, screen, scene);
+        if let Some(words) = self.hint(scene) {
+            self.told.insert(0, Notice { words: words.into(), is_warning: false });
+        }
+        self.show_notices(ui, self.viewport.rect);
         if let Some(row) = key_row {
             self.key_lane(ui, row, scene);
         }
@@ -124,22 +131,12 @@ impl NotesView {
         self.inspector(ui, inspector, scene);
     }
 
-    fn notice(&self, scene: &Scene) -> String {
+    /// What to do next, while there is no take or one is being captured.
+    fn hint(&self, scene: &Scene) -> Option<&'static str> {
         if scene.song.settings.capture {
-            if self.playhead.is_playing {
-                String::new()
-            } else {
-                "Capturing: play the track".into()
-            }
-        } else if scene.take.notes.is_empty() {
-            "Press Capture, and play the track".into()
-        } else if let Some(stretch) = self.stale_s.last() {
-            format!(
-                "The audio at {} has changed, so it is tuned automatically. Capture it again.",
-                clock(stretch.start)
-            )
+            (!self.playhead.is_playing).then_some("Capturing: play the track")
         } else {
-            String::new()
+            scene.take.notes.is_empty().then_some("Press Capture, and play the track")
         }
     }
 }

@@ -192,13 +192,24 @@ fn the_wheel_scrolls_and_a_pinch_zooms() {
 }
 
 #[test]
-fn it_says_where_the_audio_no_longer_matches() {
+fn both_views_say_when_edits_are_not_played_and_when_their_singing_is_found_again() {
     let mut user = User::with_take();
-    for (start_s, is_stale) in [(0.0, false), (0.25, true)] {
-        user.harness().play(start_s, &phrase());
-        user.0.run_steps(2);
-        assert_eq!(user.sees("has changed, so it is tuned automatically"), is_stale);
-    }
+    user.drag_between(user.at_note(2, 0.0), user.at_note(2, 2.0));
+    let before = user.take();
+    let other: Vec<f32> = phrase().into_iter().rev().collect();
+    let mut sees_in_both_views = |start_s: f64, singing: &[f32], words: &str| {
+        user.harness().play(start_s, singing);
+        [false, true].map(|shows_notes| {
+            user.harness().view.editor.memory.shows_notes = shows_notes;
+            user.0.run_steps(2);
+            user.sees(words)
+        })
+    };
+    assert_eq!(sees_in_both_views(0.0, &other, "Not being played: 1 edited note"), [true; 2]);
+    assert_eq!(sees_in_both_views(0.0, &phrase(), "Not being played"), [false; 2]);
+    assert_eq!(sees_in_both_views(60.0, &phrase(), "60.00 s later"), [true; 2]);
+    user.click("Undo");
+    assert!(user.take() == before && !user.sees("Found the singing"));
 }
 
 #[test]
@@ -214,7 +225,7 @@ fn notes_are_exported_and_a_melody_brings_them_back() {
         }
         let (path, view) = (folder.path().join(name), &mut user.harness().view);
         match export {
-            Some(export) => view.notes.files.export(|| Ok(Some(path)), export, None, &view.editor),
+            Some(export) => view.notes.files.export(|| Ok(Some(path)), export, &view.editor),
             None => view.notes.files.load_melody(|| Ok(Some(path)), &view.editor),
         }
         while user.harness().view.notes.files.is_busy() {
@@ -227,6 +238,18 @@ fn notes_are_exported_and_a_melody_brings_them_back() {
             && user.target(2) == edited
     );
     assert_eq!(crate::files::melody::read(&folder.path().join("a.mid")).unwrap().len(), 2);
+}
+
+#[test]
+fn it_says_what_was_dropped_from_damaged_state() {
+    let mut user = User::with_take();
+    let parameters = user.harness().parameters.clone();
+    let mut fields = parameters.project.save(parameters.settings());
+    fields.insert("held_vowel".into(), "x".into());
+    let loaded = crate::project::stored::Loaded::from_fields(&fields).unwrap();
+    parameters.project.load(loaded, parameters.settings());
+    user.0.run_steps(3);
+    assert!(user.sees("was dropped: the held vowel") && !user.take().notes.is_empty());
 }
 
 #[test]

@@ -1,13 +1,13 @@
 //! From hops to a take. The plugin and the program both go this way:
 //!
 //! ```text
-//! hops ─► Capturer ─► Captured ─► Recorder ─► Finding ─► Take::lay
+//! hops ─► Capturer ─► Captured ─► Recorder ─► Finding ─► Placer
 //!         (audio thread)          (worker)
 //! ```
 
 mod band;
 pub mod capturer;
-mod pass;
+pub mod phrase;
 pub mod recorder;
 mod whole;
 

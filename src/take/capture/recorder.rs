@@ -4,35 +4,31 @@ use std::ops::Range;
 
 use super::band::HeardBand;
 use super::capturer::Captured;
-use super::pass::{CapturePass, FoundNotes};
+use super::phrase::{FoundNotes, Phrase};
 use crate::analysis::chroma::hindsight::BandRecord;
-use crate::analysis::contour::frame::SungFrame;
+use crate::analysis::contour::centre_model::CentreModel;
 use crate::music::pitch::Reference;
 use crate::take::Take;
+use crate::take::place::Placer;
 
-/// Notes are found once a pause has lasted this long.
-const PAUSE_FRAMES: usize = 30;
-/// Singing with no such pause is cut after a minute.
-const LONGEST_PHRASE_FRAMES: usize = 6000;
-
-/// Making one is slow, and laying it over a take is quick.
 pub enum Finding {
     Notes(FoundNotes),
     Band(HeardBand),
 }
 
-impl Take {
-    pub fn lay(&mut self, finding: &Finding) {
-        match finding {
-            Finding::Notes(notes) => notes.lay_over(self),
-            Finding::Band(band) => band.lay_over(&mut self.song),
+impl Finding {
+    pub fn lay_over(&self, take: &mut Take, placer: &mut Placer) {
+        match self {
+            Self::Notes(notes) => placer.capture(take, notes),
+            Self::Band(band) => band.lay_over(&mut take.song),
         }
     }
 }
 
 #[derive(Default)]
 pub struct Recorder {
-    phrase: CapturePass,
+    phrase: Phrase,
+    model: CentreModel,
     band: BandRecord,
     /// The frames since the last jump.
     run: Option<Range<i32>>,
@@ -42,29 +38,19 @@ impl Recorder {
     /// Returns what `captured` completes. `reference` is the Reference control.
     pub fn hear(&mut self, captured: Captured, reference: Reference) -> Vec<Finding> {
         match captured {
-            Captured::Voice(number, frame) => self.hear_voice(number, frame),
+            Captured::Voice(number, frame) => {
+                self.run.get_or_insert(number..number).end = number + 1;
+                let ended = self.phrase.push(number, frame);
+                Vec::from_iter(
+                    ended.map(|phrase| Finding::Notes(phrase.find_notes(&mut self.model))),
+                )
+            }
             Captured::Band(end_s, frame) => {
                 self.band.push(end_s, &frame);
                 Vec::new()
             }
             Captured::Jump | Captured::End => std::mem::take(self).unfinished(reference),
         }
-    }
-
-    fn hear_voice(&mut self, number: i32, frame: Option<SungFrame>) -> Vec<Finding> {
-        let mut findings = Vec::new();
-        // Frames are missing if the queue from the audio thread was full.
-        if number != self.phrase.span().end {
-            findings.extend(notes_of(std::mem::take(&mut self.phrase)));
-        }
-        self.run.get_or_insert(number..number).end = number + 1;
-        self.phrase.push(number, frame);
-        let latest = self.phrase.frames.last_chunk::<PAUSE_FRAMES>();
-        let is_pause = latest.is_some_and(|latest| latest.iter().all(Option::is_none));
-        if is_pause || self.phrase.frames.len() == LONGEST_PHRASE_FRAMES {
-            findings.extend(notes_of(std::mem::take(&mut self.phrase)));
-        }
-        findings
     }
 
     /// The band's run so far. Its last chords may yet change.
@@ -74,10 +60,8 @@ impl Recorder {
 
     /// What it would find if capturing stopped now.
     pub fn unfinished(&self, reference: Reference) -> Vec<Finding> {
-        notes_of(self.phrase.clone()).into_iter().chain(self.band_so_far(reference)).collect()
+        let phrase = self.phrase.clone().finish();
+        let notes = phrase.map(|phrase| Finding::Notes(phrase.find_notes(&mut self.model.clone())));
+        notes.into_iter().chain(self.band_so_far(reference)).collect()
     }
-}
-
-fn notes_of(phrase: CapturePass) -> Option<Finding> {
-    (!phrase.frames.is_empty()).then(|| Finding::Notes(phrase.find_notes()))
 }

@@ -4,11 +4,13 @@ use super::capturer::{Captured, Capturer, HeardHop};
 use super::recorder::Recorder;
 use crate::music::pitch::Reference;
 use crate::take::Take;
+use crate::take::place::Placer;
 
 pub struct TakeRecorder {
     capturer: Capturer,
     recorder: Recorder,
     reference: Reference,
+    placer: Placer,
     take: Take,
 }
 
@@ -19,6 +21,7 @@ impl TakeRecorder {
             capturer: Capturer::default(),
             recorder: Recorder::default(),
             reference,
+            placer: Placer::for_a_new_take(),
             take: Take::default(),
         }
     }
@@ -26,14 +29,14 @@ impl TakeRecorder {
     pub fn hear(&mut self, hop: &HeardHop) {
         self.capturer.hear(hop, |captured| {
             for finding in self.recorder.hear(captured, self.reference) {
-                self.take.lay(&finding);
+                finding.lay_over(&mut self.take, &mut self.placer);
             }
         });
     }
 
     pub fn finish(mut self) -> Take {
         for finding in self.recorder.hear(Captured::End, self.reference) {
-            self.take.lay(&finding);
+            finding.lay_over(&mut self.take, &mut self.placer);
         }
         self.take
     }

@@ -38,7 +38,8 @@ fn edited(host: &mut Host, target: f32) -> String {
     let end_of = |start: usize| {
         start + 9 + 3 * u32::from_le_bytes(bytes[start + 4..start + 8].try_into().unwrap()) as usize
     };
-    let (second, third) = (end_of(0), end_of(end_of(0)));
+    let second = end_of(0);
+    let third = end_of(second);
     let numbers = [target].into_iter().chain([f32::NAN; 8]).chain([100.0, 70.0, 100.0, 0.0, 0.0]);
     bytes.splice(third..third, numbers.flat_map(f32::to_le_bytes).chain([0]));
     bytes[second + 8] = 3;
@@ -75,17 +76,15 @@ fn an_edited_note_is_bounced_after_a_reload_at_another_rate_in_every_mode() {
 }
 
 #[test]
-fn what_was_not_captured_or_was_moved_or_sung_again_is_tuned_automatically() {
+fn what_was_not_captured_or_was_sung_again_is_tuned_automatically() {
     in_both_formats(|format| {
         let mut host = with_an_edit(format);
-        for (start_s, second) in
-            [(5.0, 62.2), (START_S + 0.09, 62.2), (START_S - 0.4, 62.2), (START_S, 61.8)]
-        {
-            let sung = tune(&[SUNG[0] + second - SUNG[1], second, SUNG[2]]);
+        for (start_s, semitones) in [(5.0, -0.15), (START_S, -0.4), (START_S + 0.09, 0.15)] {
+            let sung = tune(&SUNG.map(|pitch| pitch + semitones));
             assert_eq!(
                 centres(&play(&mut host, start_s, &sung, 1), 2)[1],
                 62.0,
-                "{start_s} s, {second}"
+                "{start_s} s, {semitones}"
             );
         }
         assert_eq!(centres(&play(&mut host, START_S, &tune(&SUNG), 1), 2)[1], 65.0);
@@ -93,10 +92,46 @@ fn what_was_not_captured_or_was_moved_or_sung_again_is_tuned_automatically() {
 }
 
 #[test]
+fn a_nudged_clip_has_its_edits_at_once_and_one_that_was_moved_far_after_one_playback() {
+    in_both_formats(|format| {
+        let state = with_an_edit(format).save();
+        for (moved_s, first_time) in [(0.01, 65.0), (0.033, 65.0), (-0.5, 65.0), (60.0, 62.0)] {
+            let mut host = Host::new(format);
+            assert!(host.load(&state));
+            host.activate(RATE);
+            for wanted in [first_time, 65.0] {
+                assert_eq!(
+                    centres(&play(&mut host, START_S + moved_s, &tune(&SUNG), 1), 2)[1],
+                    wanted,
+                    "{moved_s} s"
+                );
+                // Saving waits for the worker.
+                host.save();
+            }
+        }
+    });
+}
+
+#[test]
+fn a_project_never_reopens_armed_and_capturing_a_muted_clip_deletes_nothing() {
+    in_both_formats(|format| {
+        let mut host = with_an_edit(format);
+        let before = host.save_json()["fields"]["take"].clone();
+        host.set(&[("Capture", "On")]);
+        play(&mut host, START_S, &silence(2.0), 1);
+        let mut reopened = Host::new(format);
+        assert!(reopened.load(&host.save()));
+        assert_eq!([host.shown("Capture"), reopened.shown("Capture")], ["On", "Off"]);
+        assert_eq!(reopened.save_json()["fields"]["take"], before);
+    });
+}
+
+#[test]
 fn loops_and_recapturing_a_part_keep_the_edits_elsewhere() {
     in_both_formats(|format| {
-        let (mut host, whole, again) =
-            (with_an_edit(format), tune(&SUNG), tune(&[SUNG[0], SUNG[1], 58.2, 55.3]));
+        let mut host = with_an_edit(format);
+        let whole = tune(&SUNG);
+        let again = tune(&[SUNG[0], SUNG[1], 58.2, 55.3]);
         host.set(&[("Capture", "On")]);
         for _ in 0..3 {
             host.player().position = Some(samples(START_S + 0.4) as i64);
@@ -108,34 +143,36 @@ fn loops_and_recapturing_a_part_keep_the_edits_elsewhere() {
 
         capture(&mut host, START_S, &tune(&[SUNG[0], 57.1, 58.2, 55.3]));
         assert!(host.save_json()["fields"]["take"] != state["fields"]["take"]);
-        assert_eq!(
-            centres(&play(&mut host, START_S, &again, 1), 2)[1],
-            62.0,
-            "the edit went with its note"
-        );
+        for (wanted, why) in
+            [(62.0, "the edit went with its note"), (65.0, "it came back with its singing")]
+        {
+            assert_eq!(centres(&play(&mut host, START_S, &again, 1), 2)[1], wanted, "{why}");
+            host.save();
+        }
     });
 }
 
 #[test]
-fn a_project_saved_in_format_2_opens_whole() {
+fn projects_saved_in_formats_2_and_3_open_whole() {
     in_both_formats(|format| {
-        let (mut host, saved) =
-            (Host::new(format), std::fs::read_to_string(fixture("state-v2.json")).unwrap());
-        assert!(host.load_json(&saved));
-        let (saved, now): (serde_json::Value, _) =
-            (serde_json::from_str(&saved).unwrap(), host.save_json());
-        assert!(
-            saved["fields"]
-                .as_object()
-                .unwrap()
-                .iter()
-                .all(|(name, value)| now["fields"][name] == *value || name == "format_version")
-        );
-        host.activate(RATE);
-        assert_eq!(
-            centres(&play(&mut host, START_S, &tune(&SUNG), 1), 4),
-            [60.0, 65.0, 64.0, 67.0]
-        );
+        for name in ["state-v2.json", "state-v3.json"] {
+            let mut host = Host::new(format);
+            let saved = std::fs::read_to_string(fixture(name)).unwrap();
+            assert!(host.load_json(&saved));
+            let saved: serde_json::Value = serde_json::from_str(&saved).unwrap();
+            let now = host.save_json();
+            for (field, value) in saved["fields"].as_object().unwrap() {
+                assert!(
+                    now["fields"][field] == *value || field == "format_version",
+                    "{name}: {field}"
+                );
+            }
+            host.activate(RATE);
+            assert_eq!(
+                centres(&play(&mut host, START_S, &tune(&SUNG), 1), 4),
+                [60.0, 65.0, 64.0, 67.0]
+            );
+        }
     });
 }
 
