@@ -127,7 +127,7 @@ impl Decider {
         let is_played = settings.midi_to == MidiTo::Lead && !held_keys.is_empty();
         let played = self.playback.follow(
             position.filter(|_| !is_played),
-            self.locator.is_failing(),
+            self.locator.is_stale(),
             live_lead,
             &context,
             hop_s,

@@ -1,4 +1,4 @@
-//! Finds by how much the audio has been nudged against the take, so that the first playback after a nudge has the edits.
+//! Finds by how much the audio has been nudged against the take, and whether it is the take's audio at all.
 //!
 //! Each offset within reach gathers evidence, a frame at a time. The take's own place is trusted until another has clearly more.
 
@@ -6,7 +6,7 @@ use crate::analysis::contour::sampler::Sampler;
 use crate::dsp::math::{greater, lesser};
 use crate::records::Pitch;
 use crate::take::Take;
-use crate::take::place::agreement::{Expected, NUDGE_REACH_FRAMES};
+use crate::take::place::agreement::{NUDGE_REACH_FRAMES, PitchRange};
 
 const OFFSETS: usize = 2 * NUDGE_REACH_FRAMES as usize + 1;
 /// The evidence, in readings that agree, at which an offset takes over.
@@ -22,33 +22,40 @@ const LEAST_EVIDENCE: f32 = -30.0;
 /// What singing counts against an offset at which the take has none.
 const UNEXPECTED_SINGING: f32 = -1.0;
 /// Through a pause, an offset at which the take has singing sinks towards this, and the others towards none.
-const UNEXPECTED_PAUSE_EVIDENCE: f32 = -10.0;
+const UNEXPECTED_PAUSE_EVIDENCE: f32 = -8.0;
 /// The share of the way there that each silent frame goes.
 const PAUSE_SHARE: f32 = 0.08;
-/// With less evidence than this, the present offset is failing.
-const FAILING: f32 = -4.0;
+/// Under this evidence the audio is not the take's. A phrase starts with none, so it is trusted at first.
+const STALE: f32 = -11.0;
+/// Trust is won back at this much.
+const TRUSTED: f32 = -3.0;
 
 pub struct Locator {
     sampler: Sampler,
-    /// What the take has about the newest frame, from the earliest on.
-    expected: [Expected; OFFSETS],
+    /// The last three frames. The one in the middle is weighed.
+    heard: [Option<f32>; 3],
+    /// What the take has about that frame, from the earliest on.
+    expected: [PitchRange; OFFSETS],
     is_sung: [bool; OFFSETS],
     /// For hearing each of those now.
     evidence: [f32; OFFSETS],
     newest: Option<i32>,
     /// From the take's frames to the audio's.
     offset_frames: i32,
+    is_stale: bool,
 }
 
 impl Default for Locator {
     fn default() -> Self {
         Self {
             sampler: Sampler::default(),
-            expected: [Expected::default(); OFFSETS],
+            heard: [None; 3],
+            expected: [PitchRange::default(); OFFSETS],
             is_sung: [false; OFFSETS],
             evidence: [0.0; OFFSETS],
             newest: None,
             offset_frames: 0,
+            is_stale: false,
         }
     }
 }
@@ -62,9 +69,9 @@ impl Locator {
         self.offset_frames
     }
 
-    /// Whether the singing so far speaks against the present offset.
-    pub fn is_failing(&self) -> bool {
-        self.evidence[index_of(self.offset_frames)] < FAILING
+    /// Whether the singing so far shows that it is not what was captured here.
+    pub fn is_stale(&self) -> bool {
+        self.is_stale
     }
 
     /// When the host stops, the worker takes the notes to where they were heard. So the offset is forgotten.
@@ -75,28 +82,35 @@ impl Locator {
     }
 
     pub fn hear(&mut self, time_s: f64, pitch: Pitch, take: &Take) {
-        let Some((frame, sung)) = self.sampler.hear(time_s, pitch) else { return };
-        if self.newest.replace(frame) == Some(frame - 1) {
-            self.expected.copy_within(1.., 0);
-            self.is_sung.copy_within(1.., 0);
-            self.expect(OFFSETS - 1, frame, take);
-        } else {
+        if !self.sampler.goes_on_to(time_s) {
             // After a jump the last offset is tried first, with no evidence for or against any.
             self.evidence.fill(0.0);
+            self.heard = [None; 3];
+            self.is_stale = false;
+        }
+        let Some((newest, sung)) = self.sampler.hear(time_s, pitch) else { return };
+        self.heard = [self.heard[1], self.heard[2], sung.map(|sung| sung.pitch.0)];
+        if self.newest.replace(newest) == Some(newest - 1) {
+            self.expected.copy_within(1.., 0);
+            self.is_sung.copy_within(1.., 0);
+            self.expect(OFFSETS - 1, newest - 1, take);
+        } else {
             for index in 0..OFFSETS {
-                self.expect(index, frame, take);
+                self.expect(index, newest - 1, take);
             }
         }
-        match sung {
-            Some(sung) => self.weigh(sung.pitch.0),
+        match PitchRange::of(self.heard) {
+            Some(heard) => self.weigh(&heard),
             None => self.pause(),
         }
+        self.is_stale = self.evidence[index_of(self.offset_frames)]
+            < if self.is_stale { TRUSTED } else { STALE };
     }
 
-    fn expect(&mut self, index: usize, newest: i32, take: &Take) {
-        let frame = newest - NUDGE_REACH_FRAMES + index as i32;
+    fn expect(&mut self, index: usize, weighed: i32, take: &Take) {
+        let frame = weighed - NUDGE_REACH_FRAMES + index as i32;
         let curve = take.overlapping(frame..frame + 1).next().map(|n| &take.notes[n].curve);
-        let expected = curve.and_then(|curve| Expected::of(curve, curve.index_of(frame)));
+        let expected = curve.and_then(|curve| PitchRange::in_curve(curve, curve.index_of(frame)));
         self.is_sung[index] = expected.is_some();
         self.expected[index] = expected.unwrap_or_default();
     }
@@ -109,8 +123,8 @@ impl Locator {
         }
     }
 
-    fn weigh(&mut self, heard: f32) {
-        let weighed = |evidence: f32, expected: &Expected, is_sung: bool| {
+    fn weigh(&mut self, heard: &PitchRange) {
+        let weighed = |evidence: f32, expected: &PitchRange, is_sung: bool| {
             let agreement = if is_sung { expected.agreement(heard) } else { UNEXPECTED_SINGING };
             lesser(greater(evidence + agreement, LEAST_EVIDENCE), MOST_EVIDENCE)
         };

@@ -7,21 +7,11 @@ use crate::music::pitch::SongPitch;
 use crate::records::{LeadPitch, Match, Sung};
 use crate::settings::HARMONY_VOICES;
 use crate::take::context::TuningContext;
-use crate::take::curve::SAME_READING_SEMITONES;
+
 use crate::take::edit::VoiceEdit;
 use crate::take::instant::Instant;
 use crate::take::part_rule::Parts;
 
-/// Misses that add up to this show the audio to be another. Matching for 0.3 s wins trust back.
-const CONCLUSIVE_SEMITONE_S: f32 = 0.01;
-/// Matching builds up this much credit, so that a stray reading does not drop an edit.
-const MOST_CREDIT_SEMITONE_S: f32 = 0.015;
-/// After a pause this long, the next phrase starts free of doubt.
-const PAUSE_S: f32 = 0.25;
-/// A step in the take's position by more than this from one hop to the next is a jump, or a new offset.
-const JUMP_FRAMES: f64 = 1.0;
-/// For this long after one, the tracker may still hear what came before it.
-const SETTLING_S: f32 = 0.04;
 /// A reading this far from the captured one is not of this note, whatever came before.
 const OFF_THE_NOTE_SEMITONES: f32 = 2.5;
 /// Between the take and automatic tuning.
@@ -39,52 +29,8 @@ pub struct Played {
     pub audio: Match,
 }
 
-/// Whether the audio is the one that was captured, by what has been heard since the last jump.
-#[derive(Default)]
-struct Trust {
-    /// Below zero it is credit.
-    doubt_semitone_s: f32,
-    is_stale: bool,
-    /// Whether the phrase before this one ended stale.
-    was_stale: bool,
-    age_s: f32,
-    rested_s: f32,
-}
-
-impl Trust {
-    fn pass(&mut self, is_sung: bool, hop_s: f32) {
-        self.age_s += hop_s;
-        if is_sung && self.rested_s > PAUSE_S {
-            *self = Self { was_stale: self.is_stale, age_s: self.age_s, ..Self::default() };
-        }
-        self.rested_s = if is_sung { 0.0 } else { self.rested_s + hop_s };
-    }
-
-    fn weigh(&mut self, miss_semitones: f32, hop_s: f32) {
-        if self.age_s > SETTLING_S {
-            let doubt = self.doubt_semitone_s + (miss_semitones - SAME_READING_SEMITONES) * hop_s;
-            self.doubt_semitone_s = doubt.clamp(-MOST_CREDIT_SEMITONE_S, CONCLUSIVE_SEMITONE_S);
-            self.is_stale = doubt >= CONCLUSIVE_SEMITONE_S || self.is_stale && doubt > 0.0;
-        }
-    }
-
-    /// After a stale phrase, a phrase that starts badly is not waited for.
-    fn heed_locator(&mut self, is_failing: bool) {
-        if is_failing && self.was_stale && self.doubt_semitone_s >= 0.0 {
-            *self = Self {
-                doubt_semitone_s: CONCLUSIVE_SEMITONE_S,
-                is_stale: true,
-                was_stale: false,
-                ..*self
-            };
-        }
-    }
-}
-
 #[derive(Default)]
 pub struct Playback {
-    trust: Trust,
-    last_position: Option<f64>,
     /// The take's share in the tuning.
     share: Smooth,
     /// Kept to fade out.
@@ -96,36 +42,23 @@ impl Playback {
     pub fn follow(
         &mut self,
         position: Option<f64>,
-        is_place_failing: bool,
+        is_stale: bool,
         live: Option<LeadPitch>,
         context: &TuningContext,
         hop_s: f32,
     ) -> Played {
         let take = context.song.take;
         let pitch = live.map(|lead| SongPitch(lead.sung.pitch));
-        let before = std::mem::replace(&mut self.last_position, position);
-        if before
-            .zip(position)
-            .is_none_or(|(before, now)| !(0.0..JUMP_FRAMES).contains(&(now - before)))
-        {
-            self.trust = Trust::default();
-        }
-        self.trust.pass(live.is_some(), hop_s);
-        self.trust.heed_locator(is_place_failing && live.is_some());
         let mut played = Played::default();
         let mut instant = None;
         if let Some(at) = position
             && let Some(n) = take.note_near(at)
         {
             let note = &take.notes[n];
-            let heard = pitch.map(|pitch| context.reference.to_concert(pitch));
-            if let Some(miss) = heard.and_then(|heard| note.curve.miss_semitones(at, heard)) {
-                self.trust.weigh(miss, hop_s);
-            }
             if pitch.is_some() {
-                played.audio = if self.trust.is_stale { Match::Stale } else { Match::Same };
+                played.audio = if is_stale { Match::Stale } else { Match::Same };
             }
-            if !self.trust.is_stale {
+            if !is_stale {
                 played.voices = note.edit.voices;
                 let planned = context.instant(n, at);
                 if pitch.is_some_and(|pitch| (pitch - planned.sung).abs() < OFF_THE_NOTE_SEMITONES)

@@ -16,12 +16,6 @@ const DRIFT_HALF_WINDOW_FRAMES: usize = 22;
 const WIDEST_MOVEMENT_SEMITONES: f32 = 1.5;
 /// Gives a note of one frame, which has no body, some weight.
 const LEAST_WEIGHT: f32 = 1e-3;
-/// Two readings of one recording differ by up to this.
-pub const SAME_READING_SEMITONES: f32 = 0.035;
-/// A gross error counts as a miss of this size.
-const LARGEST_MISS_SEMITONES: f32 = 0.5;
-/// Each end of a note is too unsteady to compare for this long.
-const UNSTEADY_FRAMES: f64 = 4.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
@@ -105,25 +99,6 @@ impl Curve {
         let body = body_of(count);
         let rise = |distance: f32, length: usize| smoothstep(0.0, length as f32 + 1.0, distance);
         rise(index, body.start) * rise((count - 1) as f32 - index, count - body.end)
-    }
-
-    /// By how much a new reading at `position` differs from this recording. `None` where that cannot be told.
-    pub fn miss_semitones(&self, position: f64, ConcertPitch(pitch): ConcertPitch) -> Option<f32> {
-        let index = position - f64::from(self.first);
-        if index < UNSTEADY_FRAMES || index > self.frames.len() as f64 - UNSTEADY_FRAMES {
-            return None;
-        }
-        // So is each side of the gap in a joined note.
-        let about = (index - UNSTEADY_FRAMES) as usize..(index + UNSTEADY_FRAMES) as usize;
-        if self.frames[about].iter().any(|frame| frame.is_silent()) {
-            return None;
-        }
-        // Live and Studio read a moving pitch up to a frame apart.
-        let near = [-1.0, 0.0, 1.0].map(|frames| self.pitch(index as f32 + frames).0);
-        let low = near.into_iter().fold(f32::MAX, f32::min);
-        let high = near.into_iter().fold(f32::MIN, f32::max);
-        let leeway = 0.5 * (high - low);
-        Some(((low - pitch).max(pitch - high) - leeway).clamp(0.0, LARGEST_MISS_SEMITONES))
     }
 }
 

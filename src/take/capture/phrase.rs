@@ -6,6 +6,7 @@ use crate::analysis::contour::centre_model::CentreModel;
 use crate::analysis::contour::frame::SungFrame;
 use crate::take::curve::Curve;
 use crate::take::note_finder::{filled, find_notes, remove_strays};
+use crate::take::place::agreement::PitchRange;
 
 /// A phrase ends once a pause has lasted this long.
 pub const PAUSE_FRAMES: usize = 30;
@@ -32,6 +33,10 @@ impl Phrase {
     /// Against 440 Hz.
     pub fn pitch_at(&self, frame: i32) -> Option<f32> {
         Some((*self.frames.get(usize::try_from(frame - self.first).ok()?)?)?.pitch.0)
+    }
+
+    pub fn range_at(&self, frame: i32) -> Option<PitchRange> {
+        PitchRange::of([frame - 1, frame, frame + 1].map(|frame| self.pitch_at(frame)))
     }
 
     /// From the first sung frame within `frames` to the last.

@@ -11,4 +11,6 @@ mod search;
 #[cfg(test)]
 mod tests;
 
-pub use self::placer::{Found, Placer};
+#[cfg(feature = "plugin")]
+pub use self::placer::Found;
+pub use self::placer::Placer;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::runs::{Run, Source};
+use super::runs::{Run, Source, TELLING_FRAMES};
 use crate::take::capture::phrase::PAUSE_FRAMES;
 use crate::take::lane::Lane;
 use crate::take::lost::LostPhrase;
@@ -23,7 +23,7 @@ pub enum Keep {
 pub fn moved(before: &Take, runs: &[Run], heard: &Lane<bool>, keep: Keep) -> Take {
     let (staying, moving): (Vec<Run>, Vec<Run>) = runs.iter().cloned().partition(Run::is_in_place);
     let moving: Vec<Run> =
-        moving.into_iter().map(|run| with_unheard_neighbours(run, before, heard)).collect();
+        moving.into_iter().map(|run| with_neighbours(run, runs, before, heard)).collect();
     let mut take = before.clone();
     leave_sources(&mut take, &moving, &staying);
 
@@ -59,18 +59,24 @@ pub fn moved(before: &Take, runs: &[Run], heard: &Lane<bool>, keep: Keep) -> Tak
     take
 }
 
-/// Playback may start or stop within a phrase, and the rest of that phrase has moved too.
-fn with_unheard_neighbours(mut run: Run, take: &Take, heard: &Lane<bool>) -> Run {
+/// The rest of a phrase has moved too, where playback did not reach it, or a note is too short to be found by itself.
+fn with_neighbours(mut run: Run, all: &[Run], take: &Take, heard: &Lane<bool>) -> Run {
     let notes = run.source.notes(take);
     let offset = run.offset_frames;
     // So has the next phrase, if a nudge would run into it.
     let widest_gap = PAUSE_FRAMES as i32 + if run.is_within_a_nudge() { offset.abs() } else { 0 };
     let follows = |n: usize| notes[n].span().start - notes[n - 1].span().end < widest_gap;
-    let is_unheard = |n: usize| heard.at(notes[n].middle() + offset).is_none();
-    while run.notes.start > 0 && follows(run.notes.start) && is_unheard(run.notes.start - 1) {
+    let source = run.source;
+    let is_found =
+        |n: usize| all.iter().any(|other| other.source == source && other.notes.contains(&n));
+    let is_carried = |n: usize| {
+        heard.at(notes[n].middle() + offset).is_none()
+            || notes[n].span().len() < TELLING_FRAMES && !is_found(n)
+    };
+    while run.notes.start > 0 && follows(run.notes.start) && is_carried(run.notes.start - 1) {
         run.notes.start -= 1;
     }
-    while run.notes.end < notes.len() && follows(run.notes.end) && is_unheard(run.notes.end) {
+    while run.notes.end < notes.len() && follows(run.notes.end) && is_carried(run.notes.end) {
         run.notes.end += 1;
     }
     run

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::moves::{Keep, make_room, moved, within};
-use super::runs::{Run, RunFinder};
+use super::runs::{Run, RunFinder, TELLING_FRAMES};
 use crate::analysis::contour::frame::seconds;
 use crate::take::capture::phrase::{FoundNotes, Phrase};
 use crate::take::lane::{Lane, Span};
@@ -12,8 +12,6 @@ use crate::take::{MAX_FRAMES, Take, TakeNote};
 
 /// How many of the offsets that singing was last found at are tried first.
 const KNOWN_OFFSETS: usize = 8;
-/// A capture that starts or stops within a note hears too little of it to judge, up to this much.
-const SLIVER_FRAMES: usize = 12;
 
 /// What the user is told when notes have been taken to where they are now sung.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +27,8 @@ pub struct Found {
 pub struct Placer {
     /// The newest first.
     known_offsets: Vec<i32>,
+    /// The offset of the last phrase, if it was found.
+    going_on: Option<i32>,
     /// What has been played, and whether the take's notes there were heard.
     heard: Lane<bool>,
     /// Each phrase of a playback as it was last sung, with the offsets that it was found at.
@@ -49,7 +49,7 @@ impl Placer {
     }
 
     fn find(&mut self, take: &Take, phrase: &Phrase) -> Vec<Run> {
-        let runs = RunFinder::new(take, &self.known_offsets, true).runs(phrase);
+        let runs = RunFinder::new(take, &self.known_offsets, true).runs(phrase, &mut self.going_on);
         for run in runs.iter().rev().filter(|run| run.offset_frames != 0) {
             self.known_offsets.retain(|known| known.abs_diff(run.offset_frames) > 1);
             self.known_offsets.insert(0, run.offset_frames);
@@ -89,10 +89,11 @@ impl Placer {
     /// At the end of a playback, takes every run to where it was heard.
     pub fn place(&mut self, take: &mut Take) -> Option<Found> {
         let mut runs = Vec::new();
+        let mut going_on = None;
         for (phrase, own_offsets) in self.phrases.iter().filter(|_| self.has_moves) {
             // A phrase that is too short to be found alone is found at the offset of those after it too.
             let offsets = [&own_offsets[..], &self.known_offsets].concat();
-            runs.extend(RunFinder::new(take, &offsets, false).runs(phrase));
+            runs.extend(RunFinder::new(take, &offsets, false).runs(phrase, &mut going_on));
         }
         runs.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
         self.apply(take, &runs, Keep::All)
@@ -151,7 +152,8 @@ impl Placer {
         for note in &take.notes[take.overlapping(sung.clone())] {
             let span = note.span();
             let heard = span.start.max(phrase.span().start)..span.end.min(phrase.span().end);
-            if heard != span && heard.len() < SLIVER_FRAMES {
+            // A capture that starts or stops within a note may hear too little of it to judge.
+            if heard != span && heard.len() < TELLING_FRAMES {
                 kept.mark(span, ());
             }
         }

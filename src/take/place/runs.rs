@@ -4,9 +4,8 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::agreement::{Expected, NUDGE_REACH_FRAMES};
+use super::agreement::{NUDGE_REACH_FRAMES, PitchRange};
 use super::search::FlatContour;
-use crate::music::key_finder::within_octave;
 use crate::take::capture::phrase::Phrase;
 use crate::take::note::overlapping;
 use crate::take::{Take, TakeNote};
@@ -14,11 +13,11 @@ use crate::take::{Take, TakeNote};
 /// The evidence that a run needs, in readings that agree, at an offset that other singing has been found at.
 const KNOWN_OFFSET_EVIDENCE: f32 = 10.0;
 /// The evidence that it needs within a nudge of its place.
-const NUDGE_EVIDENCE: f32 = 22.0;
+const NUDGE_EVIDENCE: f32 = 25.0;
 /// The evidence that it needs anywhere else, where there are many more places to agree by chance.
-const FAR_EVIDENCE: f32 = 45.0;
+const FAR_EVIDENCE: f32 = 50.0;
 /// A run that has left its place must also agree by this much for each frame that it has.
-const LEAST_MEAN_AGREEMENT: f32 = 0.25;
+const LEAST_MEAN_AGREEMENT: f32 = 0.35;
 /// A less likely offset wins only with this many times the evidence of a likelier one.
 const TIE_RATIO: f32 = 1.1;
 /// It must also have this much more.
@@ -26,9 +25,13 @@ const TIE_EVIDENCE: f32 = 3.0;
 /// What it counts against a note for each of its frames in which nothing is sung.
 const SILENCE_AGAINST: f32 = 0.3;
 /// A note whose readings agree by less than this on average has been sung differently.
-const DIFFERENT_MEAN_AGREEMENT: f32 = -0.9;
-/// Fewer readings than this cannot show that.
-const FEWEST_TELLING_READINGS: usize = 12;
+const DIFFERENT_MEAN_AGREEMENT: f32 = -0.6;
+/// Fewer frames in a row cannot show that: Live reads the start of a low or a rough note its own way.
+pub const TELLING_FRAMES: usize = 25;
+/// Singing that is shorter than this cannot prove a place, and is taken to go on from the singing beside it.
+const SCRAP_FRAMES: usize = 50;
+/// Unless its readings agree by less than this on average.
+const SCRAP_MEAN_AGREEMENT: f32 = -1.4;
 /// An offset up to this is another mode's reading, and no move.
 const SAME_PLACE_FRAMES: i32 = 1;
 
@@ -96,12 +99,25 @@ impl<'a> RunFinder<'a> {
     }
 
     /// The strongest run first. No two explain the same singing.
-    pub fn runs(&self, phrase: &Phrase) -> Vec<Run> {
-        let mut runs = Vec::new();
+    ///
+    /// `going_on` is the offset of the singing before this phrase, if that was found. It is brought up to date.
+    pub fn runs(&self, phrase: &Phrase, going_on: &mut Option<i32>) -> Vec<Run> {
+        let mut runs: Vec<Run> = Vec::new();
         let mut unexplained = vec![phrase.span()];
         while let Some(frames) = unexplained.pop() {
             let Some(frames) = phrase.sung_within(frames) else { continue };
-            let Some(mut run) = self.best(phrase, &frames) else { continue };
+            let is_scrap = frames.len() < SCRAP_FRAMES;
+            let beside =
+                runs.first().map(|run| run.offset_frames).or(*going_on).filter(|_| is_scrap);
+            let Some(mut run) =
+                self.best(phrase, &frames).or_else(|| self.scrap_at(beside?, phrase, &frames))
+            else {
+                going_on.take_if(|_| !is_scrap);
+                continue;
+            };
+            if !is_scrap {
+                *going_on = Some(run.offset_frames);
+            }
             let heard = run.to(self.take);
             unexplained.extend([frames.start..heard.start, heard.end..frames.end]);
             if run.offset_frames.abs() <= SAME_PLACE_FRAMES {
@@ -159,7 +175,32 @@ impl<'a> RunFinder<'a> {
         likeliest([near].into_iter().chain(far))
     }
 
-    /// The notes that would lie in `frames` are cut into runs by those that are sung differently.
+    /// The notes that would lie in `frames`, and what is heard of each.
+    fn weigh(
+        &self,
+        source: Source,
+        offset_frames: i32,
+        phrase: &Phrase,
+        frames: &Range<i32>,
+    ) -> (usize, Vec<Evidence>) {
+        let notes = source.notes(self.take);
+        let from = frames.start - offset_frames..frames.end - offset_frames;
+        let within = overlapping(notes, from.clone());
+        let heard = |frame| phrase.range_at(frame + offset_frames);
+        (within.start, notes[within].iter().map(|note| Evidence::of(note, &from, heard)).collect())
+    }
+
+    fn scrap_at(&self, offset_frames: i32, phrase: &Phrase, frames: &Range<i32>) -> Option<Run> {
+        self.sources().find_map(|source| {
+            let (first, notes) = self.weigh(source, offset_frames, phrase, frames);
+            let all = Evidence::sum(&notes);
+            let run =
+                Run { source, notes: first..first + notes.len(), offset_frames, evidence: 0.0 };
+            (all.agreement > SCRAP_MEAN_AGREEMENT * all.readings as f32).then_some(run)
+        })
+    }
+
+    /// The notes are cut into runs by the stretches that are sung differently.
     fn best_at(
         &self,
         source: Source,
@@ -167,31 +208,30 @@ impl<'a> RunFinder<'a> {
         phrase: &Phrase,
         frames: &Range<i32>,
     ) -> Option<Run> {
-        let notes = source.notes(self.take);
-        let from = frames.start - offset_frames..frames.end - offset_frames;
-        let mut runs: Vec<(Run, usize)> = Vec::new();
-        for n in overlapping(notes, from.clone()) {
-            let Some((evidence, length)) =
-                evidence_for(&notes[n], &from, |frame| phrase.pitch_at(frame + offset_frames))
-            else {
-                continue;
-            };
-            match runs.last_mut().filter(|(run, _)| run.notes.end == n) {
-                Some((run, run_length)) => {
-                    run.notes.end += 1;
-                    run.evidence += evidence;
-                    *run_length += length;
+        let (mut n, notes) = self.weigh(source, offset_frames, phrase, frames);
+        let mut runs: Vec<(Range<usize>, Evidence)> = Vec::new();
+        for alike in notes.chunk_by(|a, b| a.is_different() == b.is_different()) {
+            let evidence = Evidence::sum(alike);
+            let indices = n..n + alike.len();
+            n = indices.end;
+            match runs.last_mut().filter(|(before, _)| before.end == indices.start) {
+                _ if evidence.is_different() && evidence.readings >= TELLING_FRAMES => {}
+                Some((before, so_far)) => {
+                    before.end = indices.end;
+                    *so_far = Evidence::sum(&[*so_far, evidence]);
                 }
-                None => {
-                    runs.push((Run { source, notes: n..n + 1, offset_frames, evidence }, length))
-                }
+                None => runs.push((indices, evidence)),
             }
         }
         let is_in_place = source == Source::Placed && offset_frames.abs() <= SAME_PLACE_FRAMES;
-        runs.retain(|(run, length)| {
-            is_in_place || run.evidence > LEAST_MEAN_AGREEMENT * *length as f32
+        runs.retain(|(_, evidence)| {
+            is_in_place
+                || evidence.total()
+                    > LEAST_MEAN_AGREEMENT * (evidence.readings + evidence.silences) as f32
         });
-        runs.into_iter().map(|(run, _)| run).max_by(|a, b| a.evidence.total_cmp(&b.evidence))
+        let (notes, evidence) =
+            runs.into_iter().max_by(|a, b| a.1.total().total_cmp(&b.1.total()))?;
+        Some(Run { source, notes, offset_frames, evidence: evidence.total() })
     }
 }
 
@@ -204,29 +244,45 @@ fn likeliest(runs: impl IntoIterator<Item = Option<Run>>) -> Option<Run> {
         .reduce(|best, run| if is_clearly_better(&run, &best) { run } else { best })
 }
 
-/// The evidence that the part of `note` within `frames` is heard, and that part's length. `None` if it is sung differently.
-fn evidence_for(
-    note: &TakeNote,
-    frames: &Range<i32>,
-    heard: impl Fn(i32) -> Option<f32>,
-) -> Option<(f32, usize)> {
-    let curve = &note.curve;
-    let mut agreement = 0.0;
-    let mut readings = 0;
-    let mut silences = 0;
-    for index in curve.index_of(frames.start)..curve.index_of(frames.end) {
-        let Some(expected) = Expected::of(curve, index) else { continue };
-        match heard(curve.first + index as i32) {
-            Some(pitch) => {
-                // Another mode may read a rough note an octave away.
-                agreement +=
-                    expected.agreement(expected.pitch + within_octave(pitch - expected.pitch));
-                readings += 1;
+/// What is heard of some notes.
+#[derive(Clone, Copy, Default)]
+struct Evidence {
+    agreement: f32,
+    readings: usize,
+    /// Their frames in which nothing is sung.
+    silences: usize,
+}
+
+impl Evidence {
+    /// Of the part of `note` within `frames`.
+    fn of(note: &TakeNote, frames: &Range<i32>, heard: impl Fn(i32) -> Option<PitchRange>) -> Self {
+        let curve = &note.curve;
+        let mut evidence = Self::default();
+        for index in curve.index_of(frames.start)..curve.index_of(frames.end) {
+            let Some(expected) = PitchRange::in_curve(curve, index) else { continue };
+            if let Some(range) = heard(curve.first + index as i32) {
+                evidence.agreement += expected.agreement(&range.folded_to(&expected));
+                evidence.readings += 1;
+            } else {
+                evidence.silences += 1;
             }
-            None => silences += 1,
         }
+        evidence
     }
-    let is_different = readings >= FEWEST_TELLING_READINGS
-        && agreement < DIFFERENT_MEAN_AGREEMENT * readings as f32;
-    (!is_different).then_some((agreement - SILENCE_AGAINST * silences as f32, readings + silences))
+
+    fn sum(parts: &[Self]) -> Self {
+        parts.iter().fold(Self::default(), |sum, part| Self {
+            agreement: sum.agreement + part.agreement,
+            readings: sum.readings + part.readings,
+            silences: sum.silences + part.silences,
+        })
+    }
+
+    fn is_different(&self) -> bool {
+        self.agreement < DIFFERENT_MEAN_AGREEMENT * self.readings as f32
+    }
+
+    fn total(&self) -> f32 {
+        self.agreement - SILENCE_AGAINST * self.silences as f32
+    }
 }

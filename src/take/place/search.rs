@@ -17,11 +17,18 @@ const MOST_PROBES: usize = 6;
 /// A gross error counts as no more than this.
 const LARGEST_MISS_SEMITONES: f32 = 0.5;
 /// A place is given up once its misses add up to this.
-const MOST_MISSED_SEMITONES: f32 = 1.9;
+const MOST_MISSED_SEMITONES: f32 = 2.2;
 /// Misses are compared in these steps, so that the nearer of two copies of a clip wins.
 const TIE_SEMITONES: f32 = 0.05;
 /// How many places each probe proposes.
 const PLACES_PER_PROBE: usize = 3;
+
+/// Live's reading of a rough voice jitters from frame to frame.
+fn smoothed(phrase: &Phrase, frame: i32) -> Option<f32> {
+    let pitch = phrase.pitch_at(frame)?;
+    let sides = phrase.pitch_at(frame - 1).zip(phrase.pitch_at(frame + 1));
+    Some(sides.map_or(pitch, |(before, after)| (before + pitch + after) / 3.0))
+}
 
 /// The pitch of some notes, frame by frame, with the pauses cut short.
 pub struct FlatContour {
@@ -55,7 +62,7 @@ impl FlatContour {
     /// The likeliest offsets, in frames, from these notes to the singing in `frames`.
     pub fn offsets_to(&self, phrase: &Phrase, frames: Range<i32>) -> Vec<i32> {
         let sung: Vec<(i32, f32)> =
-            frames.filter_map(|frame| Some((frame, phrase.pitch_at(frame)?))).collect();
+            frames.filter_map(|frame| Some((frame, smoothed(phrase, frame)?))).collect();
         let Some(room) = sung.len().checked_sub(PROBE_READINGS * PROBE_STRIDE) else {
             return Vec::new();
         };

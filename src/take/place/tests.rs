@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use super::*;
+use super::placer::{Found, Placer};
 use crate::analysis::contour::frame::SungFrame;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::Key;
