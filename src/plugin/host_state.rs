@@ -55,3 +55,41 @@ unsafe impl Params for HostState {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::contour::frame::SungFrame;
+    use crate::take::TakeNote;
+    use crate::take::curve::Curve;
+
+    /// With one step to undo.
+    fn with_a_note(pitch: f32) -> HostState {
+        let state = HostState(Parameters::new().0);
+        let note = TakeNote::unedited(Curve::new(100, vec![SungFrame::new(pitch, -20.0); 50]));
+        state.0.project.take.change(None, |take| take.notes.push(note.into()));
+        state
+    }
+
+    #[test]
+    fn a_preset_leaves_the_undo_alone() {
+        let state = with_a_note(60.0);
+        let store = &state.0.project.take;
+        let steps = store.next_steps();
+        state.load_preset(&with_a_note(64.0).serialize_fields());
+        assert!(steps[0].is_some() && store.next_steps() == steps);
+    }
+
+    #[test]
+    fn a_take_that_the_host_replaces_with_no_word_of_why_comes_back_with_undo() {
+        let state = with_a_note(60.0);
+        let store = &state.0.project.take;
+        let before = store.get().take;
+        state.load_unknown(&with_a_note(64.0).serialize_fields());
+        assert!(store.get().take != before);
+        store.undo();
+        assert!(store.get().take == before);
+        store.undo();
+        assert!(store.get().take.notes.is_empty());
+    }
+}
