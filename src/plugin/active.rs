@@ -147,7 +147,7 @@ impl Active {
         let length = main.samples();
         let is_vst3 = context.plugin_api() == PluginApi::Vst3;
         if is_vst3 {
-            self.loop_wrap.look_ahead(context.transport());
+            self.loop_wrap.look_ahead(context.transport(), self.input_lead_s());
         }
         let mut block = Block { main, aux };
         let mut done = 0;
@@ -187,11 +187,15 @@ impl Active {
         false
     }
 
+    /// How far the input is ahead of the position. Ardour gives that of the output.
+    fn input_lead_s(&self) -> f64 {
+        let lead_samples = if self.is_ardour { self.engine.latency_samples() } else { 0 };
+        lead_samples as f64 / f64::from(self.rate_hz)
+    }
+
     fn locate(&mut self, transport: &Transport, api: PluginApi, around: &mut Surroundings) {
         let latency_s = self.engine.latency_samples() as f64 / f64::from(self.rate_hz);
-        let input_s = transport
-            .pos_seconds()
-            .map(|time_s| if self.is_ardour { time_s + latency_s } else { time_s });
+        let input_s = transport.pos_seconds().map(|time_s| time_s + self.input_lead_s());
         self.engine.locate(input_s.filter(|_| transport.playing));
         let beat = self.beats.read(transport, api);
         around.links.capture.hear_beat(beat.filter(|_| transport.playing));

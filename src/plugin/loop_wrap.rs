@@ -25,24 +25,25 @@ impl LoopWrap {
         Self { reach_samples, ..Self::default() }
     }
 
-    /// Call it at the start of each block.
-    pub fn look_ahead(&mut self, transport: &Transport) {
-        self.next = self.find(transport);
+    /// Call it at the start of each block. The input is `lead_s` ahead of the host's position.
+    pub fn look_ahead(&mut self, transport: &Transport, lead_s: f64) {
+        self.next = self.find(transport, lead_s);
         self.is_in_loop = self.next.is_some();
     }
 
-    fn find(&self, transport: &Transport) -> Option<Wrap> {
+    fn find(&self, transport: &Transport, lead_s: f64) -> Option<Wrap> {
         let (start_beats, end_beats) = transport.loop_range_beats.filter(|_| transport.playing)?;
         let rate_hz = f64::from(transport.sample_rate);
         let beat_s = 60.0 / transport.tempo.filter(|&tempo| tempo > 0.0)?;
-        let to_end_s = (end_beats - transport.pos_beats?) * beat_s;
+        let to_end_s = (end_beats - transport.pos_beats?) * beat_s - lead_s;
         let to_end_samples = (to_end_s * rate_hz).round();
         // The framework cuts a block at each automated value, and counts on past the loop's end.
-        let has_wrapped = self.is_in_loop && -to_end_samples < self.reach_samples;
+        let has_wrapped =
+            self.is_in_loop && -to_end_samples < self.reach_samples + lead_s * rate_hz;
         let wraps = self.reach_samples > 0.0 && (to_end_samples > 0.0 || has_wrapped);
         let sample = to_end_samples.max(0.0);
         let loop_s = (end_beats - start_beats) * beat_s;
-        let time_s = transport.pos_seconds()? + sample / rate_hz - loop_s;
+        let time_s = transport.pos_seconds()? + lead_s + sample / rate_hz - loop_s;
         wraps.then_some(Wrap { sample: sample as usize, time_s })
     }
 }
