@@ -17,7 +17,7 @@ import editor
 from editor import Editor
 
 # A busy machine can lose a click or a key, which is no fault of the plugin's.
-ATTEMPTS = 3
+ATTEMPTS = 4
 
 
 @pytest.fixture(scope="session")
@@ -56,20 +56,17 @@ def capture_and_edit(home: Home, folder: Path) -> Path:
 
     with closing(Screen(folder)) as screen, home.in_window(session, screen) as ardour:
         view = Editor(screen)
-        view.click(editor.NOTES_VIEW)
-        view.click(editor.CAPTURE)
-        ardour.until('get("Capture") == 1')
+        view.show_notes()
+        view.click_until(editor.CAPTURE, lambda: ardour.is_true('get("Capture") == 1'))
         ardour.play(song.START_S, song.START_S + song.LENGTH_S)
-        view.click(editor.CAPTURE)
-        ardour.until('get("Capture") == 0')
+        view.click_until(editor.CAPTURE, lambda: ardour.is_true('get("Capture") == 0'))
 
-        view.click(editor.EMPTY_ROLL)
+        view.focus_roll()
         for index in range(max(song.EDITED) + 1):
             view.press("Right")
             if index in song.EDITED:
                 raise_by_a_tone(ardour, view)
-        view.click(editor.MIX)
-        ardour.until('get("Look-ahead") == 1')
+        view.click_until(editor.MIX, lambda: ardour.is_true('get("Look-ahead") == 1'))
         ardour.save()
 
     with home.headless(session) as ardour:
