@@ -5,6 +5,7 @@ mod centre;
 mod data;
 #[cfg(test)]
 mod finite_differences;
+mod meant;
 mod tracker;
 
 use std::path::Path;
@@ -14,8 +15,13 @@ use anyhow::{Result, bail, ensure};
 type Fit = fn(&Path) -> Result<()>;
 
 /// In order. Each uses the built-in weights of those before it, so `cargo xtask fit` builds again between them.
-const MODELS: &[(&str, Fit)] =
-    &[("tracker", tracker::fit), ("centre", centre::fit), ("report", centre::report)];
+const MODELS: &[(&str, Fit)] = &[
+    ("tracker", tracker::fit),
+    ("centre", centre::fit),
+    ("report", centre::report),
+    ("tunes", meant::count_steps),
+    ("meant", meant::fit),
+];
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

@@ -8,6 +8,7 @@ mod auto_reference;
 mod backing;
 mod choir;
 pub mod decider;
+mod drift_follower;
 pub mod follower;
 mod hold;
 mod lead;

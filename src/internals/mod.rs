@@ -62,6 +62,12 @@ pub mod notes {
     pub use crate::take::note_finder::find_notes;
 }
 
+/// What it takes to fit the model of the note that was meant.
+pub mod drift {
+    pub use crate::music::drift::{constants, filter, model, smoother, tunes};
+    pub use crate::music::grid::Grid;
+}
+
 /// What it takes to capture a take, and to follow it.
 pub mod take {
     pub use crate::music::pitch::Reference;

@@ -5,6 +5,7 @@
 pub mod channels;
 pub mod chord;
 pub mod flex;
+pub mod drift;
 pub mod grid;
 pub mod interval;
 pub mod key_finder;

@@ -51,6 +51,18 @@ pub enum NoteRule {
 
 impl Choice for NoteRule {}
 
+/// Which note the voice is tuned to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
+#[non_exhaustive]
+pub enum NoteChoice {
+    /// The one that the singer meant, judged by their drift and by the tune. With a tuning it is the nearest.
+    Meant,
+    /// The nearest that is allowed.
+    Nearest,
+}
+
+impl Choice for NoteChoice {}
+
 /// Where a harmony voice gets its note.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, VariantArray, VariantNames)]
 #[non_exhaustive]

@@ -7,7 +7,8 @@ mod song;
 mod values;
 
 pub use choices::{
-    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteChoice, NoteRule, VoiceRange,
+    VoiceSource,
 };
 pub(crate) use values::{GATE_OFF_DB, Latency, MAX_TIME_DRIFT_MS};
 pub use values::{HARMONY_VOICES, HarmonyVoice, Settings};

@@ -1,7 +1,8 @@
 //! The value of every setting, and its default.
 
 use super::choices::{
-    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteChoice, NoteRule, VoiceRange,
+    VoiceSource,
 };
 use crate::choices::AsNumber;
 use crate::music::chord::Chord;
@@ -62,6 +63,8 @@ pub struct Settings {
     pub auto_key: bool,
     /// From C up to B.
     pub notes: [NoteRule; 12],
+    /// Which of those notes a sung one is tuned to.
+    pub note_choice: NoteChoice,
     /// The pitch of A4, 400 to 480.
     pub reference_hz: f32,
     /// Follows the singer's own reference pitch, starting from `reference_hz`.
@@ -158,6 +161,7 @@ impl Default for Settings {
             scale: Scale::Chromatic,
             auto_key: false,
             notes: [NoteRule::Scale; 12],
+            note_choice: NoteChoice::Meant,
             reference_hz: 440.0,
             auto_reference: false,
             correction_percent: 100.0,

@@ -7,7 +7,7 @@ mod gradient_tests;
 mod loss;
 mod report;
 mod synthetic;
-mod takes;
+pub mod takes;
 
 use std::path::Path;
 

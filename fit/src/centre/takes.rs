@@ -84,7 +84,7 @@ pub fn read(folder: &Path) -> Result<Vec<Take>> {
 }
 
 /// The first two columns.
-fn rows(path: &Path) -> Result<Vec<[f32; 2]>> {
+pub fn rows(path: &Path) -> Result<Vec<[f32; 2]>> {
     let text =
         std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
     let row = |line: &str| {
@@ -101,7 +101,7 @@ fn rows(path: &Path) -> Result<Vec<[f32; 2]>> {
         .collect()
 }
 
-fn track(samples: &[f32], timing: Timing) -> Vec<Option<ContourFrame>> {
+pub fn track(samples: &[f32], timing: Timing) -> Vec<Option<ContourFrame>> {
     let mut tracker = Tracker::new(timing.rate_hz);
     let history = (0.125 * timing.rate_hz) as usize;
     let padded = [&vec![0.0; history][..], samples].concat();

@@ -27,7 +27,7 @@ struct Page {
 const LEAD_PAGES: [Page; 4] = [
     Page { name: "Tune", rows: &[&[("lead", "Lead"), ("range", "Range")]],
         knobs: &[("correction", "Correction"), ("retune", "Retune"), ("vibrato", "Vibrato"), ("transpose", "Transpose"), ("mix", "Mix"), ("output", "Output")] },
-    Page { name: "Feel", rows: &[&[("reference", "Reference A4"), ("auto_reference", "Auto reference")]],
+    Page { name: "Feel", rows: &[&[("reference", "Reference A4"), ("auto_reference", "Auto reference")], &[("note_choice", "Note choice")]],
         knobs: &[("transition", "Transition"), ("humanize", "Humanize"), ("flex", "Flex"), ("gate", "Gate")] },
     Page { name: "Add Vibrato", rows: &[],
         knobs: &[("vibrato_depth", "Depth"), ("vibrato_rate", "Rate"), ("vibrato_delay", "Delay")] },

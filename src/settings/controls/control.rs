@@ -45,7 +45,7 @@ impl Control {
     }
 
     pub fn is_note(self) -> bool {
-        self.spec.id.starts_with("note_")
+        self.spec.id.starts_with("note_") && self.spec.id != "note_choice"
     }
 
     /// Whether it describes the song and the session, and not the sound. Presets leave these alone unless they list them.
@@ -60,6 +60,7 @@ impl Control {
                     | "key"
                     | "scale"
                     | "auto_key"
+                    | "note_choice"
                     | "reference"
                     | "auto_reference"
                     | "chord"

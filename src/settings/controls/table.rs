@@ -8,7 +8,8 @@ use crate::choices::AsNumber;
 use crate::music::chord::Chord;
 use crate::music::scale::{Key, Scale};
 use crate::settings::choices::{
-    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteRule, VoiceRange, VoiceSource,
+    Choir, EnvelopeMethod, InputChannels, MidiTo, Mode, NoteChoice, NoteRule, VoiceRange,
+    VoiceSource,
 };
 use crate::settings::values::{GATE_OFF_DB, MAX_TIME_DRIFT_MS};
 
@@ -148,6 +149,8 @@ pub static MAIN: &[Spec] = &[
         "How many singers each harmony voice has."),
     control!("split_outputs", "Split Outputs", split_outputs, Kind::Toggle,
         "Takes the harmony out of the main output, for when each voice's own output is used."),
+    control!("note_choice", "Note Choice", note_choice, Kind::Choice(NoteChoice::VARIANTS),
+        "Meant follows the singer's drift, and tunes to the note that fits the tune. Nearest takes the nearest note, as a Scala tuning always does."),
 ];
 
 #[rustfmt::skip]

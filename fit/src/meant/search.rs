@@ -1,0 +1,114 @@
+//! Chooses the constants: a coordinate search in their logarithms, held near a first guess.
+
+use descant::internals::drift::constants::{DriftConstants, SingerConstants};
+use descant::internals::drift::model::Model;
+
+use super::takes::Take;
+use super::trial;
+
+/// What each constant is multiplied or divided by, in each sweep.
+const STEP_RATIOS: [f32; 3] = [2.0, 1.5, 1.2];
+/// The merit that a constant must earn to move by a factor of e. There are few takes, and this keeps the fit general.
+const STIFFNESS: f32 = 0.001;
+/// A take that loses to the nearest note has this many times its loss taken from the merit as well.
+const HARM_WEIGHT: f32 = 1.0;
+
+/// Round numbers, from the scatter and the drift that are plain in the training takes.
+#[rustfmt::skip]
+pub const FIRST_GUESS: DriftConstants = DriftConstants {
+    singers: [
+        SingerConstants { share: 0.3, scatter: 0.1, drift: 0.03, mistuning: 0.15, slips: 0.01, jumps: 0.001, carry: 0.1, accidentals: 0.15 },
+        SingerConstants { share: 0.5, scatter: 0.2, drift: 0.06, mistuning: 0.35, slips: 0.03, jumps: 0.003, carry: 0.2, accidentals: 0.01 },
+        SingerConstants { share: 0.2, scatter: 0.35, drift: 0.12, mistuning: 0.4, slips: 0.1, jumps: 0.01, carry: 0.3, accidentals: 0.01 },
+    ],
+    slip_scatter: 1.0,
+    short_s: 0.1,
+    fragment_s: 0.06,
+    pull: 0.1,
+    degree_weight: 1.0,
+    interval_weight: 0.7,
+    repeat_odds: 1.0,
+    outside_odds: 0.2,
+    keyless_odds: 0.3,
+    key_changes: 0.003,
+    pause_odds: 3.0,
+    reading_width: 0.6,
+    echo_weight: 1.0,
+    live_variance: 0.03,
+    live_trust: 1.5,
+};
+
+/// Each constant that is chosen, with the most that it may be.
+fn fields(constants: &mut DriftConstants) -> Vec<(&mut f32, f32)> {
+    let mut fields = vec![
+        (&mut constants.slip_scatter, 2.0),
+        (&mut constants.short_s, 1.0),
+        (&mut constants.fragment_s, 0.2),
+        (&mut constants.pull, 1.0),
+        (&mut constants.degree_weight, 2.0),
+        (&mut constants.interval_weight, 2.0),
+        (&mut constants.repeat_odds, 4.0),
+        (&mut constants.outside_odds, 1.0),
+        (&mut constants.keyless_odds, 4.0),
+        (&mut constants.key_changes, 0.05),
+        (&mut constants.pause_odds, 30.0),
+        (&mut constants.reading_width, 1.0),
+        (&mut constants.echo_weight, 4.0),
+        (&mut constants.live_variance, 0.1),
+        (&mut constants.live_trust, 3.0),
+    ];
+    for singer in &mut constants.singers {
+        fields.extend([
+            (&mut singer.share, 1.0),
+            (&mut singer.scatter, 0.6),
+            (&mut singer.drift, 0.14),
+            (&mut singer.mistuning, 1.0),
+            (&mut singer.slips, 0.5),
+            (&mut singer.jumps, 0.1),
+            (&mut singer.carry, 0.9),
+            (&mut singer.accidentals, 0.9),
+        ]);
+    }
+    fields
+}
+
+pub fn choose(takes: &[&Take]) -> DriftConstants {
+    let (mut best, mut best_merit) = (FIRST_GUESS, merit(FIRST_GUESS, takes));
+    for ratio in STEP_RATIOS {
+        for n in 0..fields(&mut best).len() {
+            for ratio in [ratio, 1.0 / ratio] {
+                let mut tried = best;
+                let (field, most) = fields(&mut tried).swap_remove(n);
+                // Rounded, so that what is written out is what was tried.
+                *field = format!("{:.2e}", (*field * ratio).min(most)).parse().unwrap_or(*field);
+                let merit = merit(tried, takes);
+                if merit > best_merit {
+                    (best, best_merit) = (tried, merit);
+                    break;
+                }
+            }
+        }
+    }
+    best
+}
+
+pub fn merit(mut constants: DriftConstants, takes: &[&Take]) -> f32 {
+    let model = Model::new(constants);
+    let (mut sum, mut weights) = (0.0, 0.0);
+    for take in takes {
+        // A long take says more than a short one, but it is still one singer.
+        let weight = (take.written.len() as f32).min(40.0);
+        for tonic in take.tonic.map(Some).into_iter().chain([None]) {
+            let trial = trial::run(&model, take, tonic);
+            for outcome in [&trial.live, &trial.whole] {
+                let harm = (trial.nearest.merit - outcome.merit).max(0.0);
+                sum += weight * (outcome.merit - HARM_WEIGHT * harm);
+                weights += weight;
+            }
+        }
+    }
+    let mut guess = FIRST_GUESS;
+    let pairs = fields(&mut constants).into_iter().zip(fields(&mut guess));
+    let strain: f32 = pairs.map(|((now, _), (first, _))| (*now / *first).ln().powi(2)).sum();
+    sum / weights - STIFFNESS * strain
+}

@@ -1,0 +1,81 @@
+//! The pass for the stream: it hears each note as it ends, and says what to expect of the next. It does not allocate.
+
+use super::belief::{
+    Belief, CANDIDATES, OFFSETS, Reading, add_scaled, candidate, offset_at, product, total,
+};
+use super::expectation::{Expectation, PLACES, REACH};
+use super::model::{HeardNote, MOST_CARRIED, Model, Setting};
+
+/// A state with less than this share of the belief is not worth the time.
+const NEGLIGIBLE: f32 = 1e-4;
+
+pub struct DriftFilter {
+    model: Model,
+    belief: Belief,
+    last: Option<HeardNote>,
+    offset: f32,
+}
+
+impl DriftFilter {
+    pub fn new(model: Model) -> Self {
+        Self { belief: Belief::filled(0.0), model, last: None, offset: 0.0 }
+    }
+
+    pub fn hear(&mut self, note: HeardNote) {
+        if self.last.is_none() {
+            self.belief = self.model.prior(note.setting);
+        }
+        self.model.forward(&mut self.belief, self.last.as_ref(), &note);
+        self.last = Some(note);
+        self.offset = self.reading().offset;
+    }
+
+    fn reading(&self) -> Reading {
+        Reading::of(&self.belief.by_offset(), Some(self.offset), self.model.constants.reading_width)
+    }
+
+    /// Of a note that is sung in `setting`.
+    pub fn expect(&self, setting: Setting) -> Expectation {
+        let Some(last) = self.last else {
+            return Expectation { chord: setting.chord, ..Expectation::default() };
+        };
+        let constants = &self.model.constants;
+        let Reading { window, offset } = self.reading();
+        let lowest = last.pitch.round() as i32 - REACH;
+        let mut odds = [0.0; PLACES];
+        let mut by_offset = [0.0; OFFSETS];
+        let mut variance = 0.0;
+        let mut carried = 0.0;
+        for (kind, singer) in constants.singers.iter().enumerate() {
+            for (n, row) in self.belief.0[kind].as_flattened().iter().enumerate() {
+                let row = product(row, &window);
+                let chance = total(&row);
+                if chance < NEGLIGIBLE {
+                    continue;
+                }
+                add_scaled(&mut by_offset, &row, 1.0);
+                variance += chance * (singer.scatter.powi(2) + singer.drift.powi(2));
+                let from = candidate(last.pitch, n % CANDIDATES);
+                let miss = last.pitch - from as f32 - offset;
+                carried += chance * singer.carry * miss.clamp(-MOST_CARRIED, MOST_CARRIED);
+                for (place, to) in (lowest..).take(PLACES).enumerate() {
+                    odds[place] += chance * self.model.step_odds(kind, n / CANDIDATES, from, to);
+                }
+            }
+        }
+        let spread = (0..OFFSETS).map(|n| by_offset[n] * (offset_at(n) - offset).powi(2));
+        let variance = (variance + spread.sum::<f32>()) / total(&by_offset);
+        let variance = constants.live_variance + constants.live_trust * variance;
+        let penalty = |place: usize| {
+            let odds = odds[place] * self.model.setting_odds(setting, lowest + place as i32);
+            -2.0 * variance * odds.ln()
+        };
+        Expectation {
+            offset,
+            lowest,
+            chord: setting.chord,
+            penalties: std::array::from_fn(penalty),
+            carried: carried / total(&by_offset),
+        }
+    }
+}

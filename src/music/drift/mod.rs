@@ -1,0 +1,15 @@
+//! Which note was meant. Singers keep their intervals better than their pitch, so the nearest note is often wrong.
+//!
+//! One hidden Markov model, stepped once a note, has two passes: `filter` for the stream and `smoother` for a take.
+
+mod belief;
+pub mod constants;
+mod echoes;
+pub mod expectation;
+pub mod filter;
+pub mod meant_note;
+pub mod model;
+pub mod smoother;
+#[cfg(test)]
+mod tests;
+pub mod tunes;
