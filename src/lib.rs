@@ -68,6 +68,6 @@ pub use music::tuning::Tuning;
 #[doc(hidden)]
 pub use plugin::run_standalone;
 pub use settings::{
-    Choir, EnvelopeMethod, HARMONY_VOICES, HarmonyVoice, InputChannels, MidiTo, Mode, NoteRule,
-    Settings, VoiceRange, VoiceSource,
+    Choir, EnvelopeMethod, HARMONY_VOICES, HarmonyVoice, InputChannels, MidiTo, Mode, NoteChoice,
+    NoteRule, Settings, VoiceRange, VoiceSource,
 };

@@ -17,6 +17,7 @@ use crate::files::output::{Output, ensure_distinct};
 use crate::files::{melody, midi, pitch_track};
 use crate::offline::listener::ListenedHop;
 use crate::offline::pitch_track::PitchReader;
+use crate::settings::{NoteChoice, Settings};
 use crate::take::build::Builder;
 use crate::take::capture::TakeRecorder;
 use crate::take::capture::capturer::HeardHop;
@@ -115,7 +116,8 @@ impl FindPitch {
         listen(listener, &mut reader, None, |hop| outputs.hear(hop))?;
         warn(reader.warning());
         if let Some((output, recorder)) = outputs.notes {
-            let patch = settings.into();
+            // A transcription gives what was sung.
+            let patch = Settings { note_choice: NoteChoice::Nearest, ..settings }.into();
             let planned = plan(&mut Builder::default(), recorder.finish(), &patch);
             midi::write(
                 output,

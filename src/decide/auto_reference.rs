@@ -3,7 +3,10 @@
 //! Pitches and offsets are in semitones. The offset is from the Reference setting.
 
 use crate::dsp::math::slew;
+use crate::music::chord::ChordName;
 use crate::music::grid::Grid;
+use crate::music::pitch::FURTHEST_REFERENCE_SEMITONES;
+use crate::music::scale::NoteSet;
 use crate::music::steady_notes::SteadyNote;
 
 /// Between the offsets that are weighed.
@@ -33,10 +36,14 @@ const AGREED: f32 = 3.4;
 const LEAST_CHANGE_SEMITONES: f32 = 0.04;
 /// From one note to the next: too little to hear in an interval.
 const LARGEST_STEP_SEMITONES: f32 = 0.05;
-/// A band is followed this far either way.
+/// A band is followed this far either way, unless its chords say that it is further.
 const BAND_REACH_SEMITONES: f32 = 0.6;
 /// During a note it is followed no faster than this.
 const BAND_SEMITONES_PER_S: f32 = 0.1;
+/// The chords say which side of the setting the band is on, once one side has held a note more of them for this long.
+const TELLING_LEAD_S: f32 = 1.5;
+/// A lead grows no further, so that a new song can overturn it.
+const MOST_LEAD_S: f32 = 10.0;
 
 pub struct AutoReference {
     /// The Reference setting that it started from. `None` while it is off.
@@ -45,6 +52,8 @@ pub struct AutoReference {
     odds: [f32; OFFSETS],
     /// The logarithm of the odds that recent notes share any one offset, against lying at random.
     agreement: f32,
+    /// By how much the band's chords have fitted the scale better as flat than as sharp, in notes times seconds.
+    flat_lead_s: f32,
     goal: f32,
     offset: f32,
 }
@@ -60,7 +69,8 @@ impl AutoReference {
         let offset = start_hz.map_or(0.0, |_| offset.clamp(offset_at(0), offset_at(OFFSETS - 1)));
         let mut odds = [0.0; OFFSETS];
         odds[(offset / SPACING_SEMITONES + EACH_WAY as f32).round() as usize] = 1.0;
-        let mut fresh = Self { start_hz, odds, agreement: 0.0, goal: offset, offset };
+        let mut fresh =
+            Self { start_hz, odds, agreement: 0.0, flat_lead_s: 0.0, goal: offset, offset };
         fresh.allow_restart(1.0 - TRUST_IN_THE_SETTING);
         fresh
     }
@@ -77,11 +87,37 @@ impl AutoReference {
         self.offset
     }
 
+    /// Weighs the two references that the band may have, a semitone apart, by how its chord fits the scale at each.
+    pub fn hear_chord(&mut self, offset: f32, chord: ChordName, scale: NoteSet, step_s: f32) {
+        let inside =
+            |renaming: f32| chord.transposed(renaming as i32).notes().shared_with(scale) as f32;
+        let gain = inside(offset.ceil()) - inside(offset.ceil() - 1.0);
+        let flatness = offset.ceil() - offset;
+        self.flat_lead_s = match flatness.max(1.0 - flatness) <= FURTHEST_REFERENCE_SEMITONES {
+            true => (self.flat_lead_s + gain * step_s).clamp(-MOST_LEAD_S, MOST_LEAD_S),
+            false => 0.0,
+        };
+    }
+
+    /// Goes back to the nearer of the band's two references.
+    pub fn forget_chords(&mut self) {
+        self.flat_lead_s = 0.0;
+    }
+
     /// `offset` is the band's, to any whole number of semitones. During a note it is followed too slowly to hear.
     pub fn follow_band(&mut self, offset: f32, is_resting: bool, step_s: f32) {
         if self.start_hz.is_some() {
             let goal = offset - (offset - self.offset).round();
-            self.goal = goal - if goal.abs() > BAND_REACH_SEMITONES { goal.round() } else { 0.0 };
+            let mut goal =
+                goal - if goal.abs() > BAND_REACH_SEMITONES { goal.round() } else { 0.0 };
+            if self.flat_lead_s.abs() > TELLING_LEAD_S {
+                goal = offset - offset.ceil() + f32::from(self.flat_lead_s < 0.0);
+                // A glide to the twin would pass through every way of being out of tune.
+                if (goal - self.goal).abs() > 0.5 {
+                    self.offset = goal;
+                }
+            }
+            self.goal = goal;
             self.offset = slew(
                 self.offset,
                 self.goal,

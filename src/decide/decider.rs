@@ -10,6 +10,7 @@
 use std::sync::Arc;
 
 use super::backing::{Backing, BackingInput};
+use super::drift_follower::Guide;
 use super::follower::NoteFollower;
 use super::hold::Hold;
 use super::lead::{Lead, lead_target};
@@ -60,6 +61,7 @@ impl Decider {
 
     pub fn set_vowel_hz(&mut self, vowel_hz: Option<f32>) {
         self.held.hold = Hold::with_vowel(vowel_hz);
+        self.held.meant_semitones = 0.0;
     }
 
     /// The place in the take, in frames, of the audio at `time_s`.
@@ -119,7 +121,10 @@ impl Decider {
 
         let is_open = self.gate.is_open(pitch.level_db, settings.gate_db, hop_s);
         let pitch = pitch.gated(is_open);
-        let live_lead = self.lead.follow(&pitch, ahead, &context, keyboard, hop_time);
+        let guide = self.song.drift.guide(&context, frame);
+        let live_lead =
+            self.lead.follow(&pitch, ahead, guide.as_ref(), &context, keyboard, hop_time);
+        self.song.drift.hear(live_lead.map(|lead| lead.sung), hop_s);
         if let Some(lead) = live_lead.filter(|_| band.key.is_none()) {
             self.song.hear_singer(&lead.sung, &context.song, hop_s);
         }
@@ -134,6 +139,12 @@ impl Decider {
         );
 
         let captures_vowel = self.held.hold.update(settings.hold, pitch, hop_s);
+        if captures_vowel {
+            self.held.meant_semitones = match (played.lead, &guide) {
+                (Some(lead), Some(_)) => lead.sung.note - lead.sung.pitch,
+                _ => 0.0,
+            };
+        }
         let held = self.held.follow(&context, keyboard, hop_time);
 
         let controls = self.shifts.controls(settings, hop_time);
@@ -160,6 +171,7 @@ impl Decider {
             lead: played.lead.map(|lead| controls.lead(lead, played.formant_semitones)),
             lead_gain_db: played.gain_db,
             take_match: played.audio,
+            singer_offset_semitones: guide.map(|guide| guide.expectation.offset),
             band,
             held: held.map(|held| held.sung.pitch),
             captures_vowel,
@@ -181,6 +193,7 @@ impl LiveLead {
         &mut self,
         now: &Pitch,
         ahead: &[Pitch],
+        guide: Option<&Guide>,
         context: &TuningContext,
         keyboard: &Keyboard,
         hop_time: HopTime,
@@ -191,7 +204,10 @@ impl LiveLead {
         };
         let coming =
             (!ahead.is_empty()).then_some(|hops: usize| ahead.get(hops - 1).and_then(frame));
-        let sung = self.follower.hear(frame(now), coming, context.targets.grid(), hop_time.hop_s);
+        self.follower.expectation = guide.map(|guide| guide.expectation).unwrap_or_default();
+        let targets =
+            guide.map_or(context.targets, |guide| context.targets.widened(guide.allowed.chord));
+        let sung = self.follower.hear(frame(now), coming, targets.grid(), hop_time.hop_s);
         let lead = sung.map(|sung| {
             let target = lead_target(sung.note, context, keyboard);
             self.lead.follow(sung, target, context.song.settings, hop_time)
@@ -209,6 +225,8 @@ struct HeldLead {
     hold: Hold,
     lead: Lead,
     held_s: f32,
+    /// From the vowel's pitch to the note that was meant when it was captured.
+    meant_semitones: f32,
 }
 
 impl HeldLead {
@@ -224,7 +242,11 @@ impl HeldLead {
         };
         self.held_s += hop_time.hop_s;
         let pitch = context.reference.to_song(ConcertPitch::of_hz(hz)).0;
-        let sung = Sung::steady(pitch, context.targets.grid().snap(pitch), self.held_s);
+        let sung = Sung::steady(
+            pitch,
+            context.targets.grid().snap(pitch + self.meant_semitones),
+            self.held_s,
+        );
         Some(self.lead.follow(
             sung,
             lead_target(sung.note, context, keyboard),

@@ -1,10 +1,12 @@
 //! Follows the singer's drift in the stream: gathers the voice into notes, and has the model hear each as it ends.
 
-use super::follower::Sung;
-use crate::music::drift::constants::DriftConstants;
+use crate::music::drift::allowed::AllowedNotes;
 use crate::music::drift::expectation::Expectation;
 use crate::music::drift::filter::DriftFilter;
-use crate::music::drift::model::{HeardNote, Model, Setting};
+use crate::music::drift::model::{HeardNote, Model};
+use crate::music::drift::params::DriftParams;
+use crate::records::Sung;
+use crate::take::context::TuningContext;
 
 /// A centre this far from the note's begins another note.
 const NEW_NOTE_SEMITONES: f32 = 0.7;
@@ -12,8 +14,19 @@ const NEW_NOTE_SEMITONES: f32 = 0.7;
 const SHORTEST_GAP_S: f32 = 0.03;
 /// Anything shorter is a pause in a slide.
 const SHORTEST_NOTE_S: f32 = 0.06;
-/// A note's pitch counts for more as it ages, up to this age, since it starts with a scoop.
+/// A note starts with a scoop, so its pitch counts for more as it ages, up to this age.
 const ARRIVED_S: f32 = 0.15;
+/// A chord is heard late, so a note is put to the one that holds at this age.
+const CHORD_HEARD_S: f32 = 0.3;
+/// A key finder names the scale of a singer who is within this of it.
+const SAFE_OFFSET_SEMITONES: f32 = 0.25;
+
+/// What the note follower chooses by.
+#[derive(Clone, Copy)]
+pub struct Guide {
+    pub allowed: AllowedNotes,
+    pub expectation: Expectation,
+}
 
 /// The note that is being sung.
 #[derive(Clone, Copy)]
@@ -25,60 +38,94 @@ struct Gathered {
 
 pub struct DriftFollower {
     filter: DriftFilter,
+    /// `None` while the nearest note is taken.
+    guide: Option<Guide>,
     gathered: Option<Gathered>,
+    /// The note of a chord that the voice is on. It stays allowed while it is held, though the chord moves on.
+    held_tone: Option<i32>,
     silent_s: f32,
     /// The silence since the last note that the model heard.
     pause_s: f32,
-    /// What is expected, and in which setting.
-    expected: Option<(Setting, Expectation)>,
 }
 
 impl Default for DriftFollower {
     fn default() -> Self {
         Self {
-            filter: DriftFilter::new(Model::new(DriftConstants::FITTED)),
+            filter: DriftFilter::new(Model::new(DriftParams::FITTED)),
+            guide: None,
             gathered: None,
+            held_tone: None,
             silent_s: 0.0,
             pause_s: 0.0,
-            expected: None,
         }
     }
 }
 
 impl DriftFollower {
-    /// It changes only between notes, or with the setting, so a held note is never moved by it.
-    pub fn expectation(&mut self, setting: Setting) -> Expectation {
-        self.expected.take_if(|(expected_in, _)| *expected_in != setting);
-        self.expected.get_or_insert_with(|| (setting, self.filter.expect(setting))).1
+    pub fn forget(&mut self) {
+        self.filter.forget();
+        self.guide = None;
+        self.gathered = None;
+        self.held_tone = None;
     }
 
-    /// Called at every hop.
-    pub fn hear(&mut self, sung: Option<Sung>, setting: Setting, hop_s: f32) {
-        self.silent_s = if sung.is_some() { 0.0 } else { self.silent_s + hop_s };
-        let has_ended = |gathered: &mut Gathered| match sung {
-            Some(sung) => (sung.centre - gathered.note.pitch).abs() > NEW_NOTE_SEMITONES,
-            None => self.silent_s >= SHORTEST_GAP_S,
+    /// The part of the singer's offset that could make a key finder name the next key up or down.
+    pub fn excess_semitones(&self) -> f32 {
+        let offset = self.guide.map_or(0.0, |guide| guide.expectation.offset);
+        offset - offset.clamp(-SAFE_OFFSET_SEMITONES, SAFE_OFFSET_SEMITONES)
+    }
+
+    /// Called at every hop, before [`Self::hear`]. It changes only between notes, or with the scale or the chord.
+    pub fn guide(&mut self, context: &TuningContext, frame: Option<i32>) -> Option<Guide> {
+        // Without Auto Key's scale, or a change of key could pass for drift. The model has a key of its own.
+        let song = &context.song;
+        let targets = match song.settings.auto_key {
+            true => song.settings.targets(song.tuning, None),
+            false => context.targets,
         };
-        if let Some(Gathered { note, .. }) = self.gathered.take_if(has_ended)
+        let Some(mut allowed) = (TuningContext { targets, ..*context }).allowed_notes(frame) else {
+            self.forget();
+            return None;
+        };
+        allowed.chord = allowed.chord.with(self.held_tone.into_iter().collect());
+        if self.guide.is_none_or(|guide| guide.allowed != allowed) {
+            self.guide = Some(Guide { allowed, expectation: self.filter.expect(allowed) });
+        }
+        self.guide
+    }
+
+    pub fn hear(&mut self, sung: Option<Sung>, hop_s: f32) {
+        let Some(Guide { allowed, .. }) = self.guide else { return };
+        self.silent_s = if sung.is_some() { 0.0 } else { self.silent_s + hop_s };
+        let is_pause = self.silent_s >= SHORTEST_GAP_S;
+        let has_left = |gathered: &Gathered| {
+            sung.is_some_and(|sung| (sung.centre - gathered.note.pitch).abs() > NEW_NOTE_SEMITONES)
+        };
+        if let Some(Gathered { note, .. }) =
+            self.gathered.take_if(|note| is_pause || has_left(note))
             && note.length_s >= SHORTEST_NOTE_S
         {
             self.filter.hear(HeardNote { pause_s: std::mem::take(&mut self.pause_s), ..note });
-            self.expected = None;
+            self.guide = Some(Guide { allowed, expectation: self.filter.expect(allowed) });
         }
-        let Some(sung) = sung else {
-            self.pause_s += if self.gathered.is_none() { hop_s } else { 0.0 };
-            return;
-        };
-        let note =
-            HeardNote { pitch: sung.centre, length_s: 0.0, pause_s: 0.0, setting, anchor: None };
+        if let Some(sung) = sung {
+            self.gather(sung.centre, allowed, hop_s);
+            self.held_tone = Some(sung.note as i32).filter(|&note| allowed.chord.contains(note));
+        } else if is_pause {
+            self.pause_s += hop_s;
+            self.held_tone = None;
+        }
+    }
+
+    fn gather(&mut self, pitch: f32, allowed: AllowedNotes, hop_s: f32) {
+        let note = HeardNote { pitch, length_s: 0.0, pause_s: 0.0, allowed, anchor: None };
         let Gathered { note, weight } = self.gathered.get_or_insert(Gathered { note, weight: 0.0 });
         note.length_s += hop_s;
-        if note.length_s < 2.0 * ARRIVED_S {
-            // A chord is heard a little late.
-            note.setting = setting;
+        if note.length_s < CHORD_HEARD_S {
+            note.allowed = allowed;
         }
         let share = (note.length_s / ARRIVED_S).min(1.0);
         *weight += share;
-        note.pitch += (sung.centre - note.pitch) * share / *weight;
+        note.pitch += (pitch - note.pitch) * share / *weight;
     }
 }

@@ -7,6 +7,7 @@ use crate::analysis::contour::centre_model::{CentreModel, Estimate};
 use crate::analysis::contour::features::{FUTURE, Features, PAST, WINDOW};
 use crate::analysis::contour::frame::{ContourFrame, STEP_S};
 use crate::dsp::math::{approach, lerp, smoothstep};
+use crate::music::drift::expectation::Expectation;
 use crate::music::grid::Grid;
 use crate::records::Sung;
 
@@ -58,6 +59,7 @@ pub struct NoteFollower {
     window: [Option<ContourFrame>; WINDOW],
     hops_to_next_frame: usize,
     model: CentreModel,
+    pub expectation: Expectation,
     /// `None` once a pause has ended the note.
     note: Option<(Sung, NoteHysteresis)>,
     unvoiced_s: f32,
@@ -75,6 +77,7 @@ impl Default for NoteFollower {
             window: [None; WINDOW],
             hops_to_next_frame: 0,
             model: CentreModel::default(),
+            expectation: Expectation::default(),
             note: None,
             unvoiced_s: 0.0,
             mean_square_vibrato: 0.0,
@@ -152,8 +155,9 @@ impl NoteFollower {
         };
         let mut choice = match self.note {
             Some((_, choice)) if goes_on(choice.note) => choice,
-            _ => NoteHysteresis::new(chosen_by, grid, looks_ahead),
+            _ => NoteHysteresis::new(self.expectation.choose(grid, chosen_by), grid, looks_ahead),
         };
+        choice.expectation = self.expectation;
         choice.update(chosen_by, pitch, estimate, self.steady_vibrato(), grid, step_s);
         self.note = Some((self.describe(pitch, estimate, choice, grid, step_s), choice));
     }
@@ -226,7 +230,9 @@ impl NoteFollower {
             pitch,
             centre: estimate.centre,
             note: choice.note,
-            pull: self.trill_middle(estimate.centre, grid).unwrap_or(choice.guess),
+            pull: self
+                .trill_middle(estimate.centre - self.expectation.offset, grid)
+                .unwrap_or(choice.guess),
             scoop: miss - self.lasting_miss_semitones,
             held_s: last.map_or(0.0, |last| last.held_s + step_s),
             sliding: smoothstep(

@@ -8,11 +8,14 @@ mod auto_reference;
 mod backing;
 mod choir;
 pub mod decider;
-mod drift_follower;
+pub mod drift_follower;
 pub mod follower;
 mod hold;
+mod key_change;
 mod lead;
 mod locator;
+#[cfg(test)]
+mod meant_tests;
 mod note_hysteresis;
 mod playback;
 mod shifts;

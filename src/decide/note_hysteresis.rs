@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use crate::analysis::contour::centre_model::Estimate;
 use crate::dsp::math::{lerp, smoothstep};
+use crate::music::drift::expectation::Expectation;
 use crate::music::grid::Grid;
 
 /// The hysteresis on the way into a note.
@@ -53,6 +54,8 @@ pub struct NoteHysteresis {
     pub guess: f32,
     /// The last guess that was sure, or that lasted.
     pub note: f32,
+    /// It moves the halfway points.
+    pub expectation: Expectation,
     /// From 0 at a new note to 1 once it has lasted.
     commitment: f32,
     /// For how long the guess has not been the note.
@@ -72,6 +75,7 @@ impl NoteHysteresis {
         Self {
             guess: note,
             note,
+            expectation: Expectation::default(),
             commitment: 0.0,
             doubted_s: 0.0,
             elsewhere_s: 0.0,
@@ -113,7 +117,8 @@ impl NoteHysteresis {
             - smoothstep(ARRIVING_PROBABILITY.start, ARRIVING_PROBABILITY.end, estimate.arriving);
         self.commitment = (self.commitment + step_s / COMMIT_S).min(1.0) * settled;
 
-        let nearest = grid.snap(pitch);
+        let nearest = self.expectation.choose(grid, pitch);
+        let pitch = pitch - self.expectation.edge_shift(self.guess, nearest);
         let past_halfway = 0.5 * ((pitch - self.guess).abs() - (pitch - nearest).abs());
         let gap = (nearest - self.guess).abs().min(1.0);
         let is_on_another = gap > 0.0 && (pitch - nearest).abs() < PLAINLY_ON_SEMITONES * gap;

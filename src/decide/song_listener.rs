@@ -2,6 +2,8 @@
 
 use super::auto_key::AutoKey;
 use super::auto_reference::AutoReference;
+use super::drift_follower::DriftFollower;
+use super::key_change::KeyChange;
 use crate::dsp::smooth::{HopTime, Smooth};
 use crate::music::chord::ChordReader;
 use crate::music::hz_to_pitch;
@@ -10,7 +12,7 @@ use crate::music::pitch::Reference;
 use crate::music::scale::NoteSet;
 use crate::music::steady_notes::{SteadyNote, SteadyNotes};
 use crate::records::{Accompaniment, SongEstimate, Sung};
-use crate::settings::Settings;
+use crate::settings::{NoteChoice, Settings};
 use crate::take::context::{SongReader, TuningContext};
 
 /// What one hop brings of the song.
@@ -26,7 +28,9 @@ pub struct SongInput {
 
 #[derive(Default)]
 pub struct SongListener {
+    pub drift: DriftFollower,
     auto_key: AutoKey,
+    key_change: KeyChange,
     auto_reference: AutoReference,
     /// Cut with no regard to the scale, which depends on what they are found to say.
     steady_notes: SteadyNotes,
@@ -50,6 +54,8 @@ impl SongListener {
         self.auto_reference =
             AutoReference::resuming(start_hz(settings), estimate.reference_offset_semitones);
         self.steady_notes = SteadyNotes::default();
+        self.key_change = KeyChange::default();
+        self.drift.forget();
     }
 
     /// Adds what is heard live to `song`. Also returns the band, with its chord named against the reference in force.
@@ -58,13 +64,13 @@ impl SongListener {
         mut song: SongReader<'a>,
         input: &SongInput,
     ) -> (TuningContext<'a>, Accompaniment) {
-        song.live.reference_offset_semitones = self.follow_band_tuning(song.settings, input);
+        song.live.reference_offset_semitones = self.follow_band_tuning(&song, input);
         self.offset_semitones = song.reference_offset_semitones(input.frame);
         let wanted = song.settings.reference().raised(self.offset_semitones);
         let reference =
             Reference { semitones: self.reference.follow(wanted.semitones, input.hop_time) };
 
-        let band = self.follow_band_key(input.band, reference);
+        let band = self.follow_band_key(input, song.settings, reference);
         song.live.key = self.auto_key.followed;
         song.live.band_chord = band.chord;
         song.live.played_chord = self.played_chords.read(input.held_keys, input.hop_time.hop_s);
@@ -73,26 +79,49 @@ impl SongListener {
     }
 
     /// Returns Auto Reference's offset.
-    fn follow_band_tuning(&mut self, settings: &Settings, input: &SongInput) -> f32 {
+    fn follow_band_tuning(&mut self, song: &SongReader, input: &SongInput) -> f32 {
+        let settings = song.settings;
         if let Some(sharp_of_440) = input.band.offset_semitones {
             let offset = sharp_of_440 + 69.0 - hz_to_pitch(settings.reference_hz);
+            let is_scale_given = settings.note_choice == NoteChoice::Meant && !settings.auto_key;
+            match (
+                settings.targets(song.tuning, None).notes().filter(|_| is_scale_given),
+                input.band.chord,
+            ) {
+                (Some(scale), Some(chord)) => {
+                    self.auto_reference.hear_chord(offset, chord, scale, input.hop_time.hop_s)
+                }
+                (Some(_), None) => {}
+                (None, _) => self.auto_reference.forget_chords(),
+            }
             self.auto_reference.follow_band(offset, input.is_resting, input.hop_time.hop_s);
         }
         self.auto_reference.offset_from(start_hz(settings))
     }
 
-    fn follow_band_key(&mut self, band: Accompaniment, reference: Reference) -> Accompaniment {
+    fn follow_band_key(
+        &mut self,
+        input: &SongInput,
+        settings: &Settings,
+        reference: Reference,
+    ) -> Accompaniment {
+        let band = input.band;
         let renaming =
             band.offset_semitones.map_or(0, |offset| (offset - reference.semitones).round() as i32);
+        let chord = band.chord.map(|chord| chord.transposed(renaming));
+        if band.key.is_none() || settings.note_choice == NoteChoice::Nearest {
+            self.key_change = KeyChange::default();
+        }
         if let Some(found) = band.key {
             self.steady_notes = SteadyNotes::default();
-            self.auto_key.follow_band(KeyEstimate {
+            let running = KeyEstimate {
                 best: found.best.transposed(renaming),
                 runner_up: found.runner_up.transposed(renaming),
                 ..found
-            });
+            };
+            self.auto_key.follow_band(self.key_change.hear(chord, running, input.hop_time.hop_s));
         }
-        Accompaniment { chord: band.chord.map(|chord| chord.transposed(renaming)), ..band }
+        Accompaniment { chord, ..band }
     }
 
     /// Learns the key and the reference from the singer. Call it while no band gives them.
@@ -102,7 +131,10 @@ impl SongListener {
         }
         // Against the Reference control, which does not move under a note.
         if let Some(note) = self.steady_notes.hear(sung.centre + self.offset_semitones, hop_s) {
-            self.auto_key.hear(SteadyNote { pitch: note.pitch - self.offset_semitones, ..note });
+            // Auto Key must name the scale as the meant notes do, though the singer sinks past a quarter tone.
+            let drift = if song.settings.auto_key { self.drift.excess_semitones() } else { 0.0 };
+            self.auto_key
+                .hear(SteadyNote { pitch: note.pitch - self.offset_semitones - drift, ..note });
             // Without Auto Key's scale, or a change of key could pass for a change of reference.
             self.auto_reference.hear(note, song.settings.targets(song.tuning, None).grid());
         }

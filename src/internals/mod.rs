@@ -64,7 +64,7 @@ pub mod notes {
 
 /// What it takes to fit the model of the note that was meant.
 pub mod drift {
-    pub use crate::music::drift::{constants, filter, model, smoother, tunes};
+    pub use crate::music::drift::{allowed, filter, model, params, smoother, tunes};
     pub use crate::music::grid::Grid;
 }
 

@@ -4,8 +4,8 @@
 
 pub mod channels;
 pub mod chord;
-pub mod flex;
 pub mod drift;
+pub mod flex;
 pub mod grid;
 pub mod interval;
 pub mod key_finder;

@@ -4,6 +4,9 @@
 
 use super::{hz_to_pitch, pitch_to_hz};
 
+/// The furthest from the Reference control that a scale can show a band or a singer to be. Any further is another key.
+pub const FURTHEST_REFERENCE_SEMITONES: f32 = 0.85;
+
 /// Against 440 Hz. What was sung is kept so, since no setting changes it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub struct ConcertPitch(pub f32);

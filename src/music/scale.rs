@@ -192,6 +192,10 @@ impl NoteSet {
         Self(self.0 & other.0).len()
     }
 
+    pub fn with(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }

@@ -19,7 +19,7 @@ pub struct NoteRules {
 #[derive(Clone, Copy)]
 struct Degrees {
     semitones: [f32; 12],
-    count: usize,
+    notes: NoteSet,
 }
 
 impl Degrees {
@@ -28,7 +28,7 @@ impl Degrees {
         for (degree, note) in semitones.iter_mut().zip(notes.iter()) {
             *degree = note as f32;
         }
-        Self { semitones, count: notes.len() }
+        Self { semitones, notes }
     }
 }
 
@@ -61,12 +61,22 @@ impl<'a> Targets<'a> {
         }
     }
 
+    /// The allowed notes. `None` with a tuning.
+    pub fn notes(&self) -> Option<NoteSet> {
+        self.tuning.is_none().then_some(self.allowed.notes)
+    }
+
+    /// With these notes allowed too.
+    pub fn widened(&self, notes: NoteSet) -> Self {
+        Self { allowed: Degrees::of(self.allowed.notes.with(notes)), ..*self }
+    }
+
     pub fn grid(&self) -> Grid<'_> {
         self.grid_of(&self.allowed)
     }
 
     fn grid_of<'b>(&'b self, degrees: &'b Degrees) -> Grid<'b> {
-        let degrees = &degrees.semitones[..degrees.count];
+        let degrees = &degrees.semitones[..degrees.notes.len()];
         self.tuning
             .map_or(Grid { root: 0.0, period: 12.0, degrees }, |tuning| tuning.grid(self.key))
     }

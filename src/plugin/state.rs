@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
 
+use crate::choices::AsNumber;
 use crate::project::stored::{DAMAGED_CONTROLS_FIELD, WAS_ARMED_FIELD, is_newer};
+use crate::settings::NoteChoice;
 use crate::settings::controls::{Control, Kind};
 
 /// The framework saves only the parameters that it knows, so a newer release's wait in this field.
@@ -49,8 +51,12 @@ pub fn vet(state: &mut PluginState) {
     }
 }
 
+/// State from before a control was added must sound as it did.
 fn when_missing(control: Control) -> f32 {
-    control.default_value()
+    match control.spec.id {
+        "note_choice" => NoteChoice::Nearest.to_number(),
+        _ => control.default_value(),
+    }
 }
 
 fn in_range(control: Control, stored: &ParamValue) -> Option<f32> {

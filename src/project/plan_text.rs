@@ -10,16 +10,21 @@ use super::song_text::{
 };
 use crate::settings::controls::Control;
 use crate::settings::{HARMONY_VOICES, Settings};
-use crate::take::plan::{Plan, PlannedNote, PlannedParts};
+use crate::take::plan::{Meant, Plan, PlannedNote, PlannedParts};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct StoredNote {
     #[serde(skip_serializing_if = "Option::is_none")]
     written: Option<f32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meant: Option<StoredMeant>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     doubtful: bool,
 }
+
+/// The note, the second choice, the doubt, and the singer's offset.
+type StoredMeant = [f32; 4];
 
 /// The lead's note, the key, and each voice's note up to the last that has one.
 type StoredParts = (f32, i32, Vec<Option<f32>>);
@@ -70,13 +75,29 @@ fn parse_settings(values: BTreeMap<String, f32>) -> Settings {
 }
 
 fn write_note(note: PlannedNote) -> StoredNote {
-    StoredNote { written: note.written.map(|pitch| pitch.0), doubtful: note.is_doubtful }
+    StoredNote {
+        written: note.written.map(|pitch| pitch.0),
+        meant: note.meant.map(|meant| {
+            [meant.pitch.0, meant.second_choice.0, meant.doubt, meant.offset_semitones]
+        }),
+        doubtful: note.is_doubtful,
+    }
 }
 
 fn parse_note(note: StoredNote) -> Option<PlannedNote> {
     Some(PlannedNote {
         written: parse_optional(note.written, parse_pitch)?,
+        meant: parse_optional(note.meant, parse_meant)?,
         is_doubtful: note.doubtful,
+    })
+}
+
+fn parse_meant([pitch, second_choice, doubt, offset]: StoredMeant) -> Option<Meant> {
+    Some(Meant {
+        pitch: parse_pitch(pitch)?,
+        second_choice: parse_pitch(second_choice)?,
+        doubt: (0.0..=1.0).contains(&doubt).then_some(doubt)?,
+        offset_semitones: parse_offset(offset)?,
     })
 }
 

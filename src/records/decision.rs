@@ -60,6 +60,8 @@ pub struct Decision {
     pub lead: Option<Shift>,
     pub lead_gain_db: f32,
     pub take_match: Match,
+    /// By how much the singer is sharp of the reference, as far as is known yet. `None` if the nearest note is taken.
+    pub singer_offset_semitones: Option<f32>,
     /// With its chord named against the reference pitch.
     pub band: Accompaniment,
     /// The pitch of the held vowel, if the harmony sings that in place of the voice.

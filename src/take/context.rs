@@ -1,6 +1,7 @@
 //! Says which reference, key and chord hold at an instant. The engine, the builder and the editor all ask here.
 
 use super::contents::Take;
+use super::lane::Span;
 use super::plan::{Plan, PlannedTake};
 use crate::music::chord::ChordName;
 use crate::music::key_finder::Tonality;
@@ -111,16 +112,30 @@ impl<'a> SongReader<'a> {
         captured.and_then(|frame| self.plan.keys.at(frame)).or(self.live.key)
     }
 
+    /// The take's chord, or else the band's, if Hear Chords is on.
+    pub fn heard_chord(&self, frame: Option<i32>) -> Option<ChordName> {
+        let captured = frame.and_then(|frame| self.take.song.chords.span_at(frame));
+        let heard = captured.map(|span| self.name_of(span)).or(self.live.band_chord);
+        heard.filter(|_| self.settings.hear_chords)
+    }
+
+    /// A chord is captured under its nearest name, which is a semitone out if the band is past a quarter tone.
+    pub fn name_of(&self, chord: &Span<ChordName>) -> ChordName {
+        let is_renamed = !chord.is_checked && self.plan.reference_holds_for(self.settings);
+        let offset =
+            self.plan.reference_offset_semitones.filter(|offset| is_renamed && offset.abs() > 0.5);
+        chord.value.transposed(-offset.map_or(0, |offset| offset.round() as i32))
+    }
+
     /// In order: held keys, the take's chord, the band's, the Chord control, and the last chord that was played.
     pub fn chord(&self, frame: Option<i32>) -> NoteSet {
-        let LiveSong { played_chord, is_key_held, band_chord, .. } = self.live;
+        let LiveSong { played_chord, is_key_held, .. } = self.live;
         if is_key_held && !played_chord.is_empty() {
             return played_chord;
         }
-        let heard = frame.and_then(|frame| self.take.song.chords.at(frame)).or(band_chord);
-        let given = match heard {
-            Some(heard) if self.settings.hear_chords => heard.notes(),
-            _ => self.settings.chord.notes(self.settings.chord_root),
+        let given = match self.heard_chord(frame) {
+            Some(heard) => heard.notes(),
+            None => self.settings.chord.notes(self.settings.chord_root),
         };
         if given.is_empty() { played_chord } else { given }
     }
@@ -161,7 +176,6 @@ impl TuningContext<'_> {
 mod tests {
     use super::*;
     use crate::music::chord::Chord;
-    use crate::take::lane::Span;
     use crate::take::testing::{NOTE_FRAMES, take_of};
 
     #[test]

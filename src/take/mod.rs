@@ -20,6 +20,7 @@ mod key_changes;
 pub mod lane;
 pub mod lost;
 mod note;
+mod note_choice;
 pub mod note_finder;
 pub mod note_reading;
 pub mod part_rule;

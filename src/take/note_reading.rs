@@ -34,7 +34,9 @@ impl TuningContext<'_> {
     pub fn target(&self, note: &TakeNote) -> SongPitch {
         note.edit.target.unwrap_or_else(|| match self.song.planned(note).written {
             Some(written) => SongPitch(self.targets.tune(written.0)),
-            None => SongPitch(self.targets.grid().snap(self.sung(note).0)),
+            None => self
+                .meant(note)
+                .unwrap_or_else(|| SongPitch(self.targets.grid().snap(self.sung(note).0))),
         })
     }
 

@@ -10,10 +10,24 @@ use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
 use crate::settings::{HARMONY_VOICES, Settings};
 
+/// What the model of the singer's drift makes of a note.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Meant {
+    pub pitch: SongPitch,
+    /// The next likeliest note.
+    pub second_choice: SongPitch,
+    /// The probability that `pitch` is wrong.
+    pub doubt: f32,
+    /// By how much the singer is sharp here.
+    pub offset_semitones: f32,
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PlannedNote {
     /// Its note in the score, in the singer's key and octave.
     pub written: Option<SongPitch>,
+    /// `None` if the nearest note is taken.
+    pub meant: Option<Meant>,
     pub is_doubtful: bool,
 }
 
@@ -52,6 +66,7 @@ impl Plan {
             assumed.key == now.key
                 && assumed.scale == now.scale
                 && assumed.auto_key == now.auto_key
+                && assumed.note_choice == now.note_choice
                 && assumed.notes == now.notes
         })
     }

@@ -11,8 +11,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use descant::internals::Random;
-use descant::internals::drift::constants::DriftConstants;
 use descant::internals::drift::model::Model;
+use descant::internals::drift::params::DriftParams;
 
 use self::takes::Take;
 pub use self::tunes::count_steps;
@@ -32,9 +32,9 @@ pub fn fit(folder: &Path) -> Result<()> {
         search::choose(&kept.map(|(_, take)| take).chain(&made).collect::<Vec<_>>())
     };
 
-    let constants = choose_without(None);
-    write_constants(&constants)?;
-    let fitted = [Model::new(constants)];
+    let params = choose_without(None);
+    write_params(&params)?;
+    let fitted = [Model::new(params)];
     report_on("Real singers in the fit", &real, &fitted);
     report_on(
         "Exact singers",
@@ -67,10 +67,10 @@ fn report_on(title: &str, takes: &[Take], models: &[Model]) {
 }
 
 /// As source, so that a change to them can be read in a diff.
-fn write_constants(constants: &DriftConstants) -> Result<()> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/constants/drift.rs");
-    let source = format!("// Written by `cargo xtask fit FOLDER meant`.\n{constants:#?}\n");
+fn write_params(params: &DriftParams) -> Result<()> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../assets/params/drift.rs");
+    let source = format!("// Written by `cargo xtask fit FOLDER meant`.\n{params:#?}\n");
     std::fs::write(&path, source).with_context(|| format!("cannot write {}", path.display()))?;
-    println!("Wrote assets/constants/drift.rs");
+    println!("Wrote assets/params/drift.rs");
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Chooses the constants: a coordinate search in their logarithms, held near a first guess.
 
-use descant::internals::drift::constants::{DriftConstants, SingerConstants};
 use descant::internals::drift::model::Model;
+use descant::internals::drift::params::{DriftParams, SingerParams};
 
 use super::takes::Take;
 use super::trial;
@@ -15,11 +15,11 @@ const HARM_WEIGHT: f32 = 1.0;
 
 /// Round numbers, from the scatter and the drift that are plain in the training takes.
 #[rustfmt::skip]
-pub const FIRST_GUESS: DriftConstants = DriftConstants {
+pub const FIRST_GUESS: DriftParams = DriftParams {
     singers: [
-        SingerConstants { share: 0.3, scatter: 0.1, drift: 0.03, mistuning: 0.15, slips: 0.01, jumps: 0.001, carry: 0.1, accidentals: 0.15 },
-        SingerConstants { share: 0.5, scatter: 0.2, drift: 0.06, mistuning: 0.35, slips: 0.03, jumps: 0.003, carry: 0.2, accidentals: 0.01 },
-        SingerConstants { share: 0.2, scatter: 0.35, drift: 0.12, mistuning: 0.4, slips: 0.1, jumps: 0.01, carry: 0.3, accidentals: 0.01 },
+        SingerParams { share: 0.3, scatter: 0.1, drift: 0.03, mistuning: 0.15, slips: 0.01, jumps: 0.001, carry: 0.1, accidentals: 0.15 },
+        SingerParams { share: 0.5, scatter: 0.2, drift: 0.06, mistuning: 0.35, slips: 0.03, jumps: 0.003, carry: 0.2, accidentals: 0.01 },
+        SingerParams { share: 0.2, scatter: 0.35, drift: 0.12, mistuning: 0.4, slips: 0.1, jumps: 0.01, carry: 0.3, accidentals: 0.01 },
     ],
     slip_scatter: 1.0,
     short_s: 0.1,
@@ -39,25 +39,25 @@ pub const FIRST_GUESS: DriftConstants = DriftConstants {
 };
 
 /// Each constant that is chosen, with the most that it may be.
-fn fields(constants: &mut DriftConstants) -> Vec<(&mut f32, f32)> {
+fn fields(params: &mut DriftParams) -> Vec<(&mut f32, f32)> {
     let mut fields = vec![
-        (&mut constants.slip_scatter, 2.0),
-        (&mut constants.short_s, 1.0),
-        (&mut constants.fragment_s, 0.2),
-        (&mut constants.pull, 1.0),
-        (&mut constants.degree_weight, 2.0),
-        (&mut constants.interval_weight, 2.0),
-        (&mut constants.repeat_odds, 4.0),
-        (&mut constants.outside_odds, 1.0),
-        (&mut constants.keyless_odds, 4.0),
-        (&mut constants.key_changes, 0.05),
-        (&mut constants.pause_odds, 30.0),
-        (&mut constants.reading_width, 1.0),
-        (&mut constants.echo_weight, 4.0),
-        (&mut constants.live_variance, 0.1),
-        (&mut constants.live_trust, 3.0),
+        (&mut params.slip_scatter, 2.0),
+        (&mut params.short_s, 1.0),
+        (&mut params.fragment_s, 0.2),
+        (&mut params.pull, 1.0),
+        (&mut params.degree_weight, 2.0),
+        (&mut params.interval_weight, 2.0),
+        (&mut params.repeat_odds, 4.0),
+        (&mut params.outside_odds, 1.0),
+        (&mut params.keyless_odds, 4.0),
+        (&mut params.key_changes, 0.05),
+        (&mut params.pause_odds, 30.0),
+        (&mut params.reading_width, 1.0),
+        (&mut params.echo_weight, 4.0),
+        (&mut params.live_variance, 0.1),
+        (&mut params.live_trust, 3.0),
     ];
-    for singer in &mut constants.singers {
+    for singer in &mut params.singers {
         fields.extend([
             (&mut singer.share, 1.0),
             (&mut singer.scatter, 0.6),
@@ -72,7 +72,7 @@ fn fields(constants: &mut DriftConstants) -> Vec<(&mut f32, f32)> {
     fields
 }
 
-pub fn choose(takes: &[&Take]) -> DriftConstants {
+pub fn choose(takes: &[&Take]) -> DriftParams {
     let (mut best, mut best_merit) = (FIRST_GUESS, merit(FIRST_GUESS, takes));
     for ratio in STEP_RATIOS {
         for n in 0..fields(&mut best).len() {
@@ -92,8 +92,8 @@ pub fn choose(takes: &[&Take]) -> DriftConstants {
     best
 }
 
-pub fn merit(mut constants: DriftConstants, takes: &[&Take]) -> f32 {
-    let model = Model::new(constants);
+pub fn merit(mut params: DriftParams, takes: &[&Take]) -> f32 {
+    let model = Model::new(params);
     let (mut sum, mut weights) = (0.0, 0.0);
     for take in takes {
         // A long take says more than a short one, but it is still one singer.
@@ -108,7 +108,7 @@ pub fn merit(mut constants: DriftConstants, takes: &[&Take]) -> f32 {
         }
     }
     let mut guess = FIRST_GUESS;
-    let pairs = fields(&mut constants).into_iter().zip(fields(&mut guess));
+    let pairs = fields(&mut params).into_iter().zip(fields(&mut guess));
     let strain: f32 = pairs.map(|((now, _), (first, _))| (*now / *first).ln().powi(2)).sum();
     sum / weights - STIFFNESS * strain
 }

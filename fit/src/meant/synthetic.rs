@@ -1,7 +1,8 @@
 //! Singers whom the recordings lack: exact ones with accidentals and changes of key, and steady ones who sink.
 
 use descant::internals::Random;
-use descant::internals::drift::model::{HeardNote, Setting};
+use descant::internals::drift::allowed::AllowedNotes;
+use descant::internals::drift::model::HeardNote;
 
 use super::takes::Take;
 use super::tunes::{WrittenNote, is_in_major, tonic_of};
@@ -59,7 +60,7 @@ fn sing(
             pitch: written.note as f32 + end_offset * n as f32 / NOTES as f32 + miss,
             length_s: (written.beats * BEAT_S).max(0.12),
             pause_s: written.rest_beats * BEAT_S,
-            setting: Setting::CHROMATIC,
+            allowed: AllowedNotes::CHROMATIC,
             anchor: None,
         }
     };

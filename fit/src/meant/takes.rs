@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use descant::Mode;
 use descant::internals::Timing;
-use descant::internals::drift::model::{HeardNote, Setting};
+use descant::internals::drift::allowed::AllowedNotes;
+use descant::internals::drift::model::HeardNote;
 use descant::internals::notes::contour::{ContourFrame, STEP_S};
 use descant::internals::notes::find_notes;
 
@@ -14,7 +15,7 @@ use super::tunes::tonic_of;
 use crate::centre::takes::{body, median, rows, track};
 use crate::data::{files, read_audio, recordings};
 
-/// A shorter note, in points, is heard by the model but is not scored.
+/// A shorter note, in frames, is heard by the model but is not scored.
 const SHORTEST_SCORED: usize = 12;
 /// A singer who is further than this from the score, in semitones, is taken to have chosen another key.
 const OWN_KEY: f32 = 0.75;
@@ -39,22 +40,22 @@ pub fn read(folder: &Path) -> Result<Vec<Take>> {
         if score.is_empty() {
             continue;
         }
-        let points = if contours.contains(path) {
-            let point = |[pitch, level_db]: [f32; 2]| {
+        let frames = if contours.contains(path) {
+            let frame = |[pitch, level_db]: [f32; 2]| {
                 (pitch > 0.0).then_some(ContourFrame { pitch, level_db })
             };
-            rows(path)?.into_iter().map(point).collect()
+            rows(path)?.into_iter().map(frame).collect()
         } else {
             let (samples, rate_hz) = read_audio(path)?;
             track(&samples, Timing::of(Mode::Studio, rate_hz))
         };
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        takes.extend(label(name, &points, &score));
+        takes.extend(label(name, &frames, &score));
     }
     Ok(takes)
 }
 
-/// Each note's points and MIDI number. Empty if the written notes were not published.
+/// Each note's frames and MIDI number. Empty if the written notes were not published.
 fn read_score(path: &Path) -> Result<Vec<(Range<usize>, i32)>> {
     if !path.exists() {
         return Ok(Vec::new());
@@ -72,18 +73,18 @@ fn read_score(path: &Path) -> Result<Vec<(Range<usize>, i32)>> {
 
 fn label(
     name: String,
-    points: &[Option<ContourFrame>],
+    frames: &[Option<ContourFrame>],
     score: &[(Range<usize>, i32)],
 ) -> Option<Take> {
-    let found = find_notes(points);
+    let found = find_notes(frames);
     let notes: Vec<HeardNote> = (found.iter().enumerate())
         .map(|(n, note)| HeardNote {
             pitch: note.pitch,
-            length_s: note.points.len() as f32 * STEP_S,
-            pause_s: (note.points.start - found[..n].last().map_or(0, |last| last.points.end))
+            length_s: note.frames.len() as f32 * STEP_S,
+            pause_s: (note.frames.start - found[..n].last().map_or(0, |last| last.frames.end))
                 as f32
                 * STEP_S,
-            setting: Setting::CHROMATIC,
+            allowed: AllowedNotes::CHROMATIC,
             anchor: None,
         })
         .collect();
@@ -92,7 +93,7 @@ fn label(
         .filter_map(|(span, written)| {
             let body = body(span);
             let shared =
-                |n: &usize| body.clone().filter(|at| found[*n].points.contains(at)).count();
+                |n: &usize| body.clone().filter(|at| found[*n].frames.contains(at)).count();
             let n = (0..found.len()).max_by_key(shared).filter(|n| 2 * shared(n) > body.len())?;
             let octaves = ((found[n].pitch - *written as f32) / 12.0).round() as i32;
             Some((n, written + 12 * octaves))

@@ -1,8 +1,9 @@
 //! Runs both passes over a take, with its key and without, and scores them.
 
 use descant::internals::drift::Grid;
+use descant::internals::drift::allowed::AllowedNotes;
 use descant::internals::drift::filter::DriftFilter;
-use descant::internals::drift::model::{HeardNote, Model, Setting};
+use descant::internals::drift::model::{HeardNote, Model};
 use descant::internals::drift::smoother::choose_notes;
 use descant::internals::network::sigmoid;
 
@@ -44,16 +45,16 @@ pub struct Trial {
 
 /// `tonic` is that of the key that is given.
 pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
-    let allowed = || (0..12).filter(|&note| tonic.is_none_or(|tonic| is_in_major(note, tonic)));
-    let setting = Setting { allowed: allowed().collect(), ..Setting::CHROMATIC };
-    let degrees: Vec<f32> = allowed().map(|note| note as f32).collect();
+    let scale = || (0..12).filter(|&note| tonic.is_none_or(|tonic| is_in_major(note, tonic)));
+    let allowed = AllowedNotes { scale: scale().collect(), ..AllowedNotes::CHROMATIC };
+    let degrees: Vec<f32> = scale().map(|note| note as f32).collect();
     let grid = Grid { root: 0.0, period: 12.0, degrees: &degrees };
     let notes: Vec<HeardNote> =
-        take.notes.iter().map(|note| HeardNote { setting, ..*note }).collect();
+        take.notes.iter().map(|note| HeardNote { allowed, ..*note }).collect();
 
     let mut filter = DriftFilter::new(model.clone());
     let expect = |note: &HeardNote| {
-        let expectation = filter.expect(setting);
+        let expectation = filter.expect(allowed);
         filter.hear(*note);
         expectation
     };

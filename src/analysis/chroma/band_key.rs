@@ -14,9 +14,12 @@ const WITHIN_THE_SCALE: f32 = 0.5;
 /// Each of its notes that lies outside the scale multiplies those odds by this.
 const OUTSIDE_THE_SCALE: f32 = 0.15;
 /// A chord is one fact, however long it lasts. It counts in full after this long.
-const FULL_WEIGHT_S: f32 = 0.8;
+pub const FULL_WEIGHT_S: f32 = 0.8;
 /// Of old chords, counted in the time that new ones take to gain their weight.
 const HALF_LIFE_S: f32 = 15.0;
+
+/// In log odds: two chords that are quite foreign to a key pay for a change, and a few borrowed ones do not.
+pub const COST_OF_A_NEW_KEY: f32 = 7.5;
 
 /// Semitones from a major key up to its relative minor.
 const RELATIVE_MINOR_SEMITONES: usize = 9;
@@ -36,30 +39,19 @@ impl BandKey {
         let held_s =
             self.last.filter(|(last, _)| *last == chord).map_or(0.0, |(_, held_s)| held_s) + step_s;
         self.last = Some((chord, held_s));
-        let is_minor = match chord.kind {
-            Chord::Major | Chord::Major7 | Chord::Dominant7 => Some(false),
-            Chord::Minor | Chord::Minor7 => Some(true),
-            _ => None,
-        };
         if held_s < FULL_WEIGHT_S {
             // Old chords fade only as new ones come, so one long chord does not wipe out the key.
             let kept = 1.0 - approach(2.0 * step_s, HALF_LIFE_S);
             for (tonic, log_odds) in (0..).zip(&mut self.log_odds) {
-                let outside = chord.notes().len()
-                    - chord.notes().shared_with(Scale::Major.notes(Key::of(tonic)));
-                let degree = Key::of(chord.root as i32 - tonic) as usize;
-                let by_notes = WITHIN_THE_SCALE * OUTSIDE_THE_SCALE.powi(outside as i32);
-                let odds = is_minor.map_or(by_notes, |is_minor| {
-                    if is_minor { ON_MINOR[degree] } else { ON_MAJOR[degree] }
-                });
-                *log_odds = kept * *log_odds + odds.ln() * step_s / FULL_WEIGHT_S;
+                *log_odds =
+                    kept * *log_odds + odds_in_key(chord, tonic).ln() * step_s / FULL_WEIGHT_S;
             }
             self.triads_s
                 .as_flattened_mut()
                 .iter_mut()
                 .for_each(|time_s| *time_s = kept * *time_s + 1e-9);
         }
-        if let Some(is_minor) = is_minor {
+        if let Some(is_minor) = is_minor(chord) {
             self.triads_s[usize::from(is_minor)][chord.root as usize] += step_s;
         }
         self.estimate()
@@ -85,4 +77,44 @@ impl BandKey {
             offset: 0.0,
         }
     }
+}
+
+/// `None` for a chord that is neither.
+fn is_minor(chord: ChordName) -> Option<bool> {
+    match chord.kind {
+        Chord::Major | Chord::Major7 | Chord::Dominant7 => Some(false),
+        Chord::Minor | Chord::Minor7 => Some(true),
+        _ => None,
+    }
+}
+
+/// `tonic` is that of the major scale.
+fn odds_in_key(chord: ChordName, tonic: i32) -> f32 {
+    let degree = Key::of(chord.root as i32 - tonic) as usize;
+    match is_minor(chord) {
+        Some(true) => ON_MINOR[degree],
+        Some(false) => ON_MAJOR[degree],
+        None => {
+            let inside = chord.notes().shared_with(Scale::Major.notes(Key::of(tonic)));
+            WITHIN_THE_SCALE * OUTSIDE_THE_SCALE.powi((chord.notes().len() - inside) as i32)
+        }
+    }
+}
+
+/// What a chord that is held for this long says of the major scale on each note.
+pub fn log_odds_in_each_key(chord: ChordName, held_s: f32) -> [f32; 12] {
+    let weight = (held_s / FULL_WEIGHT_S).min(1.0);
+    std::array::from_fn(|tonic| weight * odds_in_key(chord, tonic as i32).ln())
+}
+
+/// The major key on `tonic` or its relative minor, whichever has its own chord for more seconds.
+pub fn name_scale(tonic: usize, chords: impl Iterator<Item = (ChordName, f32)>) -> Tonality {
+    let major = Tonality { key: Key::of(tonic as i32), minor: false };
+    let minor = Tonality { key: Key::of((tonic + RELATIVE_MINOR_SEMITONES) as i32), minor: true };
+    let lead_s = chords.map(|(chord, held_s)| match is_minor(chord) {
+        Some(true) if chord.root == minor.key => held_s,
+        Some(false) if chord.root == major.key => -held_s,
+        _ => 0.0,
+    });
+    if lead_s.sum::<f32>() > 0.0 { minor } else { major }
 }

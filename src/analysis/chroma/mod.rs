@@ -1,6 +1,6 @@
 //! The instruments on the sidechain: their chords, their key and their tuning.
 
-mod band_key;
+pub mod band_key;
 pub mod chords;
 pub mod frames;
 pub mod hindsight;

@@ -22,7 +22,7 @@ impl NotesView {
             let stretch = scene.keys.span_at(span.frames.start.midpoint(span.frames.end));
             let spelling =
                 stretch.map_or(Spelling::default(), |key| scene.context_in(key).spelling());
-            let name = spelling.chord_symbol(span.value);
+            let name = spelling.chord_symbol(scene.song.name_of(span));
             let response =
                 ui.interact(rect, Id::unique(("chord", span.frames.start)), Sense::click());
             let label = || format!("Chord {name} at {:.1} s", seconds(span.frames.start));
@@ -47,7 +47,7 @@ impl NotesView {
                 .accessible_name("Chord menu")
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
             if let Some(chord) =
-                menu.show(|ui| choose(ui, span.value, spelling)).and_then(|shown| shown.inner)
+                menu.show(|ui| choose(ui, scene.song.name_of(span), spelling)).and_then(|shown| shown.inner)
             {
                 scene.store.change(None, |take| {
                     take.song.chords.lay(Span::chosen(span.frames.clone(), chord))

@@ -31,7 +31,7 @@ pub fn weigh_echoes(heard: &[HeardNote], notes: &[MeantNote], weight: f32) -> Ve
         let scale = (first + meant.second_probability) / (first + second).max(f32::MIN_POSITIVE);
         let meant =
             MeantNote { probability: first * scale, second_probability: second * scale, ..meant };
-        let is_on_the_chord = heard[n].setting.chord_tone_at(heard[n].pitch).is_some();
+        let is_on_the_chord = heard[n].allowed.chord_tone_at(heard[n].pitch).is_some();
         if second > first && !is_on_the_chord { meant.swapped() } else { meant }
     };
     notes.iter().enumerate().map(weighed).collect()

@@ -1,6 +1,6 @@
 //! What the stream expects of the next note, in a form that is cheap to ask at every hop.
 
-use super::model::ON_THE_CHORD_SEMITONES;
+use super::allowed::ON_THE_CHORD_SEMITONES;
 use crate::music::grid::Grid;
 use crate::music::scale::NoteSet;
 

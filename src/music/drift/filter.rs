@@ -1,10 +1,11 @@
 //! The pass for the stream: it hears each note as it ends, and says what to expect of the next. It does not allocate.
 
+use super::allowed::AllowedNotes;
 use super::belief::{
     Belief, CANDIDATES, OFFSETS, Reading, add_scaled, candidate, offset_at, product, total,
 };
 use super::expectation::{Expectation, PLACES, REACH};
-use super::model::{HeardNote, MOST_CARRIED, Model, Setting};
+use super::model::{HeardNote, MOST_CARRIED, Model};
 
 /// A state with less than this share of the belief is not worth the time.
 const NEGLIGIBLE: f32 = 1e-4;
@@ -21,9 +22,14 @@ impl DriftFilter {
         Self { belief: Belief::filled(0.0), model, last: None, offset: 0.0 }
     }
 
+    pub fn forget(&mut self) {
+        self.last = None;
+        self.offset = 0.0;
+    }
+
     pub fn hear(&mut self, note: HeardNote) {
         if self.last.is_none() {
-            self.belief = self.model.prior(note.setting);
+            self.belief = self.model.prior(note.allowed);
         }
         self.model.forward(&mut self.belief, self.last.as_ref(), &note);
         self.last = Some(note);
@@ -31,22 +37,21 @@ impl DriftFilter {
     }
 
     fn reading(&self) -> Reading {
-        Reading::of(&self.belief.by_offset(), Some(self.offset), self.model.constants.reading_width)
+        Reading::of(&self.belief.by_offset(), Some(self.offset), self.model.params.reading_width)
     }
 
-    /// Of a note that is sung in `setting`.
-    pub fn expect(&self, setting: Setting) -> Expectation {
+    pub fn expect(&self, allowed: AllowedNotes) -> Expectation {
         let Some(last) = self.last else {
-            return Expectation { chord: setting.chord, ..Expectation::default() };
+            return Expectation { chord: allowed.chord, ..Expectation::default() };
         };
-        let constants = &self.model.constants;
+        let params = &self.model.params;
         let Reading { window, offset } = self.reading();
         let lowest = last.pitch.round() as i32 - REACH;
         let mut odds = [0.0; PLACES];
         let mut by_offset = [0.0; OFFSETS];
         let mut variance = 0.0;
         let mut carried = 0.0;
-        for (kind, singer) in constants.singers.iter().enumerate() {
+        for (kind, singer) in params.singers.iter().enumerate() {
             for (n, row) in self.belief.0[kind].as_flattened().iter().enumerate() {
                 let row = product(row, &window);
                 let chance = total(&row);
@@ -65,15 +70,15 @@ impl DriftFilter {
         }
         let spread = (0..OFFSETS).map(|n| by_offset[n] * (offset_at(n) - offset).powi(2));
         let variance = (variance + spread.sum::<f32>()) / total(&by_offset);
-        let variance = constants.live_variance + constants.live_trust * variance;
+        let variance = params.live_variance + params.live_trust * variance;
         let penalty = |place: usize| {
-            let odds = odds[place] * self.model.setting_odds(setting, lowest + place as i32);
+            let odds = odds[place] * self.model.allowed_odds(allowed, lowest + place as i32);
             -2.0 * variance * odds.ln()
         };
         Expectation {
             offset,
             lowest,
-            chord: setting.chord,
+            chord: allowed.chord,
             penalties: std::array::from_fn(penalty),
             carried: carried / total(&by_offset),
         }

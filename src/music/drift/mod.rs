@@ -2,13 +2,14 @@
 //!
 //! One hidden Markov model, stepped once a note, has two passes: `filter` for the stream and `smoother` for a take.
 
+pub mod allowed;
 mod belief;
-pub mod constants;
 mod echoes;
 pub mod expectation;
 pub mod filter;
 pub mod meant_note;
 pub mod model;
+pub mod params;
 pub mod smoother;
 #[cfg(test)]
 mod tests;

@@ -9,17 +9,16 @@
 use std::array::from_fn;
 use std::f32::consts::LOG2_E;
 
+use super::allowed::AllowedNotes;
 use super::belief::{
     Belief, CANDIDATES, KEYLESS, KEYS, OFFSETS, Offsets, SINGERS, SPACING, add_scaled, candidate,
     offset_at, product, total,
 };
-use super::constants::{DriftConstants, SingerConstants};
+use super::params::{DriftParams, SingerParams};
 use super::tunes::{INTERVALS, STEPS, interval_index};
 use crate::dsp::math::{fast_exp2, greater, lerp};
 use crate::music::scale::{Key, NoteSet, Scale};
 
-/// This near to a note of the chord, that note is meant whatever the singer's offset.
-pub const ON_THE_CHORD_SEMITONES: f32 = 0.3;
 /// A longer silence is a breath between phrases.
 const PAUSE_S: f32 = 0.25;
 /// The chance at each note of another singer, or another song.
@@ -39,47 +38,15 @@ pub const MOST_CARRIED: f32 = 1.0;
 /// The drift is followed this many offsets either way at each note.
 const DRIFT_REACH: usize = 3;
 
-/// What is known of the song at a note.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Setting {
-    /// The notes that may be chosen. Never empty.
-    pub allowed: NoteSet,
-    /// The notes of the chord that is heard, which are allowed too. Empty if there is none.
-    pub chord: NoteSet,
-}
-
-impl Setting {
-    pub const CHROMATIC: Self = Self { allowed: NoteSet::ALL, chord: NoteSet::NONE };
-
-    pub fn allows(&self, note: i32) -> bool {
-        self.allowed.contains(note) || self.chord.contains(note)
-    }
-
-    /// The note of the chord that `pitch` is plainly on, if any.
-    pub fn chord_tone_at(&self, pitch: f32) -> Option<i32> {
-        let note = pitch.round();
-        ((pitch - note).abs() < ON_THE_CHORD_SEMITONES && self.chord.contains(note as i32))
-            .then_some(note as i32)
-    }
-
-    /// The allowed notes, from the nearest to `pitch` outwards.
-    pub fn allowed_near(&self, pitch: f32) -> impl Iterator<Item = i32> {
-        let nearest = pitch.round() as i32;
-        let side = if pitch < nearest as f32 { -1 } else { 1 };
-        let notes = (1..=12).flat_map(move |away| [nearest + side * away, nearest - side * away]);
-        std::iter::once(nearest).chain(notes).filter(|&note| self.allows(note))
-    }
-}
-
 /// A note as it was sung.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct HeardNote {
     /// Its centre, against the reference pitch.
     pub pitch: f32,
     pub length_s: f32,
     /// The silence before it.
     pub pause_s: f32,
-    pub setting: Setting,
+    pub allowed: AllowedNotes,
     /// The note that the user, or a score, says it is.
     pub anchor: Option<i32>,
 }
@@ -87,7 +54,7 @@ pub struct HeardNote {
 /// The constants, and the tables that follow from them.
 #[derive(Clone)]
 pub struct Model {
-    pub constants: DriftConstants,
+    pub params: DriftParams,
     /// The odds of each interval from each degree of the key, and last in no key.
     steps: [[f32; INTERVALS]; KEYS],
     /// For each singer: the offset at a fresh start.
@@ -100,7 +67,7 @@ pub struct Model {
 type Likelihoods = [[Offsets; CANDIDATES]; CANDIDATES];
 
 impl Model {
-    pub fn new(constants: DriftConstants) -> Self {
+    pub fn new(params: DriftParams) -> Self {
         let shares = STEPS.as_chunks::<INTERVALS>().0;
         let in_any_key: [f32; INTERVALS] = from_fn(|n| shares.iter().map(|row| row[n]).sum());
         let steps = from_fn(|degree| {
@@ -110,27 +77,27 @@ impl Model {
                     .map_or(1.0, |row| row[n] / row.iter().sum::<f32>() / in_any_key[n])
             };
             normalised(from_fn(|n| {
-                let repeat = if n == interval_index(0) { constants.repeat_odds } else { 1.0 };
+                let repeat = if n == interval_index(0) { params.repeat_odds } else { 1.0 };
                 // Fewer semitones than tones lie in a key, which is no reason to think them rare in no key.
                 let spread = match degree {
                     KEYLESS => in_any_key[n.saturating_sub(1)..INTERVALS.min(n + 2)].iter().sum(),
                     _ => in_any_key[n],
                 };
                 repeat
-                    * by_degree(n).powf(constants.degree_weight)
-                    * spread.powf(constants.interval_weight)
+                    * by_degree(n).powf(params.degree_weight)
+                    * spread.powf(params.interval_weight)
             }))
         });
-        let starts = constants
+        let starts = params
             .singers
             .map(|singer| normalised(from_fn(|place| bell(offset_at(place), singer.mistuning))));
-        let drifts = constants.singers.map(|singer| drift_kernel(singer.drift));
-        Self { constants, steps, starts, drifts }
+        let drifts = params.singers.map(|singer| drift_kernel(singer.drift));
+        Self { params, steps, starts, drifts }
     }
 
     /// Before anything is sung.
-    pub fn prior(&self, setting: Setting) -> Belief {
-        let (keys, singers) = (self.key_shares(setting), self.singer_shares());
+    pub fn prior(&self, allowed: AllowedNotes) -> Belief {
+        let (keys, singers) = (self.key_shares(allowed), self.singer_shares());
         Belief(from_fn(|singer| {
             keys.map(|key| [self.starts[singer].map(|start| start * key * singers[singer]); _])
         }))
@@ -138,7 +105,7 @@ impl Model {
 
     /// From the belief at `last` to that at `note`.
     pub fn forward(&self, belief: &mut Belief, last: Option<&HeardNote>, note: &HeardNote) {
-        let keys = self.key_shares(note.setting);
+        let keys = self.key_shares(note.allowed);
         if let Some(last) = last {
             self.wander(belief, &keys, last, note, Direction::Forward);
         }
@@ -147,22 +114,22 @@ impl Model {
 
     /// From the likelihood of the notes after `note`, to that of the notes after `last`.
     pub fn backward(&self, later: &mut Belief, last: &HeardNote, note: &HeardNote) {
-        let keys = self.key_shares(note.setting);
+        let keys = self.key_shares(note.allowed);
         self.sing(later, &keys, Some(last), note, Direction::Backward);
         self.wander(later, &keys, last, note, Direction::Backward);
     }
 
     /// The odds that a singer's tune goes from one note to another in a key.
     pub fn step_odds(&self, singer: usize, key: usize, from: i32, to: i32) -> f32 {
-        self.mixed_step_odds(self.constants.singers[singer].accidentals, key, from, to)
+        self.mixed_step_odds(self.params.singers[singer].accidentals, key, from, to)
     }
 
     /// What the scale and the chord add to that.
-    pub fn setting_odds(&self, setting: Setting, note: i32) -> f32 {
-        match (setting.chord.contains(note), setting.allowed.contains(note)) {
+    pub fn allowed_odds(&self, allowed: AllowedNotes, note: i32) -> f32 {
+        match (allowed.chord.contains(note), allowed.scale.contains(note)) {
             (true, _) => CHORD_TONE_ODDS,
             (false, true) => 1.0,
-            (false, false) => self.constants.outside_odds,
+            (false, false) => self.params.outside_odds,
         }
     }
 
@@ -173,18 +140,18 @@ impl Model {
     }
 
     fn singer_shares(&self) -> [f32; SINGERS] {
-        normalised(self.constants.singers.map(|singer| singer.share))
+        normalised(self.params.singers.map(|singer| singer.share))
     }
 
     /// A scale that lies within some major scales is in one of those keys. Any other may be in any key.
-    fn key_shares(&self, setting: Setting) -> [f32; KEYS] {
+    fn key_shares(&self, allowed: AllowedNotes) -> [f32; KEYS] {
         let holds_scale: [bool; 12] = from_fn(|key| {
-            Scale::Major.notes(Key::of(key as i32)).shared_with(setting.allowed)
-                == setting.allowed.len()
+            Scale::Major.notes(Key::of(key as i32)).shared_with(allowed.scale)
+                == allowed.scale.len()
         });
         let is_known = holds_scale.contains(&true);
         normalised(from_fn(|key| match key {
-            KEYLESS => self.constants.keyless_odds / if is_known { 12.0 } else { 1.0 },
+            KEYLESS => self.params.keyless_odds / if is_known { 12.0 } else { 1.0 },
             _ => f32::from(holds_scale[key] || !is_known),
         }))
     }
@@ -198,14 +165,14 @@ impl Model {
         note: &HeardNote,
         direction: Direction,
     ) {
-        let odds = if note.pause_s > PAUSE_S { self.constants.pause_odds } else { 1.0 };
-        let key_changes = match note.setting.allowed == last.setting.allowed {
-            true => (self.constants.key_changes * odds).min(0.5),
+        let odds = if note.pause_s > PAUSE_S { self.params.pause_odds } else { 1.0 };
+        let key_changes = match note.allowed.scale == last.allowed.scale {
+            true => (self.params.key_changes * odds).min(0.5),
             false => 1.0,
         };
         let move_offsets = |belief: &mut Belief| {
             for (singer, by_key) in belief.0.iter_mut().enumerate() {
-                let jumps = (self.constants.singers[singer].jumps * odds).min(0.5);
+                let jumps = (self.params.singers[singer].jumps * odds).min(0.5);
                 for (by_note, _) in by_key.iter_mut().zip(keys).filter(|(_, share)| **share > 0.0) {
                     by_note
                         .iter_mut()
@@ -289,7 +256,7 @@ impl Model {
         let notes: [i32; CANDIDATES] = from_fn(|place| candidate(note.pitch, place));
         let last_notes: [i32; CANDIDATES] =
             from_fn(|place| candidate(last.unwrap_or(note).pitch, place));
-        for (by_key, singer) in belief.0.iter_mut().zip(&self.constants.singers) {
+        for (by_key, singer) in belief.0.iter_mut().zip(&self.params.singers) {
             let likelihoods = self.likelihoods(singer, last, note);
             let keyless_share = lerp(singer.accidentals, 1.0, fragments);
             for (key, by_note) in by_key.iter_mut().enumerate() {
@@ -316,21 +283,21 @@ impl Model {
     }
 
     fn fragment_chance(&self, note: &HeardNote) -> f32 {
-        1.0 / (1.0 + (note.length_s / self.constants.fragment_s).powi(3))
+        1.0 / (1.0 + (note.length_s / self.params.fragment_s).powi(3))
     }
 
     fn likelihoods(
         &self,
-        singer: &SingerConstants,
+        singer: &SingerParams,
         last: Option<&HeardNote>,
         note: &HeardNote,
     ) -> Likelihoods {
-        let DriftConstants { short_s, slip_scatter, pull, .. } = self.constants;
+        let DriftParams { short_s, slip_scatter, pull, .. } = self.params;
         let scatter = singer.scatter * (1.0 + short_s / note.length_s).sqrt();
         let slips = lerp(singer.slips, 1.0, self.fragment_chance(note));
         let carry = last.map_or(0.0, |last| singer.carry * (1.0 - self.fragment_chance(last)));
-        let pull = pull * if note.setting.chord.is_empty() { 1.0 } else { BAND_PULL };
-        let is_in_a_scale = note.setting.allowed != NoteSet::ALL;
+        let pull = pull * if note.allowed.chord.is_empty() { 1.0 } else { BAND_PULL };
+        let is_in_a_scale = note.allowed.scale != NoteSet::ALL;
         let pulled: Offsets = from_fn(|place| {
             let offset = offset_at(place);
             let is_too_far = is_in_a_scale && offset.abs() > FURTHEST_IN_A_SCALE_SEMITONES;
@@ -347,7 +314,7 @@ impl Model {
             from_fn(|to| {
                 let meant = candidate(note.pitch, to);
                 let is_overruled = anchor.is_some_and(|anchor| anchor != meant);
-                let odds = self.setting_odds(note.setting, meant)
+                let odds = self.allowed_odds(note.allowed, meant)
                     * if is_overruled { REWRITE_ODDS } else { 1.0 };
                 let mut likelihoods = pulled;
                 for (likelihood, expected_miss) in likelihoods.iter_mut().zip(&expected_miss) {

@@ -24,7 +24,7 @@ pub fn choose_notes(model: &Model, notes: &[HeardNote]) -> Vec<MeantNote> {
             checkpoints.push(later.clone());
         }
     }
-    let mut belief = model.prior(first.setting);
+    let mut belief = model.prior(first.allowed);
     let mut chosen: Vec<MeantNote> = Vec::with_capacity(notes.len());
     let mut laters = Vec::with_capacity(notes.len().min(NOTES_AT_ONCE));
     for mut later in checkpoints.into_iter().rev() {
@@ -40,7 +40,7 @@ pub fn choose_notes(model: &Model, notes: &[HeardNote]) -> Vec<MeantNote> {
         }
         laters.clear();
     }
-    weigh_echoes(notes, &chosen, model.constants.echo_weight)
+    weigh_echoes(notes, &chosen, model.params.echo_weight)
 }
 
 fn choose(
@@ -55,27 +55,27 @@ fn choose(
         add_scaled(&mut by_note[n % CANDIDATES], &product(before, after), 1.0);
     }
     by_note.iter().for_each(|row| add_scaled(&mut by_offset, row, 1.0));
-    let Reading { window, offset } = Reading::of(&by_offset, beside, model.constants.reading_width);
+    let Reading { window, offset } = Reading::of(&by_offset, beside, model.params.reading_width);
     let chances = by_note.map(|row| total(&product(&row, &window)));
     let sum: f32 = chances.iter().sum();
 
     // A candidate that is not allowed votes for the nearest that is. The sung pitch breaks a tie.
-    let (setting, aim) = (heard.setting, heard.pitch - offset);
+    let (allowed, aim) = (heard.allowed, heard.pitch - offset);
     let votes: [Option<i32>; CANDIDATES] = std::array::from_fn(|place| {
         let note = candidate(heard.pitch, place) as f32;
-        setting.allowed_near(note + 0.1 * (aim - note).clamp(-1.0, 1.0)).next()
+        allowed.near(note + 0.1 * (aim - note).clamp(-1.0, 1.0)).next()
     });
     let probability_of = |note: i32| {
         let voters = votes.iter().zip(chances).filter(|(vote, _)| **vote == Some(note));
         voters.map(|(_, chance)| chance).sum::<f32>() / sum
     };
     let likeliest_but = |taken: Option<i32>| {
-        let others = setting.allowed_near(aim).filter(|&note| Some(note) != taken).take(CANDIDATES);
+        let others = allowed.near(aim).filter(|&note| Some(note) != taken).take(CANDIDATES);
         others.reduce(
             |best, note| if probability_of(note) > probability_of(best) { note } else { best },
         )
     };
-    let note = setting.chord_tone_at(heard.pitch).or(likeliest_but(None));
+    let note = allowed.chord_tone_at(heard.pitch).or(likeliest_but(None));
     let note = note.unwrap_or(aim.round() as i32);
     let second = likeliest_but(Some(note)).unwrap_or(note);
     MeantNote {

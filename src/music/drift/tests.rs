@@ -1,8 +1,9 @@
 //! Both passes, on notes with no audio.
 
-use super::constants::DriftConstants;
+use super::allowed::AllowedNotes;
 use super::filter::DriftFilter;
-use super::model::{HeardNote, Model, Setting};
+use super::model::{HeardNote, Model};
+use super::params::DriftParams;
 use super::smoother::choose_notes;
 use crate::music::grid::Grid;
 use crate::music::scale::{Key, NoteSet, Scale};
@@ -11,14 +12,14 @@ const TUNE: [i32; 24] = [
     60, 62, 64, 65, 67, 67, 69, 67, 65, 64, 62, 64, 60, 64, 67, 72, 71, 69, 67, 65, 64, 62, 62, 60,
 ];
 
-fn in_c_major() -> Setting {
-    Setting { allowed: Scale::Major.notes(Key::C), ..Setting::CHROMATIC }
+fn in_c_major() -> AllowedNotes {
+    AllowedNotes { scale: Scale::Major.notes(Key::C), ..AllowedNotes::CHROMATIC }
 }
 
 /// `offset` is given the share of the tune that has been sung. Each note misses by up to `scatter` more.
 fn sung(
     tune: &[i32],
-    setting: Setting,
+    allowed: AllowedNotes,
     scatter: f32,
     offset: impl Fn(f32) -> f32,
 ) -> Vec<HeardNote> {
@@ -28,24 +29,24 @@ fn sung(
             + scatter * (2.3 * n as f32).sin(),
         length_s: 0.35,
         pause_s: 0.05,
-        setting,
+        allowed,
         anchor: None,
     };
     tune.iter().enumerate().map(heard).collect()
 }
 
 fn in_a_take(notes: &[HeardNote]) -> Vec<i32> {
-    let chosen = choose_notes(&Model::new(DriftConstants::FITTED), notes);
+    let chosen = choose_notes(&Model::new(DriftParams::FITTED), notes);
     chosen.iter().map(|meant| meant.note).collect()
 }
 
 fn in_the_stream(notes: &[HeardNote]) -> Vec<i32> {
-    let mut filter = DriftFilter::new(Model::new(DriftConstants::FITTED));
+    let mut filter = DriftFilter::new(Model::new(DriftParams::FITTED));
     let choose = |note: &HeardNote| {
-        let allowed = (0..12).filter(|&degree| note.setting.allows(degree));
-        let degrees: Vec<f32> = allowed.map(|degree| degree as f32).collect();
+        let scale = (0..12).filter(|&degree| note.allowed.allows(degree));
+        let degrees: Vec<f32> = scale.map(|degree| degree as f32).collect();
         let grid = Grid { root: 0.0, period: 12.0, degrees: &degrees };
-        let chosen = filter.expect(note.setting).choose(grid, note.pitch);
+        let chosen = filter.expect(note.allowed).choose(grid, note.pitch);
         filter.hear(*note);
         chosen as i32
     };
@@ -60,36 +61,36 @@ fn assert_both_passes_give(tune: &[i32], notes: &[HeardNote]) {
 #[test]
 fn a_singer_who_sinks_keeps_the_tune() {
     let tune = TUNE.repeat(2);
-    for setting in [Setting::CHROMATIC, in_c_major()] {
-        assert_both_passes_give(&tune, &sung(&tune, setting, 0.12, |share| -0.8 * share));
+    for allowed in [AllowedNotes::CHROMATIC, in_c_major()] {
+        assert_both_passes_give(&tune, &sung(&tune, allowed, 0.12, |share| -0.8 * share));
     }
 }
 
 #[test]
 fn an_exact_singer_keeps_every_accidental() {
     let tune = [&TUNE[..], &[64, 63, 62, 61, 60, 66, 67, 70, 69, 68, 67, 63, 64, 60]].concat();
-    assert_both_passes_give(&tune, &sung(&tune, Setting::CHROMATIC, 0.08, |_| 0.0));
+    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::CHROMATIC, 0.08, |_| 0.0));
 }
 
 #[test]
 fn a_last_chorus_a_semitone_up_stays_there() {
     // Long enough to be worked out in two stretches.
     let tune = [TUNE.repeat(10), TUNE.map(|note| note + 1).repeat(3)].concat();
-    assert_both_passes_give(&tune, &sung(&tune, Setting::CHROMATIC, 0.2, |_| 0.0));
+    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::CHROMATIC, 0.2, |_| 0.0));
 }
 
 #[test]
 fn a_note_of_the_chord_stays_though_the_singer_is_flat_and_the_scale_lacks_it() {
     let mut notes = sung(&TUNE, in_c_major(), 0.2, |share| -0.7 * share);
-    let e_major = Setting { chord: NoteSet::on(Key::E, &[0, 4, 7]), ..in_c_major() };
-    notes.push(HeardNote { pitch: 68.1, setting: e_major, ..notes[0] });
+    let e_major = AllowedNotes { chord: NoteSet::on(Key::E, &[0, 4, 7]), ..in_c_major() };
+    notes.push(HeardNote { pitch: 68.1, allowed: e_major, ..notes[0] });
     assert_both_passes_give(&[&TUNE[..], &[68]].concat(), &notes);
 }
 
 #[test]
 fn one_checked_note_settles_a_take_that_lies_between_two_keys() {
     for (offset, other_way) in [(-0.45, -1), (0.45, 1)] {
-        let mut notes = sung(&TUNE, Setting::CHROMATIC, 0.1, |_| offset);
+        let mut notes = sung(&TUNE, AllowedNotes::CHROMATIC, 0.1, |_| offset);
         assert_eq!(in_a_take(&notes), TUNE);
         notes[5].anchor = Some(TUNE[5] + other_way);
         assert_eq!(in_a_take(&notes), TUNE.map(|note| note + other_way));
@@ -98,7 +99,7 @@ fn one_checked_note_settles_a_take_that_lies_between_two_keys() {
 
 #[test]
 fn rewriting_one_note_of_an_exact_singer_leaves_the_others() {
-    let mut notes = sung(&TUNE, Setting::CHROMATIC, 0.08, |_| 0.0);
+    let mut notes = sung(&TUNE, AllowedNotes::CHROMATIC, 0.08, |_| 0.0);
     notes[5].anchor = Some(TUNE[5] + 1);
     let chosen = in_a_take(&notes);
     assert_eq!((&chosen[..5], &chosen[6..]), (&TUNE[..5], &TUNE[6..]));
@@ -108,7 +109,7 @@ fn rewriting_one_note_of_an_exact_singer_leaves_the_others() {
 fn a_note_between_two_of_the_scale_is_the_most_doubtful_and_offers_both() {
     let mut notes = sung(&TUNE, in_c_major(), 0.15, |_| 0.0);
     notes[9].pitch = 64.5;
-    let chosen = choose_notes(&Model::new(DriftConstants::FITTED), &notes);
+    let chosen = choose_notes(&Model::new(DriftParams::FITTED), &notes);
     let least_sure = chosen.iter().min_by(|a, b| a.probability.total_cmp(&b.probability));
     assert_eq!(least_sure, Some(&chosen[9]));
     assert!(matches!((chosen[9].note, chosen[9].second), (64, 65) | (65, 64)));

@@ -3,13 +3,15 @@
 use super::key_sections::{self, KeySection};
 use super::memo::Memo;
 use super::score::{self, ScoreFit, ScoreReport};
-use super::{doubt, keys, parts};
+use super::{doubt, keys, meant, parts, reference};
+use crate::music::drift::model::HeardNote;
 use crate::music::pitch::Reference;
+use crate::settings::NoteChoice;
 use crate::settings::patch::Patch;
 use crate::take::Take;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::lane::Span;
-use crate::take::plan::{Plan, PlannedNote};
+use crate::take::plan::{Meant, Plan, PlannedNote};
 use crate::take::song::{MelodyNote, Score};
 
 /// A plan, and what was found on the way that a user may want to be told.
@@ -27,6 +29,7 @@ pub struct Builder {
     sung_offset: Memo<Vec<MelodyNote>, Option<f32>>,
     sung_keys: Memo<Vec<MelodyNote>, Vec<KeySection>>,
     score_fit: Memo<(Vec<MelodyNote>, Score), ScoreFit>,
+    meant: Memo<Vec<HeardNote>, Vec<Meant>>,
 }
 
 impl Builder {
@@ -38,8 +41,7 @@ impl Builder {
         built.plan.assumed = Some(*settings);
 
         if settings.auto_reference && has_hindsight {
-            built.plan.reference_offset_semitones =
-                self.reference_offset(take, settings.reference());
+            built.plan.reference_offset_semitones = self.reference_offset(take, patch);
         }
         let reference = read(take, &built.plan, patch, live).reference();
         if settings.auto_key {
@@ -49,7 +51,7 @@ impl Builder {
                     .get(take.melody(reference), |sung| key_sections::sections(sung))
                     .clone();
             }
-            built.plan.keys = keys::plan(take, &built.sung_keys);
+            built.plan.keys = keys::plan(take, &built.sung_keys, settings.note_choice);
         }
 
         let mut notes = vec![PlannedNote::default(); take.notes.len()];
@@ -63,6 +65,15 @@ impl Builder {
         }
         set_notes(&mut built.plan, take, &notes);
 
+        if let Some(heard) = meant::heard_notes(&read(take, &built.plan, patch, live)) {
+            for (note, meant) in
+                notes.iter_mut().zip(self.meant.get(heard, |heard| meant::choose(heard)))
+            {
+                note.meant = Some(*meant);
+            }
+            set_notes(&mut built.plan, take, &notes);
+        }
+
         doubt::mark(&mut notes, &read(take, &built.plan, patch, live));
         set_notes(&mut built.plan, take, &notes);
         built.plan.parts = parts::plan(&read(take, &built.plan, patch, live));
@@ -70,15 +81,25 @@ impl Builder {
     }
 
     /// From the Reference control to the band's pitch, or else the singer's.
-    fn reference_offset(&mut self, take: &Take, control: Reference) -> Option<f32> {
+    fn reference_offset(&mut self, take: &Take, patch: &Patch) -> Option<f32> {
+        let settings = &patch.settings;
+        let control = settings.reference();
         let sharp_of_440 = take.song.band_offset_semitones.or_else(|| {
             *self.sung_offset.get(take.melody(Reference::default()), |sung| {
                 key_sections::main_key(&key_sections::sections(sung)).map(|found| found.offset)
             })
         })?;
-        // Pitches a semitone apart fit alike, and the one nearest to the control is taken.
         let offset = sharp_of_440 - control.semitones;
-        Some(offset - offset.round())
+        let nearest = offset - offset.round();
+        // References a semitone apart fit alike, unless a scale was given.
+        let scale = settings.targets(patch.tuning.as_deref(), None).notes();
+        Some(
+            match scale.filter(|_| settings.note_choice == NoteChoice::Meant && !settings.auto_key)
+            {
+                Some(scale) => reference::offset_that_fits(scale, take, control, nearest),
+                None => nearest,
+            },
+        )
     }
 }
 

@@ -9,7 +9,7 @@ use crate::music::chord::{Chord, ChordName};
 use crate::music::pitch::{Reference, SongPitch};
 use crate::music::scale::{Key, Scale};
 use crate::settings::patch::Patch;
-use crate::settings::{Settings, VoiceSource};
+use crate::settings::{NoteChoice, Settings, VoiceSource};
 use crate::take::Take;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::lane::Span;
@@ -153,6 +153,61 @@ fn a_control_that_differs_from_what_the_plan_assumed_has_the_live_rule_decide() 
     let mut now = assumed;
     now.voices[0].interval = crate::Interval::new(-3).unwrap();
     assert_eq!(read(&take, assumed, now, first_voice), [[62.0], [57.0]]);
+}
+
+#[test]
+fn a_sinking_singer_and_the_backing_keep_the_tune_until_nearest_is_chosen() {
+    let sung: Vec<f32> = (0u8..).zip(TUNE).map(|(n, note)| note - 0.035 * f32::from(n)).collect();
+    let mut meant = Settings::default();
+    meant.voices[0].on = true;
+    let take = take_of(&sung);
+    assert_eq!(targets(&take, meant), TUNE);
+    assert_eq!(
+        read(&take, meant, meant, first_voice),
+        read(&take_of(&TUNE), meant, meant, first_voice)
+    );
+    let last = |now| read(&take, meant, now, |song| song.context(None).target(&take.notes[23]).0);
+    assert_eq!(last(Settings { scale: Scale::WholeTone, key: Key::D, ..meant }), 60.0);
+    assert_eq!(last(Settings { note_choice: NoteChoice::Nearest, ..meant }), 59.0);
+}
+
+#[test]
+fn correcting_one_note_plans_the_others_again() {
+    let mut take = take_of(&TUNE.map(|note| note - 0.47));
+    assert_eq!(targets(&take, Settings::default()), TUNE);
+    take.edit(3).move_to(None, SongPitch(TUNE[3] - 1.0));
+    assert_eq!(targets(&take, Settings::default()), TUNE.map(|note| note - 1.0));
+}
+
+#[test]
+fn the_bands_chords_say_where_its_key_changes() {
+    let sung = [TUNE, TUNE, TUNE.map(|pitch| pitch + 1.0)].concat();
+    let mut take = take_of(&sung);
+    for (bar, root) in (0..18).zip([0, 5, 7].repeat(6)) {
+        let frames = 4 * bar * NOTE_FRAMES..4 * (bar + 1) * NOTE_FRAMES;
+        lay(&mut take, frames, Key::of(root + bar / 12), Chord::Major);
+    }
+    let heard = crate::music::key_finder::Tonality { key: Key::C, minor: false };
+    take.song.keys.lay(Span::heard(0..72 * NOTE_FRAMES, heard));
+    assert_eq!(targets(&take, Settings { auto_key: true, ..Settings::default() }), sung);
+}
+
+#[test]
+fn the_scale_says_that_a_band_is_past_a_quarter_tone_and_its_chords_are_named_for_that() {
+    let mut take = take_of(&TUNE.map(|pitch| pitch - 0.6));
+    take.song.band_offset_semitones = Some(0.4);
+    lay(&mut take, 0..NOTE_FRAMES, Key::B, Chord::Major);
+    let settings = Settings {
+        auto_reference: true,
+        hear_chords: true,
+        scale: Scale::Major,
+        ..Settings::default()
+    };
+    assert_eq!(targets(&take, settings), TUNE);
+    read(&take, settings, settings, |song| {
+        assert!((song.reference().semitones + 0.6).abs() < 0.01);
+        assert_eq!(song.heard_chord(Some(0)).map(|chord| chord.root), Some(Key::C));
+    });
 }
 
 proptest! {

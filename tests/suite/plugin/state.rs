@@ -159,6 +159,16 @@ fn a_parameter_that_the_state_lacks_takes_its_default() {
 }
 
 #[test]
+fn an_older_project_keeps_the_nearest_notes() {
+    in_both_formats(|format| {
+        let mut host = Host::new(format);
+        assert_eq!(host.shown("Note Choice"), "Meant");
+        assert!(host.load_json(r#"{"params":{},"fields":{"format_version":"2"}}"#));
+        assert_eq!(host.shown("Note Choice"), "Nearest");
+    });
+}
+
+#[test]
 fn the_heard_key_outlasts_a_stop_and_is_saved_so_that_a_bounce_equals_playback() {
     let notes = verses(62.0, 1);
     let song = buzz(0.3 * notes.len() as f32, |t| melody(&notes, 0.3, 0.03, t));

@@ -1,7 +1,7 @@
 // Written by `cargo xtask fit FOLDER meant`.
-DriftConstants {
+DriftParams {
     singers: [
-        SingerConstants {
+        SingerParams {
             share: 0.3,
             scatter: 0.1,
             drift: 0.036,
@@ -11,7 +11,7 @@ DriftConstants {
             carry: 0.1,
             accidentals: 0.15,
         },
-        SingerConstants {
+        SingerParams {
             share: 0.375,
             scatter: 0.2,
             drift: 0.06,
@@ -21,7 +21,7 @@ DriftConstants {
             carry: 0.2,
             accidentals: 0.01,
         },
-        SingerConstants {
+        SingerParams {
             share: 0.2,
             scatter: 0.35,
             drift: 0.12,

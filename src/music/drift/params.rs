@@ -2,7 +2,7 @@
 
 /// One kind of singer. The model weighs the kinds by how well each explains the notes.
 #[derive(Clone, Copy, Debug)]
-pub struct SingerConstants {
+pub struct SingerParams {
     /// How common the kind is, in proportion.
     pub share: f32,
     /// The deviation of a long note about the singer's own scale.
@@ -23,9 +23,9 @@ pub struct SingerConstants {
 
 /// Chosen by `cargo xtask fit FOLDER meant`.
 #[derive(Clone, Copy, Debug)]
-pub struct DriftConstants {
+pub struct DriftParams {
     /// Exact, amateur and unsure. The exact singer is what keeps accidentals and blue notes.
-    pub singers: [SingerConstants; 3],
+    pub singers: [SingerParams; 3],
     /// The deviation of a wide miss.
     pub slip_scatter: f32,
     /// A note of this length has twice the variance of a long one.
@@ -58,6 +58,6 @@ pub struct DriftConstants {
     pub live_trust: f32,
 }
 
-impl DriftConstants {
-    pub const FITTED: Self = include!("../../../assets/constants/drift.rs");
+impl DriftParams {
+    pub const FITTED: Self = include!("../../../assets/params/drift.rs");
 }
