@@ -5,6 +5,8 @@ use crate::music::drift::expectation::Expectation;
 use crate::music::drift::filter::DriftFilter;
 use crate::music::drift::model::{HeardNote, Model};
 use crate::music::drift::params::DriftParams;
+use crate::music::key_finder::Tonality;
+use crate::music::scale::Key;
 use crate::records::Sung;
 use crate::take::context::TuningContext;
 
@@ -40,6 +42,8 @@ pub struct DriftFollower {
     filter: DriftFilter,
     /// `None` while the nearest note is taken.
     guide: Option<Guide>,
+    /// The major key with the notes of the one in force.
+    key: Option<Key>,
     gathered: Option<Gathered>,
     /// The note of a chord that the voice is on. It stays allowed while it is held, though the chord moves on.
     held_tone: Option<i32>,
@@ -53,6 +57,7 @@ impl Default for DriftFollower {
         Self {
             filter: DriftFilter::new(Model::new(DriftParams::FITTED)),
             guide: None,
+            key: None,
             gathered: None,
             held_tone: None,
             silent_s: 0.0,
@@ -87,6 +92,12 @@ impl DriftFollower {
             self.forget();
             return None;
         };
+        // Auto Key is quicker than the model to see that a key has been left.
+        let key = context.key.map(Tonality::major_key);
+        if std::mem::replace(&mut self.key, key).is_some_and(|before| Some(before) != key) {
+            self.filter.forget_key();
+            self.guide = None;
+        }
         allowed.chord = allowed.chord.with(self.held_tone.into_iter().collect());
         if self.guide.is_none_or(|guide| guide.allowed != allowed) {
             self.guide = Some(Guide { allowed, expectation: self.filter.expect(allowed) });

@@ -230,9 +230,7 @@ impl NoteFollower {
             pitch,
             centre: estimate.centre,
             note: choice.note,
-            pull: self
-                .trill_middle(estimate.centre - self.expectation.offset, grid)
-                .unwrap_or(choice.guess),
+            pull: self.trill_middle(estimate.centre, grid).unwrap_or(choice.guess),
             scoop: miss - self.lasting_miss_semitones,
             held_s: last.map_or(0.0, |last| last.held_s + step_s),
             sliding: smoothstep(

@@ -173,7 +173,6 @@ pub struct NoteSet(u16);
 
 impl NoteSet {
     pub const ALL: Self = Self(0xfff);
-    pub const NONE: Self = Self(0);
 
     /// The notes that lie `steps` semitones above `root`.
     pub fn on(root: Key, steps: &[u8]) -> Self {

@@ -60,7 +60,7 @@ fn sing(
             pitch: written.note as f32 + end_offset * n as f32 / NOTES as f32 + miss,
             length_s: (written.beats * BEAT_S).max(0.12),
             pause_s: written.rest_beats * BEAT_S,
-            allowed: AllowedNotes::CHROMATIC,
+            allowed: AllowedNotes::default(),
             anchor: None,
         }
     };

@@ -84,7 +84,7 @@ fn label(
             pause_s: (note.frames.start - found[..n].last().map_or(0, |last| last.frames.end))
                 as f32
                 * STEP_S,
-            allowed: AllowedNotes::CHROMATIC,
+            allowed: AllowedNotes::default(),
             anchor: None,
         })
         .collect();

@@ -46,7 +46,7 @@ pub struct Trial {
 /// `tonic` is that of the key that is given.
 pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
     let scale = || (0..12).filter(|&note| tonic.is_none_or(|tonic| is_in_major(note, tonic)));
-    let allowed = AllowedNotes { scale: scale().collect(), ..AllowedNotes::CHROMATIC };
+    let allowed = AllowedNotes { scale: scale().collect(), ..AllowedNotes::default() };
     let degrees: Vec<f32> = scale().map(|note| note as f32).collect();
     let grid = Grid { root: 0.0, period: 12.0, degrees: &degrees };
     let notes: Vec<HeardNote> =

@@ -46,8 +46,9 @@ impl NotesView {
             let menu = Popup::menu(&response)
                 .accessible_name("Chord menu")
                 .close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-            if let Some(chord) =
-                menu.show(|ui| choose(ui, scene.song.name_of(span), spelling)).and_then(|shown| shown.inner)
+            if let Some(chord) = menu
+                .show(|ui| choose(ui, scene.song.name_of(span), spelling))
+                .and_then(|shown| shown.inner)
             {
                 scene.store.change(None, |take| {
                     take.song.chords.lay(Span::chosen(span.frames.clone(), chord))

@@ -13,9 +13,14 @@ pub struct AllowedNotes {
     pub chord: NoteSet,
 }
 
-impl AllowedNotes {
-    pub const CHROMATIC: Self = Self { scale: NoteSet::ALL, chord: NoteSet::NONE };
+/// All twelve, with no chord.
+impl Default for AllowedNotes {
+    fn default() -> Self {
+        Self { scale: NoteSet::ALL, chord: NoteSet::default() }
+    }
+}
 
+impl AllowedNotes {
     pub fn allows(&self, note: i32) -> bool {
         self.scale.contains(note) || self.chord.contains(note)
     }

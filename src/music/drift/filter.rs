@@ -27,6 +27,13 @@ impl DriftFilter {
         self.offset = 0.0;
     }
 
+    /// The singer's offset stays.
+    pub fn forget_key(&mut self) {
+        if let Some(last) = self.last {
+            self.model.forget_key(&mut self.belief, last.allowed);
+        }
+    }
+
     pub fn hear(&mut self, note: HeardNote) {
         if self.last.is_none() {
             self.belief = self.model.prior(note.allowed);

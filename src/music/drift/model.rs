@@ -103,6 +103,10 @@ impl Model {
         }))
     }
 
+    pub fn forget_key(&self, belief: &mut Belief, allowed: AllowedNotes) {
+        redraw_key(belief, &self.key_shares(allowed), 1.0, Direction::Forward);
+    }
+
     /// From the belief at `last` to that at `note`.
     pub fn forward(&self, belief: &mut Belief, last: Option<&HeardNote>, note: &HeardNote) {
         let keys = self.key_shares(note.allowed);

@@ -13,7 +13,7 @@ const TUNE: [i32; 24] = [
 ];
 
 fn in_c_major() -> AllowedNotes {
-    AllowedNotes { scale: Scale::Major.notes(Key::C), ..AllowedNotes::CHROMATIC }
+    AllowedNotes { scale: Scale::Major.notes(Key::C), ..AllowedNotes::default() }
 }
 
 /// `offset` is given the share of the tune that has been sung. Each note misses by up to `scatter` more.
@@ -61,7 +61,7 @@ fn assert_both_passes_give(tune: &[i32], notes: &[HeardNote]) {
 #[test]
 fn a_singer_who_sinks_keeps_the_tune() {
     let tune = TUNE.repeat(2);
-    for allowed in [AllowedNotes::CHROMATIC, in_c_major()] {
+    for allowed in [AllowedNotes::default(), in_c_major()] {
         assert_both_passes_give(&tune, &sung(&tune, allowed, 0.12, |share| -0.8 * share));
     }
 }
@@ -69,14 +69,14 @@ fn a_singer_who_sinks_keeps_the_tune() {
 #[test]
 fn an_exact_singer_keeps_every_accidental() {
     let tune = [&TUNE[..], &[64, 63, 62, 61, 60, 66, 67, 70, 69, 68, 67, 63, 64, 60]].concat();
-    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::CHROMATIC, 0.08, |_| 0.0));
+    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::default(), 0.08, |_| 0.0));
 }
 
 #[test]
 fn a_last_chorus_a_semitone_up_stays_there() {
     // Long enough to be worked out in two stretches.
     let tune = [TUNE.repeat(10), TUNE.map(|note| note + 1).repeat(3)].concat();
-    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::CHROMATIC, 0.2, |_| 0.0));
+    assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::default(), 0.2, |_| 0.0));
 }
 
 #[test]
@@ -90,7 +90,7 @@ fn a_note_of_the_chord_stays_though_the_singer_is_flat_and_the_scale_lacks_it() 
 #[test]
 fn one_checked_note_settles_a_take_that_lies_between_two_keys() {
     for (offset, other_way) in [(-0.45, -1), (0.45, 1)] {
-        let mut notes = sung(&TUNE, AllowedNotes::CHROMATIC, 0.1, |_| offset);
+        let mut notes = sung(&TUNE, AllowedNotes::default(), 0.1, |_| offset);
         assert_eq!(in_a_take(&notes), TUNE);
         notes[5].anchor = Some(TUNE[5] + other_way);
         assert_eq!(in_a_take(&notes), TUNE.map(|note| note + other_way));
@@ -99,7 +99,7 @@ fn one_checked_note_settles_a_take_that_lies_between_two_keys() {
 
 #[test]
 fn rewriting_one_note_of_an_exact_singer_leaves_the_others() {
-    let mut notes = sung(&TUNE, AllowedNotes::CHROMATIC, 0.08, |_| 0.0);
+    let mut notes = sung(&TUNE, AllowedNotes::default(), 0.08, |_| 0.0);
     notes[5].anchor = Some(TUNE[5] + 1);
     let chosen = in_a_take(&notes);
     assert_eq!((&chosen[..5], &chosen[6..]), (&TUNE[..5], &TUNE[6..]));

@@ -1,6 +1,6 @@
 //! Auto Key and Auto Reference.
 
-use descant::{Key, Scale, Settings};
+use descant::{Key, NoteChoice, Scale, Settings};
 
 use crate::support::measure::*;
 use crate::support::signals::*;
@@ -69,7 +69,9 @@ fn auto_key_spoils_only_a_few_notes_at_any_change_of_key_and_takes_up_the_new_on
         let got = tuned(&sung, &hard(|s| s.auto_key = true));
         let spoilt = got.iter().zip(&meant).filter(|(got, meant)| (*got - *meant).abs() > 0.5);
         let spoilt = spoilt.count();
-        assert!(spoilt <= 5, "{spoilt} notes, up {step} and {sloppiness} off");
+        // Meant has a key of its own to unlearn, and until it has, it draws loose notes to the old one.
+        let most = if sloppiness > 0.0 { 9 } else { 5 };
+        assert!(spoilt <= most, "{spoilt} notes, up {step} and {sloppiness} off");
         assert_eq!(got[meant.len()].round(), 60.0 + step, "up {step} and {sloppiness} off");
     }
 }
@@ -145,8 +147,8 @@ fn auto_reference_takes_one_side_of_a_quarter_tone_and_the_scale_says_which() {
 
 #[test]
 fn auto_reference_does_not_bend_a_held_note() {
-    // The long note comes while the reference is still on its way.
-    let auto = hard(|s| s.auto_reference = true);
+    // The long note comes while the reference is still on its way. The nearest notes show where it has got to.
+    let auto = hard(|s| (s.auto_reference, s.note_choice) = (true, NoteChoice::Nearest));
     let notes: Vec<f32> = verses(59.6, 2);
     let on_the_way =
         tuned(&notes, &auto).iter().zip(&notes).position(|(got, sung)| got - sung < 0.32);

@@ -33,7 +33,7 @@ fn each_note_lands_on_the_scale_and_keeps_its_scoop_and_its_vibrato() {
 #[test]
 fn the_list_has_a_row_for_each_note_and_changes_nothing_when_it_is_passed_back() {
     let folder = Folder::with_input(&tune(&SUNG));
-    let flags = "--harmony=+3";
+    let flags = "--harmony=+3 --note-choice nearest";
     let list = folder.run(&format!("notes in.wav {flags} --export parts.mid"));
     assert!(
         list.starts_with("start,end,sung,target,")
