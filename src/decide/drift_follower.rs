@@ -1,5 +1,7 @@
 //! Follows the singer's drift in the stream: gathers the voice into notes, and has the model hear each as it ends.
 
+use std::ops::Range;
+
 use crate::music::drift::allowed::AllowedNotes;
 use crate::music::drift::expectation::Expectation;
 use crate::music::drift::filter::DriftFilter;
@@ -16,6 +18,10 @@ const NEW_NOTE_SEMITONES: f32 = 0.7;
 const SHORTEST_GAP_S: f32 = 0.03;
 /// Anything shorter is a pause in a slide.
 const SHORTEST_NOTE_S: f32 = 0.06;
+/// The lengths of the notes of a trill or a run.
+const QUICK_NOTE_S: Range<f32> = 0.04..0.12;
+/// After this many in a row only the offset counts. The tune's odds would hold each note back until it was over.
+const ORNAMENT_NOTES: u8 = 3;
 /// A note starts with a scoop, so its pitch counts for more as it ages, up to this age.
 const ARRIVED_S: f32 = 0.15;
 /// A chord is heard late, so a note is put to the one that holds at this age.
@@ -47,6 +53,8 @@ pub struct DriftFollower {
     gathered: Option<Gathered>,
     /// The note of a chord that the voice is on. It stays allowed while it is held, though the chord moves on.
     held_tone: Option<i32>,
+    /// How many quick notes have just been sung, with no break.
+    quick_notes: u8,
     silent_s: f32,
     /// The silence since the last note that the model heard.
     pause_s: f32,
@@ -60,6 +68,7 @@ impl Default for DriftFollower {
             key: None,
             gathered: None,
             held_tone: None,
+            quick_notes: 0,
             silent_s: 0.0,
             pause_s: 0.0,
         }
@@ -70,8 +79,10 @@ impl DriftFollower {
     pub fn forget(&mut self) {
         self.filter.forget();
         self.guide = None;
+        self.key = None;
         self.gathered = None;
         self.held_tone = None;
+        self.quick_notes = 0;
     }
 
     /// The part of the singer's offset that could make a key finder name the next key up or down.
@@ -100,7 +111,7 @@ impl DriftFollower {
         }
         allowed.chord = allowed.chord.with(self.held_tone.into_iter().collect());
         if self.guide.is_none_or(|guide| guide.allowed != allowed) {
-            self.guide = Some(Guide { allowed, expectation: self.filter.expect(allowed) });
+            self.guide = Some(self.new_guide(allowed));
         }
         self.guide
     }
@@ -112,12 +123,11 @@ impl DriftFollower {
         let has_left = |gathered: &Gathered| {
             sung.is_some_and(|sung| (sung.centre - gathered.note.pitch).abs() > NEW_NOTE_SEMITONES)
         };
-        if let Some(Gathered { note, .. }) =
-            self.gathered.take_if(|note| is_pause || has_left(note))
-            && note.length_s >= SHORTEST_NOTE_S
-        {
-            self.filter.hear(HeardNote { pause_s: std::mem::take(&mut self.pause_s), ..note });
-            self.guide = Some(Guide { allowed, expectation: self.filter.expect(allowed) });
+        if let Some(ended) = self.gathered.take_if(|note| is_pause || has_left(note)) {
+            self.finish(ended.note, is_pause);
+            if ended.note.length_s >= QUICK_NOTE_S.start {
+                self.guide = Some(self.new_guide(allowed));
+            }
         }
         if let Some(sung) = sung {
             self.gather(sung.centre, allowed, hop_s);
@@ -126,6 +136,27 @@ impl DriftFollower {
             self.pause_s += hop_s;
             self.held_tone = None;
         }
+    }
+
+    fn finish(&mut self, note: HeardNote, is_pause: bool) {
+        if is_pause || note.length_s >= QUICK_NOTE_S.end {
+            self.quick_notes = 0;
+        } else if note.length_s >= QUICK_NOTE_S.start {
+            self.quick_notes = self.quick_notes.saturating_add(1);
+        }
+        // The notes of an ornament fall short of their pitches, and say nothing of the offset.
+        if note.length_s >= SHORTEST_NOTE_S && self.quick_notes < ORNAMENT_NOTES {
+            self.filter.hear(HeardNote { pause_s: std::mem::take(&mut self.pause_s), ..note });
+        }
+    }
+
+    fn new_guide(&self, allowed: AllowedNotes) -> Guide {
+        let mut expectation = self.filter.expect(allowed);
+        if self.quick_notes >= ORNAMENT_NOTES {
+            expectation =
+                Expectation { penalties: Default::default(), carried: 0.0, ..expectation };
+        }
+        Guide { allowed, expectation }
     }
 
     fn gather(&mut self, pitch: f32, allowed: AllowedNotes, hop_s: f32) {

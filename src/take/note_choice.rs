@@ -1,7 +1,7 @@
 //! What Note Choice needs of the song, for the stream and the builder alike, and how a note's meant pitch is read back.
 
-use super::note::TakeNote;
 use super::context::TuningContext;
+use super::note::TakeNote;
 use crate::music::drift::allowed::AllowedNotes;
 use crate::music::pitch::SongPitch;
 use crate::settings::{NoteChoice, NoteRule};

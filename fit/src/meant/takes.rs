@@ -8,6 +8,7 @@ use descant::Mode;
 use descant::internals::Timing;
 use descant::internals::drift::allowed::AllowedNotes;
 use descant::internals::drift::model::HeardNote;
+use descant::internals::notes::centre_model::CentreModel;
 use descant::internals::notes::contour::{ContourFrame, STEP_S};
 use descant::internals::notes::find_notes;
 
@@ -76,7 +77,7 @@ fn label(
     frames: &[Option<ContourFrame>],
     score: &[(Range<usize>, i32)],
 ) -> Option<Take> {
-    let found = find_notes(frames);
+    let found = find_notes(frames, &mut CentreModel::default());
     let notes: Vec<HeardNote> = (found.iter().enumerate())
         .map(|(n, note)| HeardNote {
             pitch: note.pitch,
