@@ -161,6 +161,7 @@ fn pitch_point(hop: &Hop) -> PitchPoint {
         centre: hop.decision.lead_pitch.map(|lead| lead.sung.centre),
         lead,
         note,
+        drift_semitones: sung.and(hop.decision.singer_offset_semitones),
         take_match: hop.decision.take_match,
         harmony: std::array::from_fn(|n| harmony[n].filter(|_| hop.is_sounding(n))),
     }

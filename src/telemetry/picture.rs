@@ -29,6 +29,8 @@ pub struct PitchPoint {
     pub lead: Option<f32>,
     /// The note that the lead is tuned to, before it is transposed.
     pub note: Option<f32>,
+    /// By how much the singer has drifted sharp. `None` if the nearest note is taken.
+    pub drift_semitones: Option<f32>,
     pub take_match: Match,
     pub harmony: [Option<f32>; HARMONY_VOICES],
 }

@@ -58,6 +58,10 @@ impl NotesView {
             Command::Fine(way) => {
                 self.move_selected(scene, |_, pitch| pitch + FINE_SEMITONES * way as f32)
             }
+            Command::OtherChoice => {
+                self.voice = None;
+                self.move_selected(scene, |note, pitch| scene.other_choice(note).unwrap_or(pitch));
+            }
             Command::NextVoice => {
                 self.voice = scene.song.settings.singing_voices().find(|&next| Some(next) > voice)
             }
@@ -133,10 +137,16 @@ impl NotesView {
     }
 
     fn go_to_doubtful(&mut self, way: i32, take: &Take, scene: &Scene) {
-        let mut doubtful = scene.doubtful.iter().copied().filter(|&n| n < take.notes.len());
-        let next = self.next_of(doubtful.clone(), way, take);
-        let wrapped = if way > 0 { doubtful.next() } else { doubtful.next_back() };
-        self.go_to(next.or(wrapped), false, take, scene);
+        let mut notes = scene.least_certain();
+        notes.retain(|&n| n < take.notes.len());
+        let selected = self.selected(take);
+        // After a note that has been dealt with, it starts again from the least certain.
+        let rank = notes
+            .iter()
+            .position(|n| selected.contains(n))
+            .map_or(way.min(0), |rank| rank as i32 + way);
+        let next = rank.checked_rem_euclid(notes.len() as i32).map(|rank| notes[rank as usize]);
+        self.go_to(next, false, take, scene);
     }
 
     /// The nearest of `notes` beyond the selection, or else beyond the cursor, or else in view.

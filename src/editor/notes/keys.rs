@@ -18,6 +18,7 @@ pub enum Command {
     Step(i32),
     Semitone(i32),
     Fine(i32),
+    OtherChoice,
     NextVoice,
     Split,
     Join,
@@ -55,7 +56,7 @@ const KEYS: &[(Modifiers, Key, Command)] = {
         (PLAIN, Key::S, Split), (PLAIN, Key::J, Join), (PLAIN, Key::L, AsSung), (PLAIN, Key::R, Reset),
         (PLAIN, Key::M, Mute), (PLAIN, Key::D, Pencil), (PLAIN, Key::C, Capture),
         (Modifiers::SHIFT, Key::K, RemoveKeyChange), (PLAIN, Key::K, ChangeKey),
-        (PLAIN, Key::Delete, Delete),
+        (PLAIN, Key::T, OtherChoice), (PLAIN, Key::Delete, Delete),
     ]
 };
 

@@ -2,6 +2,7 @@
 
 mod chord_lane;
 mod commands;
+mod drift;
 pub mod files;
 mod inspector;
 mod key_lane;

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, StrokeKind, Ui, pos2, vec2};
 
-use super::ruler;
 use super::scene::Scene;
 use super::state::{Drag, NotesView};
 use super::viewport::Viewport;
+use super::{drift, ruler};
 use crate::analysis::contour::frame::seconds;
 use crate::editor::theme::*;
 use crate::music::grid::Grid;
@@ -39,6 +39,14 @@ impl NotesView {
         ruler::paint(&with_ruler, view, &self.notices.tempo_map, self.playhead.beat);
         self.paint_unplayed(&painter, scene);
         self.notes(&painter, scene);
+        self.paint_other_choice(&painter, scene);
+        drift::show(
+            ui,
+            &painter,
+            view,
+            self.frame_in_hand(scene.take).or(self.played_frame()),
+            scene,
+        );
         self.paint_drag(&painter);
         if let Some(frame) = self.cursor {
             painter.vline(view.x(seconds(frame)), view.rect.y_range(), Stroke::new(1.0, FAINT));
@@ -71,6 +79,16 @@ impl NotesView {
                 Stroke::new(1.0, ALERT),
                 StrokeKind::Inside,
             );
+        }
+    }
+
+    fn paint_other_choice(&self, painter: &Painter, scene: &Scene) {
+        let [n] = self.selected(scene.take)[..] else { return };
+        let note = &scene.take.notes[n];
+        if let Some(pitch) = scene.other_choice(note).filter(|_| self.voice.is_none()) {
+            let outline = bar(&self.viewport, note.span(), pitch, 0.7);
+            painter.rect_stroke(outline, 3.0, Stroke::new(1.0, DIM), StrokeKind::Inside);
+            text(painter, outline.center(), Align2::CENTER_CENTER, "T", SMALL, DIM);
         }
     }
 

@@ -5,8 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
 use crate::project::store::TakeStore;
+use crate::settings::NoteChoice;
 use crate::take::context::{SongReader, TuningContext};
 use crate::take::lane::{Lane, Span};
+use crate::take::plan::Meant;
 use crate::take::{Take, TakeNote};
 use crate::telemetry::Monitor;
 
@@ -37,6 +39,28 @@ impl<'a> Scene<'a> {
 
     pub fn target(&self, note: &TakeNote) -> SongPitch {
         self.song.context_of(note).target(note)
+    }
+
+    /// `None` if the nearest note is taken.
+    pub fn meant(&self, note: &TakeNote) -> Option<Meant> {
+        self.song
+            .planned(note)
+            .meant
+            .filter(|_| self.song.settings.note_choice == NoteChoice::Meant)
+    }
+
+    /// The likeliest note that the lead is not on.
+    pub fn other_choice(&self, note: &TakeNote) -> Option<SongPitch> {
+        let meant = self.meant(note)?;
+        [meant.pitch, meant.second_choice].into_iter().find(|&pitch| pitch != self.target(note))
+    }
+
+    /// The doubtful notes, the least certain first. Nearest notes are all alike, and so come in order.
+    pub fn least_certain(&self) -> Vec<usize> {
+        let doubt = |n: usize| self.meant(&self.take.notes[n]).map_or(0.0, |meant| meant.doubt);
+        let mut notes = self.doubtful.clone();
+        notes.sort_by(|&a, &b| doubt(b).total_cmp(&doubt(a)));
+        notes
     }
 
     /// The note of the lead (`None`), or of a voice if that sings.

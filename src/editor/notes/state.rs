@@ -119,7 +119,11 @@ impl NotesView {
                 let target = context.target(note);
                 // Adding zero turns -0 into 0.
                 let cents = (100.0 * (context.sung(note) - target)).round() + 0.0;
-                format!("{}, sung {cents:+} cents", context.spelling().pitch_name(target.0))
+                let name = |pitch: SongPitch| context.spelling().pitch_name(pitch.0);
+                let offer = scene
+                    .other_choice(note)
+                    .map_or(String::new(), |other| format!(". T for {}", name(other)));
+                format!("{}, sung {cents:+} cents{offer}", name(target))
             }
             ref several => format!("{} notes selected", several.len()),
         }

@@ -48,7 +48,7 @@ impl Toolbar<'_> {
         let next = Button::new(
             NEXT,
             "Next doubtful note",
-            "The next note that is near halfway, or moved far (N)",
+            "The least certain note that is left (N). Enter accepts it, and T takes its second choice.",
         );
         self.right(next.enabled(count > 0), ROW, Command::Doubtful(1));
         let colour = if count > 0 { ALERT } else { FAINT };

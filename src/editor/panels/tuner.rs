@@ -1,4 +1,4 @@
-//! The tuner: the note that is meant, and how far from it the singer is.
+//! The tuner: the note that is meant, how far from it the singer is, and how much of that is their drift.
 
 use egui::{Align2, Id, Rect, Role, Sense, Stroke, Ui, WidgetInfo, pos2};
 
@@ -19,9 +19,12 @@ pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, spelling: Spelling, has_si
         }
         _ => None,
     };
-    let spoken = reading
-        .as_ref()
-        .map_or("Tuner: no note".into(), |(name, cents)| format!("Tuner: {name}, {cents:+} cents"));
+    let drift = now.drift_semitones.map_or(String::new(), |semitones| {
+        format!(", drift {:+}", (100.0 * semitones).round() + 0.0)
+    });
+    let spoken = reading.as_ref().map_or("Tuner: no note".into(), |(name, cents)| {
+        format!("Tuner: {name}, {cents:+} cents{drift}")
+    });
     ui.interact(row, Id::unique("tuner"), Sense::hover())
         .widget_info(|| WidgetInfo::labeled(Role::Status, true, &spoken));
 
@@ -55,7 +58,7 @@ pub fn show(ui: &Ui, mut row: Rect, now: &PitchPoint, spelling: Spelling, has_si
         painter,
         number.left_center(),
         Align2::LEFT_CENTER,
-        format!("{cents:+} cents"),
+        format!("{cents:+} cents{drift}"),
         NORMAL,
         TEXT,
     );

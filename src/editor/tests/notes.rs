@@ -160,13 +160,34 @@ fn doubtful_notes_are_visited_in_turn_until_they_are_confirmed() {
     let doubtful = |user: &User| {
         user.song(|song| song.take.notes.iter().filter(|note| song.is_doubtful(note)).count())
     };
-    let count = doubtful(&user);
-    assert!(count > 1);
-    for left in (0..count).rev() {
-        user.click("Next doubtful note");
-        user.plain_keys(&[Key::Enter]);
-        assert_eq!(doubtful(&user), left);
+    assert!(doubtful(&user) > 1);
+    // Accepting one note may settle others, or cast doubt on them.
+    for _ in 0..user.take().notes.len() {
+        if doubtful(&user) > 0 {
+            user.click("Next doubtful note");
+            user.plain_keys(&[Key::Enter]);
+        }
     }
+    assert_eq!(doubtful(&user), 0);
+}
+
+#[test]
+fn n_goes_to_the_least_certain_note_and_t_takes_its_second_choice() {
+    let mut user = User::with_take();
+    user.type_into("Key", "C#");
+    let (n, meant) = user.song(|song| {
+        let doubtful =
+            song.take.notes.iter().enumerate().filter(|(_, note)| song.is_doubtful(note));
+        let guesses = doubtful.map(|(n, note)| (n, song.planned(note).meant.unwrap()));
+        guesses.rev().max_by(|a, b| a.1.doubt.total_cmp(&b.1.doubt)).unwrap()
+    });
+    user.click("Next doubtful note");
+    assert!(user.sees("T for") && user.sees("Singer's drift"));
+    user.plain_keys(&[Key::T]);
+    assert!(
+        meant.second_choice != meant.pitch
+            && user.take().notes[n].edit.target == Some(meant.second_choice)
+    );
 }
 
 #[test]
