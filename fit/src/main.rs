@@ -6,6 +6,10 @@ mod data;
 #[cfg(test)]
 mod finite_differences;
 mod meant;
+mod follower;
+mod grid_search;
+mod note_finder;
+mod phrases;
 mod tracker;
 
 use std::path::Path;
@@ -18,9 +22,12 @@ type Fit = fn(&Path) -> Result<()>;
 const MODELS: &[(&str, Fit)] = &[
     ("tracker", tracker::fit),
     ("centre", centre::fit),
+    
+    ("follower", follower::fit),
+    ("note_finder", note_finder::fit),
     ("report", centre::report),
-    ("tunes", meant::count_steps),
-    ("meant", meant::fit),
+("tunes", meant::count_steps),
+("meant", meant::fit),
 ];
 
 fn main() -> Result<()> {

@@ -16,7 +16,8 @@ mod lead;
 mod locator;
 #[cfg(test)]
 mod meant_tests;
-mod note_hysteresis;
+pub mod note_hysteresis;
+pub mod note_state;
 mod playback;
 mod shifts;
 mod song_listener;

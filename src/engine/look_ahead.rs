@@ -7,7 +7,7 @@ use crate::analysis::analyser::Readings;
 use crate::analysis::chroma::listener::{BandFrame, LAG_S};
 use crate::analysis::contour::features::FUTURE;
 use crate::analysis::input::Input;
-use crate::decide::follower::hops_per_point;
+use crate::decide::follower::hops_per_frame;
 use crate::music::message::Message;
 use crate::records::{Accompaniment, Pitch};
 use crate::settings::{Latency, Mode, Settings};
@@ -18,7 +18,7 @@ const MAX_MESSAGES: usize = 8192;
 /// How many hops wait in the queue.
 pub fn delay_hops(latency: Latency, rate_hz: f32) -> usize {
     if latency == Latency::Mix {
-        FUTURE * hops_per_point(Timing::of(Mode::Studio, rate_hz).hop_s())
+        FUTURE * hops_per_frame(Timing::of(Mode::Studio, rate_hz).hop_s())
     } else {
         0
     }

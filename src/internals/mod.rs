@@ -58,8 +58,16 @@ pub mod notes {
         pub use crate::analysis::contour::sampler::Sampler;
     }
 
+    pub use crate::decide::note_hysteresis::HysteresisParams;
+    pub use crate::decide::note_state::{FollowerParams, NoteState};
+    pub use crate::dsp::math::approach;
+    pub use crate::dsp::smooth::Glide;
+    pub use crate::music::grid::Grid;
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
-    pub use crate::take::note_finder::find_notes;
+    pub use crate::records::Sung;
+    pub use crate::take::note_finder::{
+        FinderParams, FoundNote, SungPhrase, centre_of, filled, find_notes,
+    };
 }
 
 /// What it takes to fit the model of the note that was meant.

@@ -16,6 +16,7 @@ use crate::take::edit::{Amount, Edit, MAX_BEND_SEMITONES};
 const IS_CHECKED: u8 = 1;
 const HAS_EDITS: u8 = 2;
 const HAS_BEND: u8 = 4;
+const HAS_SLIDES: u8 = 8;
 const MAY_HAVE_MOVED: u8 = 16;
 
 pub fn write(notes: &[Arc<TakeNote>]) -> String {
@@ -23,13 +24,15 @@ pub fn write(notes: &[Arc<TakeNote>]) -> String {
     for note in notes {
         let TakeNote { curve, edit, may_have_moved } = &**note;
         let has_edits = Edit { bend: None, is_checked: false, ..edit.clone() } != Edit::default();
+        let has_slides = curve.slide_frames() != [0; 2];
         bytes.extend(curve.first.to_le_bytes());
         bytes.extend((curve.frames.len() as u32).to_le_bytes());
         bytes.push(
             MAY_HAVE_MOVED * u8::from(*may_have_moved)
                 + IS_CHECKED * u8::from(edit.is_checked)
                 + HAS_EDITS * u8::from(has_edits)
-                + HAS_BEND * u8::from(edit.bend.is_some()),
+                + HAS_BEND * u8::from(edit.bend.is_some())
+                + HAS_SLIDES * u8::from(has_slides),
         );
         bytes.extend(curve.frames.iter().flat_map(|frame| frame.to_bytes()));
         if has_edits {
@@ -43,6 +46,11 @@ pub fn write(notes: &[Arc<TakeNote>]) -> String {
         }
         if let Some(bend) = &edit.bend {
             bytes.extend(bend.iter().flat_map(|semitones| semitones.to_le_bytes()));
+        }
+        if has_slides {
+            bytes.extend(
+                curve.slide_frames().into_iter().flat_map(|frames| (frames as u32).to_le_bytes()),
+            );
         }
     }
     STANDARD.encode(bytes)
@@ -98,8 +106,14 @@ impl Bytes<'_> {
                 (0..count).map(|_| self.float_within(-MAX_BEND_SEMITONES, MAX_BEND_SEMITONES));
             edit.bend = Some(bend.collect::<Option<_>>()?);
         }
-        (count > 0 && (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&first)).then(|| TakeNote {
-            curve: Curve::new(first, frames).into(),
+        let mut held = 0..count;
+        if flags & HAS_SLIDES != 0 {
+            held.start = u32::from_le_bytes(self.next()?);
+            held.end = count.checked_sub(u32::from_le_bytes(self.next()?))?;
+        }
+        let held = held.start as usize..held.end as usize;
+        (!held.is_empty() && (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&first)).then(|| TakeNote {
+            curve: Curve::with_slides(first, frames, held).into(),
             edit,
             may_have_moved: flags & MAY_HAVE_MOVED != 0,
         })
@@ -148,7 +162,11 @@ mod tests {
             };
             edit.voices[n as usize % 8] =
                 VoiceEdit { pitch: Some(SongPitch(64.0)), is_muted: n % 2 == 0 };
-            Arc::new(TakeNote::new(Curve::new(25 * n - 100, (0..25).map(frame).collect()), edit))
+            let held = n as usize % 3..25 - n as usize % 2;
+            Arc::new(TakeNote::new(
+                Curve::with_slides(25 * n - 100, (0..25).map(frame).collect(), held),
+                edit,
+            ))
         };
         let notes: Vec<_> = (0..4800).map(note).collect();
         let text = write(&notes);

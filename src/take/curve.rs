@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::note_finder::{body_of, centre_of};
+use super::note_finder::{SHORTEST_NOTE_FRAMES, body_of, centre_of};
 use crate::analysis::contour::frame::SungFrame;
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::window::hann;
@@ -22,15 +22,26 @@ pub struct Curve {
     pub first: i32,
     /// Never empty.
     pub frames: Vec<SungFrame>,
+    /// The indices that are left without the slides into the note and out of it. Never empty.
+    pub held: Range<usize>,
     pub centre: ConcertPitch,
     /// From the centre to the pitch without its vibrato.
     drift_semitones: Vec<f32>,
 }
 
 impl Curve {
+    /// With no slides.
+    #[cfg(any(test, all(feature = "internals", feature = "plugin")))]
     pub fn new(first: i32, frames: Vec<SungFrame>) -> Self {
-        let centre = ConcertPitch(centre_of(frames.iter().map(|frame| frame.pitch.0).collect()));
-        let mut curve = Self { first, frames, centre, drift_semitones: Vec::new() };
+        let held = 0..frames.len();
+        Self::with_slides(first, frames, held)
+    }
+
+    pub fn with_slides(first: i32, frames: Vec<SungFrame>, held: Range<usize>) -> Self {
+        let centre = ConcertPitch(centre_of(
+            frames[held.clone()].iter().map(|frame| frame.pitch.0).collect(),
+        ));
+        let mut curve = Self { first, frames, held, centre, drift_semitones: Vec::new() };
         curve.drift_semitones = curve.find_drift();
         curve
     }
@@ -59,9 +70,7 @@ impl Curve {
         };
         let drift: Vec<f32> = (0..count).map(smoothed).collect();
         // So that the note keeps its median when its drift is taken out.
-        let rest = centre_of(
-            movement.iter().zip(&drift).map(|(movement, drift)| movement - drift).collect(),
-        );
+        let rest = centre_of(self.held.clone().map(|n| movement[n] - drift[n]).collect());
         drift.into_iter().map(|drift| drift + rest).collect()
     }
 
@@ -76,8 +85,15 @@ impl Curve {
     /// Its part within `span`, if it has one.
     pub fn part(&self, span: Range<i32>) -> Option<Self> {
         let [start, end] = [span.start, span.end].map(|frame| self.index_of(frame));
-        (start < end)
-            .then(|| Self::new(self.first + start as i32, self.frames[start..end].to_vec()))
+        if start >= end {
+            return None;
+        }
+        let [held_start, held_end] =
+            [self.held.start, self.held.end].map(|index| index.clamp(start, end) - start);
+        // A part of a slide is a note of its own.
+        let is_slide = held_end - held_start < SHORTEST_NOTE_FRAMES;
+        let held = if is_slide { 0..end - start } else { held_start..held_end };
+        Some(Self::with_slides(self.first + start as i32, self.frames[start..end].to_vec(), held))
     }
 
     /// From 0, for a frame before the note, to its length, for one after it.
@@ -93,13 +109,27 @@ impl Curve {
         between(self.frames.len(), index, |n| self.drift_semitones[n])
     }
 
-    /// 1 in the body of the note, falling to 0 along its way in and its way out.
+    /// 1 in the body of the note, falling to 0 along its way in and its way out. It is 0 in a slide.
     pub fn body_share(&self, index: f32) -> f32 {
-        let count = self.frames.len();
+        let count = self.held.len();
+        let index = index - self.held.start as f32;
         let body = body_of(count);
         let rise = |distance: f32, length: usize| smoothstep(0.0, length as f32 + 1.0, distance);
         rise(index, body.start) * rise((count - 1) as f32 - index, count - body.end)
     }
+
+    /// How long the slide into the note is, and the one out of it.
+    pub fn slide_frames(&self) -> [usize; 2] {
+        [self.held.start, self.frames.len() - self.held.end]
+    }
+
+    pub fn is_sliding(&self, index: f32) -> bool {
+        let [slide_in, slide_out] = self.slide_frames();
+        slide_in > 0 && index < self.held.start as f32
+            || slide_out > 0 && index >= self.held.end as f32
+    }
+
+    
 }
 
 /// Interpolates among `count` values.

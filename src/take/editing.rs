@@ -71,7 +71,9 @@ impl Take {
         bend.resize(frames.len(), 0.0);
         let bend = bend.iter().any(|&semitones| semitones != 0.0).then(|| bend.into());
         let edit = Edit { bend, is_checked: true, ..longest.edit.clone() };
-        let joined = TakeNote::new(Curve::new(first, frames), edit);
+        let [_, slide_out] = parts[parts.len() - 1].curve.slide_frames();
+        let held = parts[0].curve.held.start..frames.len() - slide_out;
+        let joined = TakeNote::new(Curve::with_slides(first, frames, held), edit);
         self.notes.splice(notes, [Arc::new(joined)]);
         true
     }

@@ -66,7 +66,9 @@ impl TuningContext<'_> {
         let hardness = strength
             * (1.0 - smoothstep(0.0, HARD_BELOW_MS, settings.retune_ms))
             * f32::from(edit.amounts[Amount::Drift] > 0.0);
-        let body_share = lerp(curve.body_share(index), 1.0, hardness);
+        let is_sliding = curve.is_sliding(index);
+        let body_share =
+            if is_sliding { 0.0 } else { lerp(curve.body_share(index), 1.0, hardness) };
         let slowness = 1.0 + (settings.retune_ms - USUAL_RETUNE_MS).max(0.0) / HALF_DRIFT_RETUNE_MS;
         let removed = strength * edit.amounts[Amount::Drift] / 100.0
             * (1.0 - settings.humanize_percent / 100.0)
@@ -74,13 +76,18 @@ impl TuningContext<'_> {
 
         let half_transition_s = f64::from(settings.transition_ms) / 2000.0;
         let blend_frames = lerp(BLEND_FRAMES, 0.0, hardness) + position(half_transition_s) as f32;
-        let (other, other_share) = neighbour(self.song.take, n, index, blend_frames);
+        let (other, other_share) = neighbour(self.song.take, n, index, blend_frames, hardness);
         let blended =
             |value: &dyn Fn(&TakeNote) -> f32| lerp(value(note), value(other), other_share);
 
         let bend = edit.bend.as_ref().map_or(0.0, |bend| between(bend.len(), index, |n| bend[n]));
         let sung = self.reference.to_song(curve.pitch(index));
         let drift = curve.drift_semitones(index);
+        let mut shift = blended(&|note| self.shift_semitones(note));
+        if is_sliding && hardness > 0.0 {
+            // Hard tuning makes a slide a staircase, as it does with no take.
+            shift = lerp(shift, self.targets.grid().snap(sung.0 + shift) - sung.0, hardness);
+        }
         Instant {
             target,
             sung,
@@ -88,9 +95,7 @@ impl TuningContext<'_> {
             kept: edit.amounts[Amount::Vibrato] / 100.0
                 * lerp(1.0, settings.vibrato_percent / 100.0, f32::from(strength > 0.0)),
             body_share,
-            correction_semitones: blended(&|note| self.shift_semitones(note))
-                - lerp(removed, 1.0, hardness) * body_share * drift
-                + bend,
+            correction_semitones: shift - lerp(removed, 1.0, hardness) * body_share * drift + bend,
             formant_semitones: blended(&|note| note.edit.amounts[Amount::Formant]),
             gain_db: blended(&|note| note.edit.amounts[Amount::Gain]),
             held_s: seconds(index.max(0.0)) as f32,
@@ -99,10 +104,17 @@ impl TuningContext<'_> {
 }
 
 /// The note that adjoins the nearer end of note `n`, and its share at `index`: a half where they meet.
-fn neighbour(take: &Take, n: usize, index: f32, blend_frames: f32) -> (&TakeNote, f32) {
+fn neighbour(
+    take: &Take,
+    n: usize,
+    index: f32,
+    blend_frames: f32,
+    hardness: f32,
+) -> (&TakeNote, f32) {
     let note = &*take.notes[n];
     let length = note.span().len() as f32;
-    let (other, distance) = match index + 0.5 < 0.5 * length {
+    let is_early = index + 0.5 < 0.5 * (note.curve.held.start + note.curve.held.end) as f32;
+    let (other, distance) = match is_early {
         true => (n.checked_sub(1).map(|before| &take.notes[before]), index + 0.5),
         false => (take.notes.get(n + 1), length - 0.5 - index),
     };
@@ -111,6 +123,12 @@ fn neighbour(take: &Take, n: usize, index: f32, blend_frames: f32) -> (&TakeNote
     };
     let Some(other) = other.filter(|other| gap(other) < REACH_FRAMES) else { return (note, 0.0) };
     let longest = LONGEST_BLEND_SHARE * length.min(other.span().len() as f32);
-    let blend = blend_frames.min(longest).max(SHORTEST_BLEND_FRAMES);
+    // A slide is carried from one note's shift to the other's along its whole length.
+    let (before, after) = if is_early { (&**other, note) } else { (note, &**other) };
+    let slide_frames = before.curve.slide_frames()[1].min(after.curve.slide_frames()[0]);
+    let blend = blend_frames
+        .min(longest)
+        .max((1.0 - hardness) * slide_frames as f32)
+        .max(SHORTEST_BLEND_FRAMES);
     (other, 1.0 - smoothstep(-blend, blend, distance + 0.5 * gap(other) as f32))
 }

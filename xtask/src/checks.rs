@@ -38,8 +38,11 @@ pub fn soak() -> Result<()> {
 
 /// Each step is built anew, because it runs on the weights that the one before has made.
 pub fn fit(folder: &Path, chosen: &[&str]) -> Result<()> {
-    let steps =
-        if chosen.is_empty() { &["tracker", "centre", "report", "tunes", "meant"] } else { chosen };
+    let steps = if chosen.is_empty() {
+        &["tracker", "centre", "follower", "note_finder", "report", "tunes", "meant"]
+    } else {
+        chosen
+    };
     steps.iter().try_for_each(|step| {
         run(project::cargo()
             .args(["run", "--release", "--package", "descant-fit", "--"])

@@ -1,11 +1,11 @@
 //! Trains the two models of a note's centre: one that hears only the past, and one for Look-ahead.
 
 mod backward;
-mod examples;
+pub mod examples;
 #[cfg(test)]
 mod gradient_tests;
 mod loss;
-mod report;
+pub mod report;
 mod synthetic;
 pub mod takes;
 

@@ -1,6 +1,4 @@
 //! Tunes the training takes' pitch tracks with the built-in weights, with no audio, and prints how the notes land.
-//!
-//! The note follower's few constants were chosen by these figures.
 
 use std::path::Path;
 
@@ -89,7 +87,7 @@ fn targets(pitch: f32, is_third: bool) -> Vec<f32> {
         .collect()
 }
 
-fn tune(take: &Take, looks_ahead: bool, is_third: bool) -> Vec<Option<f32>> {
+pub fn tune(take: &Take, looks_ahead: bool, is_third: bool) -> Vec<Option<f32>> {
     let mut settings = Settings::default();
     if is_third {
         (settings.scale, settings.voices[0].on) = (Scale::Major, true);

@@ -22,6 +22,12 @@ pub struct Take {
     /// The vibrato that was added to each frame, if any was.
     pub added_vibrato: Vec<f32>,
     pub held_out: bool,
+    /// The number of its recording. Both modes' readings of one recording have the same.
+    pub recording: usize,
+    /// `None` for a published contour.
+    pub tracked_in: Option<Mode>,
+    /// The notes of its score, if it has one.
+    pub written: Vec<f32>,
 }
 
 /// A note less its way in and its way out.
@@ -29,7 +35,7 @@ pub fn body(note: &Range<usize>) -> Range<usize> {
     note.start + (note.len() / 4).min(8)..note.end - (note.len() / 6).min(5)
 }
 
-fn quantiles<const N: usize>(values: &[f32], shares: [f32; N]) -> [f32; N] {
+pub fn quantiles<const N: usize>(values: &[f32], shares: [f32; N]) -> [f32; N] {
     let mut sorted = values.to_vec();
     sorted.sort_unstable_by(f32::total_cmp);
     shares.map(|share| {
@@ -60,14 +66,17 @@ pub fn read(folder: &Path) -> Result<Vec<Take>> {
             let frame = |[pitch, level_db]: [f32; 2]| {
                 (pitch > 0.0).then_some(ContourFrame { pitch, level_db })
             };
-            vec![rows(path)?.into_iter().map(frame).collect()]
+            vec![(None, rows(path)?.into_iter().map(frame).collect())]
         } else {
             let (samples, rate_hz) = read_audio(path)?;
-            [Mode::Studio, Mode::Live].map(|mode| track(&samples, Timing::of(mode, rate_hz))).into()
+            [Mode::Studio, Mode::Live]
+                .map(|mode| (Some(mode), track(&samples, Timing::of(mode, rate_hz))))
+                .into()
         };
         let place = |time_s: f32| (time_s / STEP_S).round() as usize;
         let notes = rows(&path.with_extension("notes.csv"))?;
-        for frames in versions {
+        let written = written_notes(&path.with_extension("notes.csv"))?;
+        for (tracked_in, frames) in versions {
             let notes = notes
                 .iter()
                 .map(|&[onset_s, length_s]| place(onset_s)..place(onset_s) + place(length_s));
@@ -76,11 +85,20 @@ pub fn read(folder: &Path) -> Result<Vec<Take>> {
                 frames,
                 notes,
                 held_out: n % HELD_OUT_EVERY == 0,
+                recording: n,
+                tracked_in,
+                written: written.clone(),
                 ..Take::default()
             });
         }
     }
     Ok(takes)
+}
+
+/// The third column, where it is filled in.
+fn written_notes(path: &Path) -> Result<Vec<f32>> {
+    let text = std::fs::read_to_string(path)?;
+    Ok(text.lines().filter_map(|line| line.split(',').nth(2)?.trim().parse().ok()).collect())
 }
 
 /// The first two columns.

@@ -70,7 +70,9 @@ impl Phrase {
             let mut frames = filled(&contour[found.frames.clone()]);
             remove_strays(&mut frames);
             let frames = frames.iter().map(|frame| SungFrame::new(frame.pitch, frame.level_db));
-            Curve::new(self.first + found.frames.start as i32, frames.collect())
+            let start = found.frames.start;
+            let held = found.held.start - start..found.held.end - start;
+            Curve::with_slides(self.first + start as i32, frames.collect(), held)
         });
         FoundNotes { curves: curves.collect(), phrase: self }
     }

@@ -182,18 +182,18 @@ impl<'a> RunFinder<'a> {
         offset_frames: i32,
         phrase: &Phrase,
         frames: &Range<i32>,
-    ) -> (usize, Vec<Evidence>) {
+    ) -> (usize, Vec<Tally>) {
         let notes = source.notes(self.take);
         let from = frames.start - offset_frames..frames.end - offset_frames;
         let within = overlapping(notes, from.clone());
         let heard = |frame| phrase.range_at(frame + offset_frames);
-        (within.start, notes[within].iter().map(|note| Evidence::of(note, &from, heard)).collect())
+        (within.start, notes[within].iter().map(|note| Tally::of(note, &from, heard)).collect())
     }
 
     fn scrap_at(&self, offset_frames: i32, phrase: &Phrase, frames: &Range<i32>) -> Option<Run> {
         self.sources().find_map(|source| {
             let (first, notes) = self.weigh(source, offset_frames, phrase, frames);
-            let all = Evidence::sum(&notes);
+            let all = Tally::sum(&notes);
             let run =
                 Run { source, notes: first..first + notes.len(), offset_frames, evidence: 0.0 };
             (all.agreement > SCRAP_MEAN_AGREEMENT * all.readings as f32).then_some(run)
@@ -209,16 +209,16 @@ impl<'a> RunFinder<'a> {
         frames: &Range<i32>,
     ) -> Option<Run> {
         let (mut n, notes) = self.weigh(source, offset_frames, phrase, frames);
-        let mut runs: Vec<(Range<usize>, Evidence)> = Vec::new();
+        let mut runs: Vec<(Range<usize>, Tally)> = Vec::new();
         for alike in notes.chunk_by(|a, b| a.is_different() == b.is_different()) {
-            let evidence = Evidence::sum(alike);
+            let evidence = Tally::sum(alike);
             let indices = n..n + alike.len();
             n = indices.end;
             match runs.last_mut().filter(|(before, _)| before.end == indices.start) {
                 _ if evidence.is_different() && evidence.readings >= TELLING_FRAMES => {}
                 Some((before, so_far)) => {
                     before.end = indices.end;
-                    *so_far = Evidence::sum(&[*so_far, evidence]);
+                    *so_far = Tally::sum(&[*so_far, evidence]);
                 }
                 None => runs.push((indices, evidence)),
             }
@@ -246,14 +246,14 @@ fn likeliest(runs: impl IntoIterator<Item = Option<Run>>) -> Option<Run> {
 
 /// What is heard of some notes.
 #[derive(Clone, Copy, Default)]
-struct Evidence {
+struct Tally {
     agreement: f32,
     readings: usize,
     /// Their frames in which nothing is sung.
     silences: usize,
 }
 
-impl Evidence {
+impl Tally {
     /// Of the part of `note` within `frames`.
     fn of(note: &TakeNote, frames: &Range<i32>, heard: impl Fn(i32) -> Option<PitchRange>) -> Self {
         let curve = &note.curve;

@@ -115,8 +115,8 @@ fn shared_singing_is_transcribed_to_its_published_notes() {
     });
     let f_measure = 2.0 * matched.count() as f32 / (found.len() + published.len()) as f32;
     println!("note F-measure: {f_measure:.3}");
-    // It measures 0.695, and each note that is missed takes about 0.017 off.
-    assert!(f_measure >= 0.67, "{f_measure}");
+    // It measures 0.763, and each note that is missed takes about 0.017 off.
+    assert!(f_measure >= 0.73, "{f_measure}");
 }
 
 #[test]

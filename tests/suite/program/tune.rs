@@ -31,6 +31,28 @@ fn each_note_lands_on_the_scale_and_keeps_its_scoop_and_its_vibrato() {
 }
 
 #[test]
+fn a_slow_slide_is_carried_between_two_shifts_unless_the_tuning_is_hard() {
+    let share = |t: f32| (t - 0.6).clamp(0.0, 1.0);
+    let folder = Folder::with_input(&vowel(2.2, AH, |t| 59.7 + 7.6 * share(t)));
+    assert_eq!(folder.run("notes in.wav").lines().skip(1).count(), 2);
+    folder.run("tune in.wav out.wav");
+    let output = folder.samples("out.wav");
+    let times_s = (3..20).map(|n| 0.1 * n as f32);
+    for time_s in times_s.clone() {
+        assert_near(pitch_near(&output, time_s), 60.0 + 7.0 * share(time_s), 0.15);
+    }
+    folder.run("tune in.wav out.wav --preset hard-tune");
+    let output = folder.samples("out.wav");
+    let on_a_note = |pitch: &f32| (pitch - pitch.round()).abs() < 0.1;
+    let steps: Vec<f32> =
+        times_s.map(|time_s| pitch_near(&output, time_s)).filter(on_a_note).collect();
+    assert!(
+        steps.len() >= 14 && steps.iter().any(|pitch| (62.5..64.5).contains(pitch)),
+        "{steps:?}"
+    );
+}
+
+#[test]
 fn the_list_has_a_row_for_each_note_and_changes_nothing_when_it_is_passed_back() {
     let folder = Folder::with_input(&tune(&SUNG));
     let flags = "--harmony=+3 --note-choice nearest";

@@ -1,0 +1,27 @@
+// Written by `cargo xtask fit FOLDER follower`.
+FollowerParams {
+    choice_by_centre: 0.1,
+    choice_by_pitch: 0.25,
+    leap_over_consonant_semitones: 1.5,
+    young_flattening: 0.9,
+    young_s: 0.12,
+    steady_vibrato_probability: 0.55,
+    vibrato_leak: 0.06,
+    centre_half_life_s: 0.08,
+    smoothed_after_s: 0.4,
+    hysteresis: HysteresisParams {
+        arriving_semitones: 0.05,
+        early_semitones: 0.1,
+        late_semitones: 0.14,
+        commit_s: 0.3,
+        sparse_arriving_semitones: 0.09,
+        sparse_settled_semitones: 0.23,
+        vibrato_semitones: 0.12,
+        whole_tone_semitones: 0.4,
+        lean_slack_semitones: 0.08,
+        whole_tone_slack_semitones: 0.3,
+        most_lean_semitone_s: 0.05,
+        accepted_error_semitones: 0.6,
+        passing_semitones_per_s: 50.0,
+    },
+}

@@ -1,0 +1,254 @@
+//! How a voice lands on its notes. These are the measures of the scorecard's `notes`, `backing` and `harmony` suites.
+
+use std::ops::Range;
+
+use descant::internals::notes::FollowerParams;
+
+use super::clips::{Clip, Note};
+use super::voices::{self, Tuned};
+use crate::centre::takes::quantiles;
+
+/// Further than this from a note, either neighbour may have been meant.
+const PLAINLY_MEANT_SEMITONES: f32 = 0.35;
+/// A note warbles if it moves this much more than the singer did.
+const WARBLE_SEMITONES: f32 = 0.4;
+/// A note has vibrato to keep if it is this long.
+const VIBRATO_NOTE_FRAMES: usize = 50;
+/// The least RMS that counts as vibrato.
+const LEAST_VIBRATO_SEMITONES: f32 = 0.12;
+/// A made-up note should have been found this long after it starts, or by its middle.
+const FOUND_AFTER_FRAMES: usize = 11;
+
+/// The titles of the measures, in the order of [`Figures`]' sums.
+pub const TITLES: [&str; 13] = [
+    "cents", "off %", "worse %", "warble%", "vibr. %", "3rd ct", "3rd off", "3rd wbl", "other %",
+    "3rd oth", "run ct", "wrong %", "extra %",
+];
+
+#[derive(Clone, Copy)]
+pub enum Measure {
+    /// From the lead's median to its note.
+    Cents,
+    /// Notes left over 20 cents off.
+    Off,
+    /// Notes that end 10 cents further off than they were sung.
+    Worse,
+    Warble,
+    /// The change in the depth of vibrato.
+    Vibrato,
+    ThirdCents,
+    ThirdOff,
+    ThirdWarble,
+    /// Notes on which the follower chooses otherwise than the released one.
+    OtherNote,
+    /// As `OtherNote`, in the key.
+    ThirdOtherNote,
+    /// As `Cents`, on made-up notes.
+    MadeUpCents,
+    /// Held frames of made-up notes that are on the wrong note.
+    WrongFrames,
+    /// Changes of note that the made-up singer did not make.
+    ExtraChanges,
+}
+
+#[derive(Clone, Default)]
+pub struct Figures {
+    /// For each measure, a sum and a count.
+    sums: [(f32, f32); TITLES.len()],
+    /// Each note's, in percent.
+    vibrato_changes: Vec<f32>,
+}
+
+impl Figures {
+    fn add(&mut self, measure: Measure, value: f32) {
+        let (sum, count) = &mut self.sums[measure as usize];
+        *sum += value;
+        *count += 1.0;
+    }
+
+    fn count(&mut self, measure: Measure, is_fault: bool) {
+        self.add(measure, 100.0 * f32::from(is_fault));
+    }
+
+    pub fn join(&mut self, other: &Self) {
+        self.vibrato_changes.extend(&other.vibrato_changes);
+        for ((sum, count), (other_sum, other_count)) in self.sums.iter_mut().zip(other.sums) {
+            *sum += other_sum;
+            *count += other_count;
+        }
+    }
+
+    pub fn means(&self) -> [f32; TITLES.len()] {
+        let mut means = self.sums.map(|(sum, count)| sum / count.max(1.0));
+        // The scorecard takes their median. The mean of the middle half follows that, and is smoother to search.
+        let mut changes = self.vibrato_changes.clone();
+        changes.sort_unstable_by(f32::total_cmp);
+        let middle = &changes[changes.len() / 4..changes.len() - changes.len() / 4];
+        means[Measure::Vibrato as usize] = middle.iter().sum::<f32>() / middle.len().max(1) as f32;
+        means
+    }
+}
+
+/// What does not depend on the constants, for one note.
+struct AsSung {
+    median: f32,
+    spread: f32,
+    vibrato: Option<f32>,
+    /// The released follower's note, in the chromatic scale and in the key.
+    released: [Option<f32>; 2],
+}
+
+pub struct Judge {
+    pub clip: Clip,
+    as_sung: Vec<AsSung>,
+}
+
+impl Judge {
+    pub fn new(clip: Clip, released: &FollowerParams) -> Self {
+        let tuned = [voices::lead(&clip, released), voices::third(&clip, released)];
+        let as_sung = clip.notes.iter().map(|note| {
+            let sung = &clip.sung[note.body.clone()];
+            let (median, spread) = median_and_spread(sung);
+            let vibrato = Some(vibrato_depth(sung, median)).filter(|&depth| {
+                note.frames.len() >= VIBRATO_NOTE_FRAMES && depth > LEAST_VIBRATO_SEMITONES
+            });
+            let released = tuned.each_ref().map(|tuned| chosen_note(&tuned[note.body.clone()]));
+            AsSung { median, spread, vibrato, released }
+        });
+        Self { as_sung: as_sung.collect(), clip }
+    }
+
+    pub fn measure(&self, params: &FollowerParams) -> Figures {
+        let lead = voices::lead(&self.clip, params);
+        let third = voices::third(&self.clip, params);
+        let mut figures = Figures::default();
+        for (note, sung) in self.clip.notes.iter().zip(&self.as_sung) {
+            if let Some(meant) = note.meant {
+                self.judge_made_up(note, meant, &lead, &third, &mut figures);
+                continue;
+            }
+            self.judge_lead(&self.output(&lead, &note.body), sung, &mut figures);
+            self.judge_third(&self.output(&third, &note.body), sung, &mut figures);
+            let [released_lead, released_third] = sung.released;
+            figures
+                .count(Measure::OtherNote, chosen_note(&lead[note.body.clone()]) != released_lead);
+            figures.count(
+                Measure::ThirdOtherNote,
+                chosen_note(&third[note.body.clone()]) != released_third,
+            );
+        }
+        figures
+    }
+
+    fn output(&self, tuned: &[Option<Tuned>], body: &Range<usize>) -> Vec<Option<f32>> {
+        body.clone().map(|n| Some(self.clip.sung[n]? + tuned[n]?.shift)).collect()
+    }
+
+    fn judge_lead(&self, output: &[Option<f32>], sung: &AsSung, figures: &mut Figures) {
+        let targets =
+            [-1.0, 1.0].map(|side| (sung.median + side * (0.5 - PLAINLY_MEANT_SEMITONES)).round());
+        let (median, spread) = median_and_spread(output);
+        let cents = miss_cents(median, targets);
+        figures.add(Measure::Cents, cents);
+        figures.count(Measure::Off, cents > 20.0);
+        figures.count(Measure::Worse, cents > miss_cents(sung.median, targets) + 10.0);
+        figures.count(Measure::Warble, spread >= sung.spread + WARBLE_SEMITONES);
+        if let Some(depth) = sung.vibrato {
+            let change = (vibrato_depth(output, median) / depth - 1.0).abs();
+            figures.vibrato_changes.push(100.0 * change);
+        }
+    }
+
+    fn judge_third(&self, output: &[Option<f32>], sung: &AsSung, figures: &mut Figures) {
+        let grid = voices::major(&self.clip);
+        let third = |side: f32| {
+            grid.pitch(grid.nearest(sung.median + side * (0.5 - PLAINLY_MEANT_SEMITONES)) + 2)
+        };
+        let (median, spread) = median_and_spread(output);
+        let cents = miss_cents(median, [third(-1.0), third(1.0)]);
+        figures.add(Measure::ThirdCents, cents);
+        figures.count(Measure::ThirdOff, cents > 20.0);
+        figures.count(Measure::ThirdWarble, spread >= sung.spread + WARBLE_SEMITONES);
+    }
+
+    fn judge_made_up(
+        &self,
+        note: &Note,
+        meant: f32,
+        lead: &[Option<Tuned>],
+        third: &[Option<Tuned>],
+        figures: &mut Figures,
+    ) {
+        let (median, _) = median_and_spread(&self.output(lead, &note.body));
+        figures.add(Measure::MadeUpCents, miss_cents(median, [meant; 2]));
+        let found = note.frames.start + FOUND_AFTER_FRAMES.min(note.frames.len() / 2);
+        for tuned in third[found..note.body.end].iter().flatten() {
+            figures.count(Measure::WrongFrames, tuned.note != meant);
+        }
+        // From the middle of this note on through the slide, to the like place in the next.
+        let next = self.clip.notes.iter().find(|next| next.frames.start == note.frames.end);
+        let middle = |note: &Note| note.frames.start + note.frames.len() / 2;
+        let mut sung: Vec<f32> = third[middle(note)..next.map_or(note.frames.end, middle)]
+            .iter()
+            .flatten()
+            .map(|tuned| tuned.note)
+            .collect();
+        sung.dedup();
+        figures.count(Measure::ExtraChanges, sung.len() > 1 + usize::from(next.is_some()));
+    }
+}
+
+/// To the nearer target. A note that is lost, or is further off, counts as 100.
+fn miss_cents(pitch: f32, targets: [f32; 2]) -> f32 {
+    targets.into_iter().map(|target| 100.0 * (pitch - target).abs()).fold(100.0, f32::min)
+}
+
+/// The spread is from the 5th percentile to the 95th.
+fn median_and_spread(pitches: &[Option<f32>]) -> (f32, f32) {
+    let voiced: Vec<f32> = pitches.iter().flatten().copied().collect();
+    if voiced.is_empty() {
+        return (0.0, f32::INFINITY);
+    }
+    let [low, median, high] = quantiles(&voiced, [0.05, 0.5, 0.95]);
+    (median, high - low)
+}
+
+/// The note that most of the body is held to.
+pub fn chosen_note(tuned: &[Option<Tuned>]) -> Option<f32> {
+    let mut notes: Vec<f32> = tuned.iter().flatten().map(|tuned| tuned.note).collect();
+    let middle = notes.len() / 2;
+    (!notes.is_empty()).then(|| *notes.select_nth_unstable_by(middle, f32::total_cmp).1)
+}
+
+/// The RMS of the part from 4 to 8 Hz, through a Butterworth filter run forwards and backwards.
+fn vibrato_depth(pitches: &[Option<f32>], median: f32) -> f32 {
+    /// The poles of the two sections, at 100 frames a second. Each has zeros at 0 and at half that rate.
+    const POLES: [[f32; 2]; 2] = [[-1.61523, 0.80215], [-1.80305, 0.87377]];
+    const GAIN: f32 = 0.11558;
+    /// The ends are continued by their reflection through the end point.
+    const PAD_FRAMES: usize = 15;
+    let inner: Vec<f32> = pitches
+        .iter()
+        .map(|pitch| pitch.map_or(0.0, |pitch| (pitch - median).clamp(-2.0, 2.0)))
+        .collect();
+    let last = inner.len() - 1;
+    let pad = PAD_FRAMES.min(last);
+    let before = (1..=pad).rev().map(|n| 2.0 * inner[0] - inner[n]);
+    let after = (1..=pad).map(|n| 2.0 * inner[last] - inner[last - n]);
+    let mut values: Vec<f32> = before.chain(inner.iter().copied()).chain(after).collect();
+    for _ in 0..2 {
+        for [a1, a2] in POLES {
+            let mut inputs = [values[0]; 2];
+            let mut outputs = [0.0; 2];
+            for value in &mut values {
+                let output = GAIN * (*value - inputs[1]) - a1 * outputs[0] - a2 * outputs[1];
+                inputs = [*value, inputs[0]];
+                outputs = [output, outputs[0]];
+                *value = output;
+            }
+        }
+        values.reverse();
+    }
+    let inner = &values[pad..=pad + last];
+    (inner.iter().map(|value| value * value).sum::<f32>() / inner.len() as f32).sqrt()
+}
