@@ -39,11 +39,11 @@ impl NoteFollower {
     }
 
     /// What the next notes are chosen with.
-pub fn expect(&mut self, expectation: Expectation) {
-self.state.expectation = expectation;
-}
+    pub fn expect(&mut self, expectation: Expectation) {
+        self.state.expectation = expectation;
+    }
 
-/// Called at every hop. `ahead` gives the frame that many hops after `now`, if Look-ahead is on.
+    /// Called at every hop. `ahead` gives the frame that many hops after `now`, if Look-ahead is on.
     pub fn hear(
         &mut self,
         now: Option<ContourFrame>,

@@ -63,8 +63,8 @@ pub struct Evidence<'a> {
     pub estimate: &'a Estimate,
     /// From 0 to 1.
     pub steady_vibrato: f32,
-/// It moves the halfway points.
-pub expectation: &'a Expectation,
+    /// It moves the halfway points.
+    pub expectation: &'a Expectation,
 }
 
 /// The note that the voice is held to, and the evidence for leaving it.
@@ -133,7 +133,7 @@ impl NoteHysteresis {
     ) -> bool {
         let gap = (other - self.guess).abs();
         let pitch = evidence.chosen_by - evidence.expectation.edge_shift(self.guess, other);
-let nearer_by = (pitch - self.guess).abs() - (pitch - other).abs();
+        let nearer_by = (pitch - self.guess).abs() - (pitch - other).abs();
         let past_halfway = 0.5 * nearer_by / gap.min(1.0);
         // From 0 across a semitone to 1 across a tone.
         let width = (gap - 1.0).clamp(0.0, 1.0);

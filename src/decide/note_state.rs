@@ -70,8 +70,8 @@ impl FollowerParams {
 /// The note that is being sung, given the centre model's estimates. Fitting runs this alone, on estimates that it made once.
 pub struct NoteState {
     params: FollowerParams,
-pub expectation: Expectation,
-/// `None` once a pause has ended the note.
+    pub expectation: Expectation,
+    /// `None` once a pause has ended the note.
     note: Option<(Sung, NoteHysteresis)>,
     unvoiced_s: f32,
     /// Of the vibrato about the centre, in squared semitones.
@@ -86,8 +86,8 @@ impl NoteState {
     pub fn new(params: FollowerParams) -> Self {
         Self {
             params,
-expectation: Expectation::default(),
-note: None,
+            expectation: Expectation::default(),
+            note: None,
             unvoiced_s: 0.0,
             mean_square_vibrato: 0.0,
             lasting_miss_semitones: 0.0,
@@ -121,8 +121,13 @@ note: None,
             Some((_, choice)) if goes_on(choice.note) => choice,
             _ => NoteHysteresis::new(self.expectation.choose(grid, chosen_by), grid),
         };
-        let evidence =
-            Evidence { chosen_by, pitch, estimate, steady_vibrato: self.steady_vibrato(), expectation: &self.expectation };
+        let evidence = Evidence {
+            chosen_by,
+            pitch,
+            estimate,
+            steady_vibrato: self.steady_vibrato(),
+            expectation: &self.expectation,
+        };
         choice.update(&evidence, grid, step_s, &self.params.hysteresis);
         self.note = Some((self.describe(pitch, estimate, choice, grid, step_s), choice));
     }

@@ -128,8 +128,6 @@ impl Curve {
         slide_in > 0 && index < self.held.start as f32
             || slide_out > 0 && index >= self.held.end as f32
     }
-
-    
 }
 
 /// Interpolates among `count` values.

@@ -5,3 +5,5 @@ pub mod chords;
 pub mod frames;
 pub mod hindsight;
 pub mod listener;
+pub mod params;
+pub mod path;

@@ -75,11 +75,11 @@ impl NotesView {
                 self.change_selected(scene, false, |take, n| take.edit(n).leave_as_sung())
             }
             Command::Confirm => self.change_selected(scene, false, |take, n| {
-// Only a target holds a meant note still while those near it are planned again.
-let note = &take.notes[n];
-let target = scene.meant(note).map(|_| scene.target(note)).or(note.edit.target);
-take.edit(n).target = target;
-}),
+                // Only a target holds a meant note still while those near it are planned again.
+                let note = &take.notes[n];
+                let target = scene.meant(note).map(|_| scene.target(note)).or(note.edit.target);
+                take.edit(n).target = target;
+            }),
             Command::Reset => self.change_selected(scene, false, |take, n| match voice {
                 Some(voice) => take.edit(n).voices[voice] = VoiceEdit::default(),
                 None => take.reset(n),
