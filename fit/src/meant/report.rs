@@ -14,7 +14,8 @@ pub fn print(title: &str, trials: &[(&str, Trial)]) {
         trials.len(),
         mean(&|trial| trial.nearest.percent())
     );
-    let passes: [(&str, fn(&Trial) -> &Outcome); 2] =
+    type OutcomeOf = fn(&Trial) -> &Outcome;
+    let passes: [(&str, OutcomeOf); 2] =
         [("stream", |trial| &trial.live), ("take", |trial| &trial.whole)];
     for (pass, outcome) in passes {
         let spoilt = |trial: &Trial| {

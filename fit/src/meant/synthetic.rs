@@ -34,7 +34,7 @@ pub fn sinking(tunes: &[Vec<WrittenNote>], count: usize, random: &mut Random) ->
     let take = |n: usize| {
         let tune = excerpt(tunes, random);
         let scatter = 0.05 + 0.15 * random.unit();
-        let end = (0.5 + 0.5 * random.unit()) * if n % 4 == 0 { 1.0 } else { -1.0 };
+        let end = (0.5 + 0.5 * random.unit()) * if n.is_multiple_of(4) { 1.0 } else { -1.0 };
         sing(format!("sinking {n}"), &tune, scatter, end, random)
     };
     (0..count).map(take).collect()

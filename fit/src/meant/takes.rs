@@ -10,7 +10,7 @@ use descant::internals::drift::allowed::AllowedNotes;
 use descant::internals::drift::model::HeardNote;
 use descant::internals::notes::centre_model::CentreModel;
 use descant::internals::notes::contour::{ContourFrame, STEP_S};
-use descant::internals::notes::find_notes;
+use descant::internals::notes::{centre_of, filled, find_notes};
 
 use super::tunes::tonic_of;
 use crate::centre::takes::{body, median, rows, track};
@@ -80,7 +80,9 @@ fn label(
     let found = find_notes(frames, &mut CentreModel::default());
     let notes: Vec<HeardNote> = (found.iter().enumerate())
         .map(|(n, note)| HeardNote {
-            pitch: note.pitch,
+            pitch: centre_of(
+                filled(&frames[note.held.clone()]).iter().map(|frame| frame.pitch).collect(),
+            ),
             length_s: note.frames.len() as f32 * STEP_S,
             pause_s: (note.frames.start - found[..n].last().map_or(0, |last| last.frames.end))
                 as f32
@@ -96,7 +98,7 @@ fn label(
             let shared =
                 |n: &usize| body.clone().filter(|at| found[*n].frames.contains(at)).count();
             let n = (0..found.len()).max_by_key(shared).filter(|n| 2 * shared(n) > body.len())?;
-            let octaves = ((found[n].pitch - *written as f32) / 12.0).round() as i32;
+            let octaves = ((notes[n].pitch - *written as f32) / 12.0).round() as i32;
             Some((n, written + 12 * octaves))
         })
         .collect();

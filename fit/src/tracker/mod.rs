@@ -173,7 +173,7 @@ fn fit_voicing(
             let (now, rest) = scene.split_at(SEARCHES_PER_STEP.min(scene.len()));
             loss += f64::from(gradients::of_voicing(model, now, state, &mut descent.gradient));
             *scene = rest;
-            done = done + now.len();
+            done += now.len();
         }
         descent.step(model, SCENES_PER_STEP * SEARCHES_PER_STEP, done as f32 / total as f32);
     }

@@ -190,7 +190,7 @@ impl HarmonicSum {
                 tops[count] = (start..=end)
                     .fold(start, |top, n| if self.roots[n] > self.roots[top] { n } else { top })
                     as i32;
-                count = count + 1;
+                count += 1;
                 ends = ends & (ends - 1);
             }
             last_rise = rise_in(rises);

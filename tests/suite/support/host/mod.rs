@@ -35,11 +35,8 @@ fn build_library() -> PathBuf {
     }
     cargo.args(["xtask", "library"]).args((!cfg!(debug_assertions)).then_some("--release"));
     // The test runner hides what `eprintln!` prints, but not this, nor what cargo prints.
-    writeln!(
-        std::io::stderr(),
-        "Building the plugin for the host tests (`cargo xtask library`). The first time takes minutes."
-    )
-    .unwrap();
+    let notice = "Building the plugin for the host tests (`cargo xtask library`). The first time takes minutes.\n";
+    std::io::stderr().write_all(notice.as_bytes()).unwrap();
     let status = cargo.current_dir(env!("CARGO_MANIFEST_DIR")).status().unwrap();
     assert!(status.success(), "`cargo xtask library` failed: its messages are above");
     std::env::current_exe()
