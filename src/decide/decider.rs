@@ -53,10 +53,30 @@ pub struct Decider {
 impl Decider {
     /// Keeps only the tuning, the take and the held vowel.
     pub fn reset(&mut self) {
-        let vowel_hz = self.held.hold.vowel_hz();
-        *self =
-            Self { tuning: self.tuning.take(), planned: self.planned.take(), ..Self::default() };
-        self.set_vowel_hz(vowel_hz);
+        let Self {
+            keyboard,
+            tuning: _,
+            planned: _,
+            song,
+            locator,
+            gate,
+            lead,
+            playback,
+            held,
+            backing,
+            shifts,
+            midi_out,
+        } = self;
+        song.reset();
+        *keyboard = Keyboard::default();
+        *locator = Locator::default();
+        *gate = LevelGate::default();
+        *lead = LiveLead::default();
+        *playback = Playback::default();
+        *held = HeldLead { hold: Hold::with_vowel(held.hold.vowel_hz()), ..HeldLead::default() };
+        *backing = Backing::default();
+        *shifts = Shifts::default();
+        *midi_out = Transcriber::default();
     }
 
     pub fn set_vowel_hz(&mut self, vowel_hz: Option<f32>) {

@@ -76,6 +76,19 @@ impl Default for DriftFollower {
 }
 
 impl DriftFollower {
+    /// As if it were new. It does not allocate.
+    pub fn reset(&mut self) {
+        let Self { filter, guide, key, gathered, held_tone, quick_notes, silent_s, pause_s } = self;
+        filter.forget();
+        *guide = None;
+        *key = None;
+        *gathered = None;
+        *held_tone = None;
+        *quick_notes = 0;
+        *silent_s = 0.0;
+        *pause_s = 0.0;
+    }
+
     pub fn forget(&mut self) {
         self.filter.forget();
         self.guide = None;

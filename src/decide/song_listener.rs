@@ -41,6 +41,28 @@ pub struct SongListener {
 }
 
 impl SongListener {
+    /// As if it were new. It does not allocate.
+    pub fn reset(&mut self) {
+        let Self {
+            drift,
+            auto_key,
+            key_change,
+            auto_reference,
+            steady_notes,
+            played_chords,
+            reference,
+            offset_semitones,
+        } = self;
+        drift.reset();
+        *auto_key = AutoKey::default();
+        *key_change = KeyChange::default();
+        *auto_reference = AutoReference::default();
+        *steady_notes = SteadyNotes::default();
+        *played_chords = ChordReader::default();
+        *reference = Smooth::default();
+        *offset_semitones = 0.0;
+    }
+
     pub fn estimate(&self) -> SongEstimate {
         SongEstimate {
             estimate: self.auto_key.estimate,

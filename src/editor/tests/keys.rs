@@ -3,7 +3,7 @@ use egui::{FontId, Key, Modifiers, PointerButton};
 use super::user::User;
 use crate::music::chord::{Chord, ChordName};
 use crate::music::scale::{self, Scale};
-use crate::settings::Settings;
+use crate::settings::{NoteChoice, Settings};
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::lane::Span;
 use crate::take::testing::take_of;
@@ -12,7 +12,7 @@ use crate::take::testing::take_of;
 const BETWEEN: f32 = 70.3;
 
 fn in_c() -> Settings {
-    Settings { scale: Scale::Major, ..Settings::default() }
+    Settings { scale: Scale::Major, note_choice: NoteChoice::Nearest, ..Settings::default() }
 }
 
 /// In the Notes view, with the roll in focus.

@@ -25,11 +25,12 @@ pub fn candidate(pitch: f32, place: usize) -> i32 {
 
 /// A weight for each state: by singer, key, candidate and offset.
 #[derive(Clone)]
-pub struct Belief(pub [[[Offsets; CANDIDATES]; KEYS]; SINGERS]);
+pub struct Belief(pub Box<[[[Offsets; CANDIDATES]; KEYS]]>);
 
 impl Belief {
+    /// It has a place for each singer, on the heap, since some hosts give a plugin little stack.
     pub fn filled(weight: f32) -> Self {
-        Self([[[[weight; OFFSETS]; CANDIDATES]; KEYS]; SINGERS])
+        Self(vec![[[[weight; OFFSETS]; CANDIDATES]; KEYS]; SINGERS].into())
     }
 
     pub fn rows(&self) -> &[Offsets] {

@@ -1,4 +1,4 @@
-//! The pass for the stream: it hears each note as it ends, and says what to expect of the next. It does not allocate.
+//! The pass for the stream: it hears each note as it ends, and says what to expect of the next. Only `new` allocates.
 
 use super::allowed::AllowedNotes;
 use super::belief::{
@@ -36,7 +36,7 @@ impl DriftFilter {
 
     pub fn hear(&mut self, note: HeardNote) {
         if self.last.is_none() {
-            self.belief = self.model.prior(note.allowed);
+            self.model.set_to_prior(&mut self.belief, note.allowed);
         }
         self.model.forward(&mut self.belief, self.last.as_ref(), &note);
         self.last = Some(note);

@@ -96,11 +96,15 @@ impl Model {
     }
 
     /// Before anything is sung.
-    pub fn prior(&self, allowed: AllowedNotes) -> Belief {
-        let (keys, singers) = (self.key_shares(allowed), self.singer_shares());
-        Belief(from_fn(|singer| {
-            keys.map(|key| [self.starts[singer].map(|start| start * key * singers[singer]); _])
-        }))
+    pub fn set_to_prior(&self, belief: &mut Belief, allowed: AllowedNotes) {
+        let keys = self.key_shares(allowed);
+        for ((by_key, starts), singer) in
+            belief.0.iter_mut().zip(&self.starts).zip(self.singer_shares())
+        {
+            for (candidates, key) in by_key.iter_mut().zip(keys) {
+                candidates.fill(starts.map(|start| start * key * singer));
+            }
+        }
     }
 
     pub fn forget_key(&self, belief: &mut Belief, allowed: AllowedNotes) {

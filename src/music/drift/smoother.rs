@@ -17,14 +17,16 @@ pub fn choose_notes(model: &Model, notes: &[HeardNote]) -> Vec<MeantNote> {
         }
     };
     // The likelihood of all that follows each stretch but the first, from the last stretch back.
-    let (mut later, mut checkpoints) = (Belief::filled(1.0), vec![Belief::filled(1.0)]);
+    let mut later = Belief::filled(1.0);
+    let mut checkpoints = vec![later.clone()];
     for n in (NOTES_AT_ONCE..notes.len()).rev() {
         step_back(&mut later, n);
         if n % NOTES_AT_ONCE == 0 {
             checkpoints.push(later.clone());
         }
     }
-    let mut belief = model.prior(first.allowed);
+    let mut belief = Belief::filled(0.0);
+    model.set_to_prior(&mut belief, first.allowed);
     let mut chosen: Vec<MeantNote> = Vec::with_capacity(notes.len());
     let mut laters = Vec::with_capacity(notes.len().min(NOTES_AT_ONCE));
     for mut later in checkpoints.into_iter().rev() {
