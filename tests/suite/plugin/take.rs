@@ -192,20 +192,3 @@ fn capturing_and_following_allocate_nothing_on_the_audio_thread() {
         }
     }
 }
-
-#[test]
-fn zz_make_fixture() {
-    let mut host = Host::new(Format::Clap);
-    host.set(&[("Voice 1 On", "On"), ("Voice 1 Mute", "On"), ("Auto Key", "On")]);
-    host.activate(RATE);
-    capture(&mut host, 40.0, &tune(&[57.1, 58.9, 60.1, 62.1]));
-    let state = edited(&mut host, 55.0);
-    assert!(host.load_json(&state));
-    capture(&mut host, 40.0, &tune(&[64.1, 64.9, 67.1, 71.9]));
-    capture(&mut host, START_S, &tune(&SUNG));
-    let state = edited(&mut host, 65.0);
-    assert!(host.load_json(&state));
-    host.set(&[("Voice 1 Interval", "+5")]);
-    host.block(&[0.0]);
-    std::fs::write(fixture("state-v3.json"), host.save_json().to_string()).unwrap();
-}
