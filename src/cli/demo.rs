@@ -15,7 +15,7 @@ use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
 use crate::offline::listener::{ListenedHop, Listener};
 use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
-use crate::settings::Settings;
+use crate::settings::{NoteChoice, Settings};
 
 const RATE_HZ: f32 = 48_000.0;
 /// The way into a note is not counted as being off. It is this share of the note.
@@ -44,6 +44,8 @@ impl Demo {
         let before = sing(&notes, RATE_HZ);
         let mut settings = Settings {
             scale: Scale::Major,
+            // This singer misses each note at random, so there is no drift to follow.
+            note_choice: NoteChoice::Nearest,
             look_ahead: true,
             pitch_drift_cents: 5.0,
             time_drift_ms: 16.0,

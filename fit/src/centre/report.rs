@@ -6,7 +6,7 @@ use anyhow::Result;
 use descant::internals::notes::contour::{FUTURE, STEP_S};
 use descant::internals::notes::pitch_to_hz;
 use descant::internals::{Decider, Pitch};
-use descant::{Scale, Settings};
+use descant::{NoteChoice, Scale, Settings};
 
 use super::loss::{quick_part, rms};
 use super::takes::{self, Take, body, median, spread};
@@ -89,6 +89,8 @@ fn targets(pitch: f32, is_third: bool) -> Vec<f32> {
 
 pub fn tune(take: &Take, looks_ahead: bool, is_third: bool) -> Vec<Option<f32>> {
     let mut settings = Settings::default();
+    // The centre and the follower are judged apart from the choice of note.
+    settings.note_choice = NoteChoice::Nearest;
     if is_third {
         (settings.scale, settings.voices[0].on) = (Scale::Major, true);
     }

@@ -73,7 +73,7 @@ fn the_notes_of_the_lead_go_out_paired_and_in_time_with_the_sound() {
         host.activate(RATE);
         let events = notes_out(
             &mut host,
-            &[silence(0.2), buzz(0.8, |t| if t < 0.4 { 60.3 } else { 63.3 }), silence(0.2)]
+            &[silence(0.2), buzz(0.8, |t| if t < 0.4 { 60.3 } else { 63.7 }), silence(0.2)]
                 .concat(),
         );
         assert_eq!(

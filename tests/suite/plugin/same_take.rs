@@ -71,6 +71,14 @@ fn planned(plan: &Value) -> Vec<[f32; 4]> {
         .collect()
 }
 
+fn assert_same_notes(plan: &Value, listed: &[[f32; 4]]) {
+    let mut planned = planned(plan);
+    // The voice is there from the first sample, which a capture may place a frame later.
+    assert_near(planned[0][0], listed[0][0], 0.011);
+    planned[0][0] = listed[0][0];
+    assert_eq!(planned, listed);
+}
+
 /// Each key's start, and the major key with its notes, in semitones above C.
 fn keys(plan: &Value) -> Vec<(f32, u64)> {
     let major = |number: u64| if number < 12 { number } else { (number + 3) % 12 };
@@ -93,7 +101,8 @@ fn with_a_band_the_notes_keys_chords_and_parts_are_the_programs_and_are_sung_as_
     let folder = Folder::with_input(&voice);
     folder.write_wav("band.wav", RATE as u32, &[&band]);
     let notes = listed(&folder, "--sidechain band.wav");
-    assert_eq!(notes.len(), 80);
+    // Three verses start on the note that the last one ended on, with no break.
+    assert_eq!(notes.len(), 77);
     folder.run(&format!("tune in.wav out.wav {FLAGS} --sidechain band.wav"));
     assert_sung_as_listed(&folder.read_wav("out.wav").1[0], &notes);
     let chords = folder.run("chords band.wav");
@@ -106,7 +115,7 @@ fn with_a_band_the_notes_keys_chords_and_parts_are_the_programs_and_are_sung_as_
 
     in_both_formats(|format| {
         let (mut host, plan) = captured(format, &voice, &band);
-        assert_eq!(planned(&plan), notes);
+        assert_same_notes(&plan, &notes);
         assert_eq!(
             keys(&plan).iter().map(|key| key.1).collect::<Vec<_>>(),
             [0, KEY_CHANGE_SEMITONES.into()]
@@ -136,7 +145,7 @@ fn with_no_band_the_keys_are_those_that_the_program_finds_in_the_singing() {
 
     in_both_formats(|format| {
         let (mut host, plan) = captured(format, &voice, &[]);
-        assert_eq!(planned(&plan), notes);
+        assert_same_notes(&plan, &notes);
         let [(_, 0), (start_s, 4)] = keys(&plan)[..] else { panic!("{:?}", keys(&plan)) };
         assert_near(start_s, change_s.parse().unwrap(), 0.1);
         assert_sung_as_listed(&play(&mut host, &voice, &[]), &notes);
