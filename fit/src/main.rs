@@ -2,13 +2,12 @@
 
 mod adam;
 mod centre;
-mod chords;
 mod data;
 #[cfg(test)]
 mod finite_differences;
+mod meant;
 mod follower;
 mod grid_search;
-mod meant;
 mod note_finder;
 mod phrases;
 mod tracker;
@@ -22,13 +21,13 @@ type Fit = fn(&Path) -> Result<()>;
 /// In order. Each uses the built-in weights of those before it, so `cargo xtask fit` builds again between them.
 const MODELS: &[(&str, Fit)] = &[
     ("tracker", tracker::fit),
-    ("chords", chords::fit),
     ("centre", centre::fit),
+    
     ("follower", follower::fit),
     ("note_finder", note_finder::fit),
     ("report", centre::report),
-    ("tunes", meant::count_steps),
-    ("meant", meant::fit),
+("tunes", meant::count_steps),
+("meant", meant::fit),
 ];
 
 fn main() -> Result<()> {

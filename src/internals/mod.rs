@@ -88,15 +88,6 @@ pub mod take {
     pub use crate::take::plan::PlannedTake;
 }
 
-/// What it takes to fit the chord listener.
-pub mod chords {
-    pub use crate::analysis::chroma::chords::{ChordChooser, Fits, Templates};
-    pub use crate::analysis::chroma::frames::{Chroma, ChromaFrames, FRAME_S};
-    pub use crate::analysis::chroma::params::{ChordParams, ChromaParams};
-    pub use crate::analysis::chroma::path::ChordPath;
-    pub use crate::music::chord::ChordName;
-}
-
 /// What it takes to fit the pitch tracker, and to measure it.
 pub mod tracking {
     pub use crate::analysis::pitch::fingerprint::fingerprint;

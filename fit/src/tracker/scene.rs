@@ -21,7 +21,6 @@ const DIRECT_S: f32 = 0.003;
 /// A room's response is cut off here.
 const LONGEST_ROOM_S: f32 = 1.5;
 
-#[derive(Clone)]
 struct Recording {
     samples: Vec<f32>,
     rate_hz: f32,
@@ -69,18 +68,6 @@ impl Material {
         })
     }
 
-    /// One of `folds` parts, which share no recording.
-    pub fn fold(&self, fold: usize, folds: usize) -> Self {
-        let part = |all: &[Recording]| all.iter().skip(fold).step_by(folds).cloned().collect();
-        Self {
-            singing: part(&self.singing),
-            speech: part(&self.speech),
-            music: part(&self.music),
-            noise: part(&self.noise),
-            rooms: part(&self.rooms),
-        }
-    }
-
     pub fn scene(&self, dice: &mut Dice) -> Scene {
         let rate_hz = *dice.pick(&RATES_HZ);
         let length = (SCENE_S * rate_hz) as usize;
@@ -121,7 +108,7 @@ impl Material {
         // The main trouble is a room, a band or noise. The others sometimes join it.
         let kind = dice.between(0.0, 1.0);
         if kind < 0.5 || dice.chance(0.1) {
-            self.add_room(dice, &mut scene.samples, rate_hz, level);
+            self.add_room(dice, scene, level);
         }
         if (0.5..0.8).contains(&kind) {
             self.add_bleed(dice, scene, level);
@@ -146,16 +133,17 @@ impl Material {
         }
     }
 
-    /// `level` is the RMS of `samples`.
-    pub fn add_room(&self, dice: &mut Dice, samples: &mut [f32], rate_hz: f32, level: f32) {
+    /// `level` is the RMS of the voice.
+    fn add_room(&self, dice: &mut Dice, scene: &mut Scene, level: f32) {
+        let rate_hz = scene.rate_hz;
         let room = dice.pick(&self.rooms);
         let loudest = peak(&room.samples);
         let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
         let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
         let mut tail = resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
         tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
-        let echoes = convolve(samples, &tail);
-        add(samples, &echoes, level * dice.gain(-14.0, -2.0));
+        let echoes = convolve(&scene.samples, &tail);
+        add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
     }
 
     /// One or two pieces of music, and sometimes another singer. `level` is the RMS of the voice.

@@ -3,14 +3,13 @@
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
-use super::params::{ChordParams, ChromaParams};
 use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::{Complex32, Fft};
 use crate::dsp::history::SampleHistory;
 use crate::dsp::interpolate::parabola_peak;
 use crate::dsp::math::{approach, lerp, mean_square};
 use crate::dsp::window::leaning_hann;
-use crate::music::{hz_to_pitch, pitch_to_hz};
+use crate::music::hz_to_pitch;
 
 /// The time between frames: four hops of Studio.
 pub const FRAME_S: f32 = 0.0213;
@@ -21,18 +20,24 @@ const WINDOW_S: f32 = 0.24;
 /// The window leans to the present, to hear a change sooner.
 const WINDOW_PEAK: f32 = 0.78;
 const FFT_SIZE: usize = 4096;
-/// A peak is judged against the mean of this many bins either way.
+/// A peak counts by how far it rises above this share of the mean about it.
+const FLOOR: f32 = 0.45;
+/// That mean reaches this many bins either way.
 const FLOOR_BINS: usize = 30;
+/// Peaks are raised to this power, so that one loud note does not hide the rest of its chord.
+const COMPRESSION: f32 = 0.42;
 /// Notes fade in across these pitches, above the rumble.
 const FADE_IN_PITCHES: Range<f32> = 35.0..47.0;
-/// No higher peak is heard.
-const TOP_PITCH: f32 = 90.0;
-/// The bass fades out over this range.
-const BASS_FADE_SEMITONES: f32 = 12.0;
+/// Notes fade out across these pitches, where peaks are mostly harmonics.
+const FADE_OUT_PITCHES: Range<f32> = 66.0..90.0;
+/// The bass fades out across these pitches.
+const BASS_FADE_PITCHES: Range<f32> = 43.0..57.0;
 /// Instruments keep their tuning, so it is a long mean.
 const TUNING_HALF_LIFE_S: f32 = 10.0;
 /// The offset may pass a quarter tone by this much before the notes are named anew.
 const TUNING_HYSTERESIS_SEMITONES: f32 = 0.1;
+/// Under this share of the recent peak of power, a chord is dying or muted, and counts for less.
+const DYING: f32 = 0.25;
 /// Of the recent peak of power.
 const PEAK_HALF_LIFE_S: f32 = 0.5;
 /// How near the peaks lie to notes, from 0 in noise to 1. Across this, a frame comes to count.
@@ -50,7 +55,6 @@ pub struct Chroma {
 }
 
 pub struct ChromaFrames {
-    params: ChromaParams,
     input: SampleHistory,
     decimator: Decimator,
     decimated: SampleHistory,
@@ -73,16 +77,11 @@ fn fade(value: f32, across: Range<f32>) -> f32 {
 
 impl ChromaFrames {
     pub fn new(input_rate_hz: f32, longest_hop: usize) -> Self {
-        Self::with(input_rate_hz, longest_hop, ChordParams::FITTED.chroma)
-    }
-
-    pub fn with(input_rate_hz: f32, longest_hop: usize, params: ChromaParams) -> Self {
         let factor = (input_rate_hz / RATE_HZ).round().max(1.0);
         let rate_hz = input_rate_hz / factor;
         let length = (WINDOW_S * rate_hz) as usize;
-        let top_bin = pitch_to_hz(TOP_PITCH) / rate_hz * FFT_SIZE as f32;
+        let top_bin = crate::music::pitch_to_hz(FADE_OUT_PITCHES.end) / rate_hz * FFT_SIZE as f32;
         Self {
-            params,
             // With room for the decimator's filter.
             input: SampleHistory::new(longest_hop + 16 * factor as usize),
             decimator: Decimator::new(factor as usize),
@@ -151,12 +150,12 @@ impl ChromaFrames {
     fn follow_power(&mut self) -> f32 {
         let power = mean_square(self.decimated.latest(self.window.len() / 3)) + 1e-20;
         self.peak_power = power.max(self.peak_power * (1.0 - approach(FRAME_S, PEAK_HALF_LIFE_S)));
-        (power / self.peak_power / self.params.dying_share).min(1.0)
+        (power / self.peak_power / DYING).min(1.0)
     }
 
     fn follow_tuning(&mut self) {
         self.tuning = self.tuning * (1.0 - approach(FRAME_S, TUNING_HALF_LIFE_S)) + 1e-20;
-        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz, self.params) {
+        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
             self.tuning += Complex32::from_polar(
                 strength * strength * fade(pitch, FADE_IN_PITCHES),
                 TAU * pitch.fract(),
@@ -171,22 +170,19 @@ impl ChromaFrames {
 
     /// Also follows how near the peaks lie to notes.
     fn fold_peaks(&mut self) -> Chroma {
-        let ChromaParams { fade_out_pitch, top_bass_pitch, .. } = self.params;
         let mut chroma = Chroma { notes: [0.0; 12], bass: [0.0; 12], liveliness: 1.0 };
         let mut on_notes = 0.0;
         let mut total = 1e-20;
-        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz, self.params) {
+        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
             let note = (pitch - self.offset).round();
             let nearness = (PI * (pitch - self.offset - note)).cos().powi(2);
             on_notes += strength * strength * nearness;
             total += strength * strength;
             let class = note as usize % 12;
             let strength = strength * nearness;
-            chroma.notes[class] += strength
-                * fade(note, FADE_IN_PITCHES)
-                * (1.0 - fade(note, fade_out_pitch..TOP_PITCH));
-            chroma.bass[class] +=
-                strength * (1.0 - fade(note, top_bass_pitch - BASS_FADE_SEMITONES..top_bass_pitch));
+            chroma.notes[class] +=
+                strength * fade(note, FADE_IN_PITCHES) * (1.0 - fade(note, FADE_OUT_PITCHES));
+            chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE_PITCHES));
         }
         self.pitchedness = lerp(
             self.pitchedness,
@@ -199,11 +195,7 @@ impl ChromaFrames {
 }
 
 /// The pitch and the strength of each.
-fn peaks(
-    magnitudes: &[f32],
-    rate_hz: f32,
-    params: ChromaParams,
-) -> impl Iterator<Item = (f32, f32)> {
+fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = (f32, f32)> {
     let tops = magnitudes
         .array_windows()
         .enumerate()
@@ -211,13 +203,13 @@ fn peaks(
     tops.filter_map(move |(n, &[below, at, above])| {
         let about = &magnitudes
             [(n + 1).saturating_sub(FLOOR_BINS)..magnitudes.len().min(n + 2 + FLOOR_BINS)];
-        let excess = at - params.floor_share * about.iter().sum::<f32>() / about.len() as f32;
+        let excess = at - FLOOR * about.iter().sum::<f32>() / about.len() as f32;
         if excess <= 0.0 {
             return None;
         }
         let bin = (n + 1) as f32 + parabola_peak(below.ln(), at.ln(), above.ln()).0;
         let pitch = hz_to_pitch(bin * rate_hz / FFT_SIZE as f32);
-        let is_heard = (FADE_IN_PITCHES.start + 0.5..TOP_PITCH).contains(&pitch);
-        is_heard.then(|| (pitch, excess.powf(params.compression)))
+        let is_heard = (FADE_IN_PITCHES.start + 0.5..FADE_OUT_PITCHES.end).contains(&pitch);
+        is_heard.then(|| (pitch, excess.powf(COMPRESSION)))
     })
 }

@@ -5,5 +5,3 @@ pub mod chords;
 pub mod frames;
 pub mod hindsight;
 pub mod listener;
-pub mod params;
-pub mod path;
