@@ -5,9 +5,9 @@ mod centre;
 mod data;
 #[cfg(test)]
 mod finite_differences;
-mod meant;
 mod follower;
 mod grid_search;
+mod meant;
 mod note_finder;
 mod phrases;
 mod tracker;
@@ -22,12 +22,11 @@ type Fit = fn(&Path) -> Result<()>;
 const MODELS: &[(&str, Fit)] = &[
     ("tracker", tracker::fit),
     ("centre", centre::fit),
-    
     ("follower", follower::fit),
     ("note_finder", note_finder::fit),
     ("report", centre::report),
-("tunes", meant::count_steps),
-("meant", meant::fit),
+    ("tunes", meant::count_steps),
+    ("meant", meant::fit),
 ];
 
 fn main() -> Result<()> {

@@ -73,6 +73,14 @@ fn planned(plan: &Value) -> Vec<[f32; 4]> {
 
 fn assert_same_notes(plan: &Value, listed: &[[f32; 4]]) {
     let mut planned = planned(plan);
+    // The plan has a span for each chord under a note, and the list has one row if no voice moves.
+    planned.dedup_by(|next, span| {
+        let is_held = next[2..] == span[2..];
+        if is_held {
+            span[1] = next[1];
+        }
+        is_held
+    });
     // The voice is there from the first sample, which a capture may place a frame later.
     assert_near(planned[0][0], listed[0][0], 0.011);
     planned[0][0] = listed[0][0];
