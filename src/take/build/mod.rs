@@ -15,4 +15,5 @@ pub mod score_cuts;
 #[cfg(test)]
 mod tests;
 
+#[cfg(any(feature = "cli", feature = "plugin"))]
 pub use self::builder::Builder;

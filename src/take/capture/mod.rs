@@ -11,4 +11,5 @@ pub mod phrase;
 pub mod recorder;
 mod whole;
 
+#[cfg(feature = "cli")]
 pub use self::whole::TakeRecorder;
