@@ -27,6 +27,7 @@ pub fn fit(folder: &Path) -> Result<()> {
     let mut random = Random::new(1);
     let mut made = synthetic::exact(&tunes, SYNTHETIC_TAKES, &mut random);
     made.extend(synthetic::sinking(&tunes, SYNTHETIC_TAKES, &mut random));
+    made.extend(synthetic::loose(&tunes, 2 * SYNTHETIC_TAKES, &mut random));
     let choose_without = |fold: Option<usize>| {
         let kept = real.iter().enumerate().filter(|(n, _)| Some(n % FOLDS) != fold);
         search::choose(&kept.map(|(_, take)| take).chain(&made).collect::<Vec<_>>())
@@ -44,6 +45,11 @@ pub fn fit(folder: &Path) -> Result<()> {
     report_on(
         "Sinking singers",
         &synthetic::sinking(&tunes, SYNTHETIC_TAKES_REPORTED, &mut random),
+        &fitted,
+    );
+    report_on(
+        "Loose singers",
+        &synthetic::loose(&tunes, SYNTHETIC_TAKES_REPORTED, &mut random),
         &fitted,
     );
     let folds: [Model; FOLDS] = std::array::from_fn(|fold| Model::new(choose_without(Some(fold))));

@@ -1,4 +1,4 @@
-//! Singers whom the recordings lack: exact ones with accidentals and changes of key, and steady ones who sink.
+//! Singers whom the recordings lack: exact ones with accidentals and changes of key, steady ones who sink, and loose ones who do not.
 
 use descant::internals::Random;
 use descant::internals::drift::allowed::AllowedNotes;
@@ -36,6 +36,20 @@ pub fn sinking(tunes: &[Vec<WrittenNote>], count: usize, random: &mut Random) ->
         let scatter = 0.05 + 0.15 * random.unit();
         let end = (0.5 + 0.5 * random.unit()) * if n.is_multiple_of(4) { 1.0 } else { -1.0 };
         sing(format!("sinking {n}"), &tune, scatter, end, random)
+    };
+    (0..count).map(take).collect()
+}
+
+/// Each note misses at random, by up to 40 cents, and nothing drifts. A third go up a semitone halfway.
+pub fn loose(tunes: &[Vec<WrittenNote>], count: usize, random: &mut Random) -> Vec<Take> {
+    let take = |n: usize| {
+        let mut tune = excerpt(tunes, random);
+        if n % 3 == 1 {
+            tune[NOTES / 2..].iter_mut().for_each(|written| written.note += 1);
+        }
+        let mut take = sing(format!("loose {n}"), &tune, 0.0, 0.0, random);
+        take.notes.iter_mut().for_each(|note| note.pitch += 0.4 * random.bipolar());
+        take
     };
     (0..count).map(take).collect()
 }
