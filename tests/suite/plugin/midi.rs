@@ -71,6 +71,7 @@ fn the_notes_of_the_lead_go_out_paired_and_in_time_with_the_sound() {
         let mut host = Host::new(format);
         host.set(&[("Scale", "Major")]);
         host.activate(RATE);
+        // The second note is plainly E. At 63.3, a singer who is 30 cents sharp could mean D.
         let events = notes_out(
             &mut host,
             &[silence(0.2), buzz(0.8, |t| if t < 0.4 { 60.3 } else { 63.7 }), silence(0.2)]
