@@ -58,7 +58,13 @@ impl Backing {
     pub fn follow(&mut self, input: &BackingInput) -> [HarmonyPitch; HARMONY_VOICES] {
         let keys = self.assign_keys(input);
         let chosen = input.lead.map(|lead| {
-            self.chooser.choose(SongPitch(lead.note), input.chord, input.targets, input.settings)
+            self.chooser.choose(
+                SongPitch(lead.note),
+                input.chord,
+                input.targets,
+                input.settings,
+                input.edits,
+            )
         });
         let parts = input.planned.or(chosen).unwrap_or_default();
         self.follow_breaths(input);
@@ -79,8 +85,9 @@ impl Backing {
                 }),
                 None => target(n, keys[n], parts[n], input),
             };
-            let has_note =
-                source != Some(VoiceSource::Midi) || keys[n].is_some() || edited.is_some();
+            let has_note = edit.source(n, input.settings) != Some(VoiceSource::Midi)
+                || keys[n].is_some()
+                || edited.is_some();
             pitches[n] = voice.sing(&LineInput {
                 lead: input.lead,
                 target,
@@ -127,7 +134,11 @@ fn target(
     part: Option<SongPitch>,
     input: &BackingInput,
 ) -> Option<VoiceTarget> {
-    let source = input.settings.source_of(voice)?;
+    // A played key wins over the take.
+    let source = match key {
+        Some(_) => input.settings.source_of(voice)?,
+        None => input.edits[voice].source(voice, input.settings)?,
+    };
     let (note, offset_semitones) = match source {
         VoiceSource::Midi => (input.targets.key_pitch(key?.key)?, input.keyboard.bend(key?)),
         VoiceSource::Semitones => (

@@ -247,7 +247,7 @@ fn read_edit(
             Some(cell) => {
                 let typed = read_pitch(&name, cell)?;
                 let pitch = differs(typed, context.voice_pitch(note, voice)).then_some(typed);
-                *own = VoiceEdit { pitch, is_muted: false };
+                *own = VoiceEdit { pitch, is_muted: false, ..*own };
             }
             None => {}
         }

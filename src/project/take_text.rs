@@ -7,6 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use crate::analysis::contour::frame::SungFrame;
 use crate::analysis::contour::sampler::FURTHEST_FRAME;
+use crate::music::interval::Interval;
 use crate::music::pitch::SongPitch;
 use crate::take::TakeNote;
 use crate::take::curve::Curve;
@@ -18,6 +19,7 @@ const HAS_EDITS: u8 = 2;
 const HAS_BEND: u8 = 4;
 const HAS_SLIDES: u8 = 8;
 const MAY_HAVE_MOVED: u8 = 16;
+const HAS_INTERVALS: u8 = 32;
 
 pub fn write(notes: &[Arc<TakeNote>]) -> String {
     let mut bytes = Vec::new();
@@ -25,6 +27,7 @@ pub fn write(notes: &[Arc<TakeNote>]) -> String {
         let TakeNote { curve, edit, may_have_moved } = &**note;
         let has_edits = Edit { bend: None, is_checked: false, ..edit.clone() } != Edit::default();
         let has_slides = curve.slide_frames() != [0; 2];
+        let has_intervals = edit.voices.iter().any(|voice| voice.interval.is_some());
         bytes.extend(curve.first.to_le_bytes());
         bytes.extend((curve.frames.len() as u32).to_le_bytes());
         bytes.push(
@@ -32,7 +35,8 @@ pub fn write(notes: &[Arc<TakeNote>]) -> String {
                 + IS_CHECKED * u8::from(edit.is_checked)
                 + HAS_EDITS * u8::from(has_edits)
                 + HAS_BEND * u8::from(edit.bend.is_some())
-                + HAS_SLIDES * u8::from(has_slides),
+                + HAS_SLIDES * u8::from(has_slides)
+                + HAS_INTERVALS * u8::from(has_intervals),
         );
         bytes.extend(curve.frames.iter().flat_map(|frame| frame.to_bytes()));
         if has_edits {
@@ -51,6 +55,9 @@ pub fn write(notes: &[Arc<TakeNote>]) -> String {
             bytes.extend(
                 curve.slide_frames().into_iter().flat_map(|frames| (frames as u32).to_le_bytes()),
             );
+        }
+        if has_intervals {
+            bytes.extend(edit.voices.map(|voice| voice.interval.map_or(0, Interval::count) as u8));
         }
     }
     STANDARD.encode(bytes)
@@ -75,6 +82,13 @@ impl Bytes<'_> {
             Some(None)
         } else {
             (0.0..=127.0).contains(&pitch).then_some(Some(SongPitch(pitch)))
+        }
+    }
+
+    fn interval(&mut self) -> Option<Option<Interval>> {
+        match i8::from_le_bytes(self.next()?) {
+            0 => Some(None),
+            count => Interval::new(count).map(Some),
         }
     }
 
@@ -110,6 +124,11 @@ impl Bytes<'_> {
         if flags & HAS_SLIDES != 0 {
             held.start = u32::from_le_bytes(self.next()?);
             held.end = count.checked_sub(u32::from_le_bytes(self.next()?))?;
+        }
+        if flags & HAS_INTERVALS != 0 {
+            for voice in &mut edit.voices {
+                voice.interval = self.interval()?;
+            }
         }
         let held = held.start as usize..held.end as usize;
         (!held.is_empty() && (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&first)).then(|| TakeNote {
@@ -160,8 +179,11 @@ mod tests {
                 is_checked: true,
                 ..Edit::default()
             };
-            edit.voices[n as usize % 8] =
-                VoiceEdit { pitch: Some(SongPitch(64.0)), is_muted: n % 2 == 0 };
+            edit.voices[n as usize % 8] = VoiceEdit {
+                pitch: Some(SongPitch(64.0)),
+                is_muted: n % 2 == 0,
+                interval: Interval::new(n as i8 % 16),
+            };
             let held = n as usize % 3..25 - n as usize % 2;
             Arc::new(TakeNote::new(
                 Curve::with_slides(25 * n - 100, (0..25).map(frame).collect(), held),

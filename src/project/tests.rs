@@ -7,10 +7,12 @@ use super::{AudioLinks, Project};
 use crate::analysis::Timing;
 use crate::analysis::contour::frame::{SungFrame, position};
 use crate::decide::decider::Decider;
+use crate::music::interval::Interval;
 use crate::music::pitch::SongPitch;
 use crate::records::{Analysis, Decision, Pitch};
 use crate::settings::patch::Patch;
 use crate::settings::{Mode, Settings};
+use crate::take::arranging::Arrangement;
 use crate::take::capture::capturer::HeardHop;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::edit::Amount;
@@ -122,6 +124,7 @@ enum Action {
     Split(i32),
     Join(usize),
     Draw(i32, i8),
+    Interval(usize, i8),
     AsSung(usize),
     Reset(usize),
     Undo,
@@ -139,6 +142,7 @@ fn action() -> impl Strategy<Value = Action> {
         (0..440).prop_map(Action::Split),
         note().prop_map(Action::Join),
         (0..440, 58..70i8).prop_map(|(frame, key)| Action::Draw(frame, key)),
+        (note(), -6..7i8).prop_map(|(n, count)| Action::Interval(n, count)),
         note().prop_map(Action::AsSung),
         note().prop_map(Action::Reset),
         prop::sample::select(vec![
@@ -169,6 +173,10 @@ fn act(rig: &mut Rig, action: Action) {
         }
         Action::Draw(frame, key) => {
             _ = store.change(None, |take| take.draw(frame, &[SongPitch(key.into()); 9], &song))
+        }
+        Action::Interval(n, interval) => {
+            let arrangement = Arrangement::Interval(Interval::new(interval));
+            store.change(None, |take| take.arrange(&[n % count], 0, arrangement));
         }
         Action::AsSung(n) => _ = store.change(None, |take| take.edit(n % count).leave_as_sung()),
         Action::Reset(n) => _ = store.change(None, |take| take.reset(n % count)),

@@ -3,8 +3,9 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
+use crate::music::interval::Interval;
 use crate::music::pitch::SongPitch;
-use crate::settings::HARMONY_VOICES;
+use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 
 /// The furthest that a drawn curve moves the pitch.
 pub const MAX_BEND_SEMITONES: f32 = 24.0;
@@ -74,6 +75,20 @@ pub struct VoiceEdit {
     /// `None` follows the lead.
     pub pitch: Option<SongPitch>,
     pub is_muted: bool,
+    /// In place of the voice's Interval control.
+    pub interval: Option<Interval>,
+}
+
+impl VoiceEdit {
+    /// Where `voice` gets its note here. Given an interval, any voice but a Chord voice is an Interval voice.
+    pub fn source(self, voice: usize, settings: &Settings) -> Option<VoiceSource> {
+        Some(match settings.source_of(voice)? {
+            VoiceSource::Semitones | VoiceSource::Midi if self.interval.is_some() => {
+                VoiceSource::Interval
+            }
+            own => own,
+        })
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -3,11 +3,12 @@
 //! ```text
 //! hops ─► capture ─► Take ─► build ─► Plan ─► SongReader ─► the engine, the roll, the list, MIDI
 //!                     ▲
-//!             editing, place
+//!             editing, arranging, place
 //! ```
 //!
 //! Time is counted in frames of the contour, from the start of the recording or of the host's timeline.
 
+pub mod arranging;
 pub mod build;
 pub mod capture;
 mod contents;

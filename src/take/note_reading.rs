@@ -121,10 +121,11 @@ impl TuningContext<'_> {
                 self.song.chord(Some(frame)),
                 &self.targets,
                 settings,
+                &note.edit.voices,
             )
         });
         std::array::from_fn(|voice| {
-            let automatic = match settings.source_of(voice)? {
+            let automatic = match note.edit.voices[voice].source(voice, settings)? {
                 VoiceSource::Semitones => Some(lead + settings.voices[voice].semitones),
                 _ => parts[voice],
             };

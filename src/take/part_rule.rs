@@ -1,5 +1,6 @@
 //! The rule by which backing voices take their notes from the lead's. The engine and the builder share it.
 
+use super::edit::VoiceEdit;
 use crate::music::chord::{choose_chord_tone, clashes};
 use crate::music::pitch::SongPitch;
 use crate::music::scale::NoteSet;
@@ -27,11 +28,12 @@ impl PartChooser {
         chord: NoteSet,
         targets: &Targets,
         settings: &Settings,
+        edits: &[VoiceEdit; HARMONY_VOICES],
     ) -> Parts {
         let mut taken = [None; HARMONY_VOICES];
         std::array::from_fn(|voice| {
-            let interval = settings.voices[voice].interval;
-            let is_chord_voice = match settings.source_of(voice)? {
+            let interval = edits[voice].interval.unwrap_or(settings.voices[voice].interval);
+            let is_chord_voice = match edits[voice].source(voice, settings)? {
                 VoiceSource::Chord => true,
                 VoiceSource::Interval => false,
                 VoiceSource::Semitones | VoiceSource::Midi => return None,

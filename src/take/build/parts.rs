@@ -19,7 +19,8 @@ pub fn plan(song: &SongReader) -> Lane<PlannedParts> {
         let lead = context.target(note);
         for frames in stretches_on_one_chord(note, song) {
             let chord = song.planned_chord(note.middle().clamp(frames.start, frames.end - 1));
-            let pitches = chooser.choose(lead, chord, &context.targets, song.settings);
+            let pitches =
+                chooser.choose(lead, chord, &context.targets, song.settings, &note.edit.voices);
             if pitches.iter().any(Option::is_some) {
                 spans.push(Span::heard(frames, PlannedParts { lead, key: context.key, pitches }));
             }

@@ -6,11 +6,13 @@ use super::align::align;
 use super::score_cuts::PreparedScore;
 use super::*;
 use crate::music::chord::{Chord, ChordName};
+use crate::music::interval::Interval;
 use crate::music::pitch::{Reference, SongPitch};
 use crate::music::scale::{Key, Scale};
 use crate::settings::patch::Patch;
 use crate::settings::{NoteChoice, Settings, VoiceSource};
 use crate::take::Take;
+use crate::take::arranging::Arrangement;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::lane::Span;
 use crate::take::song::MelodyNote;
@@ -59,6 +61,21 @@ fn first_voice(song: SongReader) -> Vec<Vec<f32>> {
         song.context_of(note).voice_spans(note, 0).iter().map(|(_, pitch)| pitch.0).collect()
     };
     song.take.notes.iter().map(|note| pitches(note)).collect()
+}
+
+#[test]
+fn a_voice_of_any_source_takes_the_interval_that_it_is_given_for_some_notes() {
+    let mut take = take_of(&[62.0; 3]);
+    take.arrange(&[1], 0, Arrangement::Interval(Interval::new(-4)));
+    for (source, own) in [
+        (VoiceSource::Interval, vec![66.0]),
+        (VoiceSource::Semitones, vec![62.0]),
+        (VoiceSource::Midi, vec![]),
+    ] {
+        let mut settings = with_a_chord_voice();
+        settings.voices[0].source = source;
+        assert_eq!(read(&take, settings, settings, first_voice), [own.clone(), vec![57.0], own]);
+    }
 }
 
 #[test]
