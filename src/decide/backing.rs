@@ -88,6 +88,9 @@ impl Backing {
             let has_note = edit.source(n, input.settings) != Some(VoiceSource::Midi)
                 || keys[n].is_some()
                 || edited.is_some();
+            if edit.is_muted && input.lead.is_none() {
+                voice.close_gate();
+            }
             pitches[n] = voice.sing(&LineInput {
                 lead: input.lead,
                 target,

@@ -16,6 +16,8 @@ mod lead;
 mod locator;
 #[cfg(test)]
 mod meant_tests;
+#[cfg(test)]
+mod muting_tests;
 pub mod note_hysteresis;
 pub mod note_state;
 mod playback;

@@ -16,6 +16,8 @@ use crate::take::part_rule::Parts;
 const OFF_THE_NOTE_SEMITONES: f32 = 2.5;
 /// Between the take and automatic tuning.
 const FADE_HALF_LIFE_S: f32 = 0.008;
+/// A longer step from one hop to the next is a jump of the host.
+const LONGEST_STEP_FRAMES: f64 = 2.0;
 
 /// What the take adds to one hop.
 #[derive(Clone, Copy, Default)]
@@ -35,6 +37,8 @@ pub struct Playback {
     share: Smooth,
     /// Kept to fade out.
     last: Option<Instant>,
+    /// The last position, if singing that the take lacks has been heard since its last note.
+    strayed_at: Option<f64>,
 }
 
 impl Playback {
@@ -69,7 +73,29 @@ impl Playback {
                 }
             }
         }
-        self.fade(instant, live, played, hop_s)
+        let mut played = self.fade(instant, live, played, hop_s);
+        let at = self.position_in_take(position, played.audio, is_stale);
+        let muted = at.map(|at| take.muted_voices(frame_at(at))).unwrap_or_default();
+        for (voice, is_muted) in played.voices.iter_mut().zip(muted) {
+            voice.is_muted = is_muted;
+        }
+        played
+    }
+
+    /// `None` from singing that was not captured until the take's next note, so that it keeps its whole backing.
+    fn position_in_take(
+        &mut self,
+        position: Option<f64>,
+        audio: Match,
+        is_stale: bool,
+    ) -> Option<f64> {
+        let has_strayed = |at: &f64| {
+            let goes_on =
+                self.strayed_at.is_some_and(|last| (at - last).abs() < LONGEST_STEP_FRAMES);
+            is_stale || goes_on && audio != Match::Same
+        };
+        self.strayed_at = position.filter(has_strayed);
+        position.filter(|_| self.strayed_at.is_none())
     }
 
     /// Gives `played` its lead: the take's, the live one, or a mix on the way between them.

@@ -104,6 +104,11 @@ impl VoiceLine {
         self.presence == Some(0.0)
     }
 
+    /// At once. Between notes the renderer's own crossfade is gentle enough.
+    pub fn close_gate(&mut self) {
+        self.gate_gain = Smooth::starting_at(0.0);
+    }
+
     pub fn sing(&mut self, input: &LineInput) -> HarmonyPitch {
         let hop_time = input.hop_time;
         if input.target.zip(self.target).is_some_and(|(new, old)| new.source != old.source) {

@@ -20,6 +20,7 @@ pub mod instant;
 mod key_changes;
 pub mod lane;
 pub mod lost;
+mod muting;
 mod note;
 mod note_choice;
 pub mod note_finder;

@@ -109,6 +109,24 @@ fn harmony_follows_the_edited_lead_and_a_voices_note_can_be_changed_or_muted() {
 }
 
 #[test]
+fn a_voice_that_sits_out_the_verses_has_no_breath_or_consonant_in_them() {
+    // Two seconds: a breath, and two syllables with a consonant before, between and after them.
+    let hiss = noise(0.1, 0.02);
+    let note = |pitch: f32| vowel(0.4, AH, move |_| pitch);
+    let breath = [noise(0.3, 0.005), silence(0.2)].concat();
+    let line = [&breath[..], &hiss, &note(60.0), &hiss, &note(64.0), &hiss, &silence(0.4)].concat();
+    let folder = Folder::with_input(&line.repeat(3));
+    let flags = "--scale major --harmony=+3 --no-lead";
+    let whole = tuned(&folder, "start,end\n", flags);
+    let edits = "start,voice1\n0.8,mute\n1.3,mute\n4.8,mute\n5.3,mute\n";
+    let chorus_only = tuned(&folder, edits, flags);
+    assert!(rms(span(&whole, 0.0, 0.3)) > 1e-4 && rms(span(&whole, 1.03, 1.07)) > 1e-3);
+    assert_eq!(peak(span(&chorus_only, 0.0, 2.35)), 0.0);
+    assert_eq!(peak(span(&chorus_only, 3.9, 6.0)), 0.0);
+    assert!(difference_db(span(&chorus_only, 2.5, 3.7), span(&whole, 2.5, 3.7)) < -40.0);
+}
+
+#[test]
 fn a_bad_row_is_refused_with_its_line() {
     let folder = Folder::with_input(&tune(&SUNG));
     for (edits, cause) in [
