@@ -69,8 +69,9 @@ impl Mixer {
     pub fn set(&mut self, settings: &Settings) {
         let output = db_to_gain(settings.output_db);
         let wet = output * settings.mix_percent / 100.0;
-        let soloing =
-            (0..HARMONY_VOICES).any(|n| settings.voices[n].solo && settings.source_of(n).is_some());
+        let soloing = settings.backing
+            && (0..HARMONY_VOICES)
+                .any(|n| settings.voices[n].solo && settings.source_of(n).is_some());
         let harmony = settings.voices.map(|voice| {
             // Constant power, and unity in the middle, as the lead is.
             let (right, left) = ((voice.pan_percent / 100.0 + 1.0) * FRAC_PI_4).sin_cos();
@@ -79,8 +80,9 @@ impl Mixer {
             } else {
                 [1.0; 2]
             };
-            let heard = !voice.mute && (voice.solo || !soloing);
-            pan.map(|pan| if heard { wet * pan * db_to_gain(voice.level_db) } else { 0.0 })
+            let heard = settings.backing && !voice.mute && (voice.solo || !soloing);
+            let level = db_to_gain(voice.level_db + settings.backing_level_db);
+            pan.map(|pan| if heard { wet * pan * level } else { 0.0 })
         });
         let backing = f32::from(!settings.split_outputs);
         self.wanted = match (settings.bypass, soloing) {
@@ -89,7 +91,7 @@ impl Mixer {
             _ => Gains {
                 output,
                 dry: output - wet,
-                lead: if settings.lead { wet } else { 0.0 },
+                lead: if settings.lead { wet * db_to_gain(settings.lead_level_db) } else { 0.0 },
                 backing,
                 harmony,
             },

@@ -101,6 +101,12 @@ pub struct Settings {
     pub clean_percent: f32,
     /// Whether the lead is heard.
     pub lead: bool,
+    /// -60 to +6.
+    pub lead_level_db: f32,
+    /// Whether any harmony voice is heard.
+    pub backing: bool,
+    /// Added to the level of every harmony voice, -60 to +12.
+    pub backing_level_db: f32,
     /// 0 is the input alone, 100 the processed voices alone.
     pub mix_percent: f32,
     /// -36 to +12.
@@ -180,6 +186,9 @@ impl Default for Settings {
             envelope: EnvelopeMethod::Direct,
             clean_percent: 0.0,
             lead: true,
+            lead_level_db: 0.0,
+            backing: true,
+            backing_level_db: 0.0,
             mix_percent: 100.0,
             output_db: 0.0,
             bypass: false,

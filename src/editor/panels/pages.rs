@@ -25,7 +25,7 @@ struct Page {
 
 #[rustfmt::skip]
 const LEAD_PAGES: [Page; 4] = [
-    Page { name: "Tune", rows: &[&[("lead", "Lead"), ("range", "Range")]],
+    Page { name: "Tune", rows: &[&[("lead", "Lead"), ("lead_level", "Level"), ("range", "Range")]],
         knobs: &[("correction", "Correction"), ("retune", "Retune"), ("vibrato", "Vibrato"), ("transpose", "Transpose"), ("mix", "Mix"), ("output", "Output")] },
     Page { name: "Feel", rows: &[&[("reference", "Reference A4"), ("auto_reference", "Auto reference")], &[("note_choice", "Note choice")]],
         knobs: &[("transition", "Transition"), ("humanize", "Humanize"), ("flex", "Flex"), ("gate", "Gate")] },
@@ -45,8 +45,8 @@ const VOICE_KNOBS: &[LabelledControl] = &[
 
 #[rustfmt::skip]
 const HARMONY_PAGES: [Page; 4] = [
-    Page { name: "Blend", rows: &[&[("choir", "Choir"), ("just_intonation", "Just intonation")]],
-        knobs: &[("pitch_drift", "Pitch drift"), ("time_drift", "Time drift"), ("consonants", "Consonants")] },
+    Page { name: "Blend", rows: &[&[("backing", "Backing"), ("choir", "Choir"), ("just_intonation", "Just intonation")]],
+        knobs: &[("backing_level", "Level"), ("pitch_drift", "Pitch drift"), ("time_drift", "Time drift"), ("consonants", "Consonants")] },
     Page { name: "Motion", rows: &[],
         knobs: &[("glide", "Glide"), ("attack", "Attack"), ("release", "Release")] },
     Page { name: "Band", knobs: &[],

@@ -181,7 +181,8 @@ fn backdrop(ui: &Ui, rect: Rect, floor: Rect, editor: &ParamEditor) {
         FAINT,
     );
     if editor.patch.settings.lead {
-        let at = place(floor, 0.5, editor.position_of(Control::of(0, "level"), 0.0));
+        let level_db = editor.patch.settings.lead_level_db;
+        let at = place(floor, 0.5, editor.position_of(Control::of(0, "level"), level_db));
         painter.circle(at, DOT_RADIUS - 2.0, SCREEN, Stroke::new(1.5, LEAD));
         text(painter, at, Align2::CENTER_CENTER, "L", SMALL, LEAD);
     }

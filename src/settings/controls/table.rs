@@ -151,6 +151,12 @@ pub static MAIN: &[Spec] = &[
         "Takes the harmony out of the main output, for when each voice's own output is used."),
     control!("note_choice", "Note Choice", note_choice, Kind::Choice(NoteChoice::VARIANTS),
         "Meant follows the singer's drift, and tunes to the note that fits the tune. Nearest takes the nearest note, as a Scala tuning always does."),
+    control!("lead_level", "Lead Level", lead_level_db, number(-60.0, 6.0, Unit::Db),
+        "How loud the lead is. The harmony stays as it is."),
+    control!("backing", "Backing", backing, Kind::Toggle,
+        "Whether the harmony is heard. Off silences every voice, and keeps their settings."),
+    control!("backing_level", "Backing Level", backing_level_db, number(-60.0, 12.0, Unit::Db),
+        "Turns all the harmony voices up or down together."),
 ];
 
 #[rustfmt::skip]

@@ -216,3 +216,21 @@ fn mute_and_solo_choose_what_is_heard() {
     assert_eq!(heard(|s| s.voices[0].solo = true), [false, true, false]);
     assert_eq!(heard(|s| s.voices[5].solo = true), [true; 3]);
 }
+
+#[test]
+fn the_backing_has_one_switch_and_one_level_and_the_lead_a_level() {
+    let input = buzz(0.4, |_| 60.0);
+    let levels_db = |change: fn(&mut Settings)| {
+        let mut triad = third(|s| (s.lead, s.voices[1].on) = (true, true));
+        change(&mut triad);
+        let output = render(&input, &triad);
+        [60.0, 64.0, 67.0].map(|pitch| db(amplitude(span(&output, 0.1, 0.3), hz(pitch))))
+    };
+    let plain = levels_db(|_| {});
+    let changed = levels_db(|s| (s.lead_level_db, s.backing_level_db) = (3.0, -8.0));
+    for (n, wanted_db) in [3.0, -8.0, -8.0].into_iter().enumerate() {
+        assert_near(changed[n] - plain[n], wanted_db, 0.1);
+    }
+    let off = third(|s| (s.lead, s.backing, s.voices[0].solo) = (true, false, true));
+    assert!(render(&phrase(), &off) == render(&phrase(), &settings(|s| s.scale = Scale::Major)));
+}
