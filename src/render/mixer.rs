@@ -122,6 +122,12 @@ impl Mixer {
         }
     }
 
+    /// Over the last hop and both sides.
+    pub fn voice_gain(&self, n: usize) -> f32 {
+        let [left, right] = self.ramps.harmony[n];
+        0.25 * (left.from + left.to + right.from + right.to)
+    }
+
     pub fn is_silent(&self) -> bool {
         self.ramps.dry.is_silent()
             && !self.hears(Stem::Lead)

@@ -1,5 +1,6 @@
 //! The third stage of a hop: a decision and the input's history to samples.
 
+mod consonants;
 mod headroom;
 mod held_vowel;
 pub mod mixer;

@@ -1,5 +1,6 @@
 //! The third stage of a hop: the input and a decision in, and sound out.
 
+use super::consonants::{VoicePath, consonant_gain};
 use super::held_vowel::HeldVowel;
 use super::mixer::{Mixer, Sources, Stem};
 use super::request::RenderRequest;
@@ -71,6 +72,10 @@ impl Renderer {
             self.held_vowel.capture(input.mid(), hz, timing, &mut self.fft);
         }
         let options = AnalysisOptions::of(settings);
+        let paths = std::array::from_fn(|n| VoicePath {
+            gain: self.mixer.voice_gain(n) * decision.harmony[n].gain,
+            delay_s: decision.harmony[n].delay_s,
+        });
         let request = RenderRequest {
             input,
             timing,
@@ -86,7 +91,7 @@ impl Renderer {
                 .and_then(|_| self.held_vowel.frame(timing, settings.envelope, &mut self.fft)),
             lead_heard: self.mixer.hears(Stem::Lead),
             harmony_heard: std::array::from_fn(|n| self.mixer.hears(Stem::Voice(n))),
-            consonant_gain: settings.consonants_percent / 100.0,
+            consonant_gain: consonant_gain(settings.consonants_percent / 100.0, &paths),
         };
         self.voices.render(&request, &mut self.fft);
         self.mixer.mix(Sources { input, voices: &self.voices, timing }, &mut self.output);

@@ -20,7 +20,7 @@ pub struct RenderRequest<'a> {
     pub lead_heard: bool,
     /// Whether the mixer hears each harmony voice.
     pub harmony_heard: [bool; HARMONY_VOICES],
-    /// The backing's consonants, all together, against one voice's.
+    /// Of each harmony voice's consonants, against its vowels.
     pub consonant_gain: f32,
     /// How many sing each harmony voice.
     pub singers: usize,

@@ -126,7 +126,6 @@ impl ChoirSection {
         &mut self,
         decision: &HarmonyDecision,
         is_heard: bool,
-        consonant_gain: f32,
         request: &RenderRequest,
         shared: &mut SharedShifter,
     ) {
@@ -159,7 +158,8 @@ impl ChoirSection {
             }
             let is_first = f32::from(n == 0);
             let gains = BandGains { low, high: is_first };
-            self.singers[n].sing(shift, gains, gain, is_first * consonant_gain, request, shared);
+            let consonant_gain = is_first * request.consonant_gain;
+            self.singers[n].sing(shift, gains, gain, consonant_gain, request, shared);
             self.add_to_sides(n, request);
         }
         for (delay, side) in self.delays.iter_mut().zip(&mut self.sides).take(sides) {

@@ -81,15 +81,13 @@ impl Voices {
         let backing: [bool; HARMONY_VOICES] = std::array::from_fn(|n| {
             request.harmony_heard[n] && request.decision.harmony[n].gain > 0.0
         });
-        let singing = backing.iter().filter(|&&is_heard| is_heard).count();
         self.source.options = request.options;
-        let needs_frame = lead.is_some() || singing > 0 && request.held.is_none();
+        let needs_frame = lead.is_some() || backing.contains(&true) && request.held.is_none();
         match request.decision.sung_hz.filter(|_| needs_frame) {
             Some(hz) => self.source.analyse(request.input.mid(), hz, request.timing, fft),
             None => self.source.pulse.restart(),
         }
         self.render_lead(lead, request, fft);
-        let consonant_gain = request.consonant_gain / singing.max(1) as f32;
         let source = request.held.unwrap_or(&self.source);
         let mut shared = SharedShifter {
             source,
@@ -103,7 +101,7 @@ impl Voices {
             self.sections.iter_mut().zip(request.decision.harmony.iter().zip(backing))
         {
             if is_heard || section.output(0).is_some() {
-                section.render(decision, is_heard, consonant_gain, request, &mut shared);
+                section.render(decision, is_heard, request, &mut shared);
             }
         }
     }

@@ -83,3 +83,29 @@ fn the_singers_beat_against_each_other_about_the_note() {
     };
     assert!(at(57.0) > 2.0 * at(56.5).max(at(57.5)));
 }
+
+#[test]
+fn with_consonants_at_full_a_choir_has_the_singers_own_words() {
+    let input = [vowel(1.0, AH, |t| 55.0 + vibrato(0.2, t)), noise(0.4, 0.03)].concat();
+    let balance_db =
+        |signal: &[f32]| db(rms(span(signal, 1.15, 1.35)) / rms(span(signal, 0.2, 0.9)));
+    for (counts, time_drift_ms, step_db) in [
+        (&[3, 5, -4][..], 0.0, 0.0),
+        (&[2, 3, 4, 5, 6, 7, -3, -4], 0.0, 0.0),
+        (&[2, 3, 4, 5, 6, 7, -3, -4], 45.0, 0.0),
+        (&[2, 3, 4, 5, 6, 7, -3, -4], 0.0, -7.0),
+    ] {
+        let choir = settings(|s| {
+            add_harmony(s, counts);
+            s.scale = descant::Scale::Major;
+            s.lead = false;
+            s.consonants_percent = 100.0;
+            s.time_drift_ms = time_drift_ms;
+            for (n, voice) in s.voices.iter_mut().enumerate() {
+                voice.level_db = -9.0 + step_db * n as f32;
+            }
+        });
+        // A delay between samples dulls the top of white noise by over 1 dB.
+        assert_near(balance_db(&render(&input, &choir)), balance_db(&input), 1.6);
+    }
+}
