@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 
 use crate::analysis::contour::frame::{frame_at, position};
 use crate::files::parse_error::quote;
+use crate::files::time::parse_time_s;
 use crate::music::key_finder::Tonality;
 use crate::music::spelling::parse_tonality;
 use crate::take::Take;
@@ -13,18 +14,6 @@ use crate::take::lane::Span;
 pub struct KeyChange {
     time_s: f64,
     key: Tonality,
-}
-
-/// Reads `92.5`, `1:32.5` or `1:01:32`.
-fn parse_time_s(text: &str) -> Option<f64> {
-    let count = text.split(':').count();
-    text.split(':').enumerate().try_fold(0.0, |sum, (n, part)| {
-        let part: f64 = part.trim().parse().ok()?;
-        let limit = if n == 0 { f64::MAX } else { 60.0 };
-        let is_whole_or_last = part.fract() == 0.0 || n + 1 == count;
-        let is_valid = count <= 3 && part.is_sign_positive() && part < limit && is_whole_or_last;
-        is_valid.then_some(60.0 * sum + part)
-    })
 }
 
 impl KeyChange {
@@ -77,18 +66,5 @@ impl KeyChanges {
         self.0.iter().filter(move |change| change.frame() > last).map(|change| {
             format!("no note is sung after the change to {} at {} s", change.key, change.time_s)
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_change_of_key_is_timed_in_seconds_or_by_the_clock() {
-        assert_eq!(["92.5", "1:32.5", "0:01:32.5"].map(parse_time_s), [Some(92.5); 3]);
-        for text in ["", "-1", "-0:30", "1:60", "1.5:00", "inf", "nan", "1:2:3:4", "soon"] {
-            assert_eq!(parse_time_s(text), None, "{text}");
-        }
     }
 }

@@ -4,6 +4,7 @@ mod batch;
 mod chords;
 mod demo;
 mod flags;
+mod given_chords;
 mod input;
 mod key;
 mod key_change;

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::Batch;
+use super::given_chords::ChordsFlag;
 use super::input::{InputFile, SidechainFlag, file_name};
 use super::messages::warn;
 use super::patch::PatchFlags;
@@ -21,6 +22,9 @@ use crate::files::output::{NewFolder, Output, ensure_distinct};
 use crate::music::score::remove_drums;
 use crate::settings::Settings;
 use crate::settings::patch::Patch;
+use crate::take::Take;
+use crate::take::plan::PlannedTake;
+use crate::take::song::Song;
 
 #[derive(Args)]
 pub struct Render {
@@ -31,6 +35,8 @@ pub struct Render {
     midi: Option<PathBuf>,
     #[command(flatten)]
     sidechain: SidechainFlag,
+    #[command(flatten)]
+    chords: ChordsFlag,
     /// Also write the lead and each voice to this folder, as float WAV files that sum to the mix
     #[arg(long, value_name = "DIR", conflicts_with = "out_dir")]
     stems: Option<PathBuf>,
@@ -63,10 +69,13 @@ fn open(
     patch: &Patch,
     maker: Option<&TakeMaker>,
     sidechain: &SidechainFlag,
+    given: &Song,
 ) -> Result<Stream> {
     let Some(maker) = maker else {
         let mut stream = Stream::new(source.open()?, patch)?;
         stream.sidechain = sidechain.open(&stream.reader)?;
+        let take = Take { song: given.clone(), ..Take::default() };
+        stream.engine.follow(PlannedTake { take: take.into(), ..PlannedTake::default() });
         return Ok(stream);
     };
     // What lies between the notes is tuned as well as it can be.
@@ -87,17 +96,19 @@ impl Render {
         let mut score = self.midi.as_deref().map(midi::read).transpose()?.unwrap_or_default();
         remove_drums(&mut score, patch.settings.channel());
         self.sidechain.check(&patch.settings);
-        let maker = take.map(|flags| flags.read(&patch)).transpose()?;
+        let given = self.chords.read(&patch.settings)?;
+        let maker = take.map(|flags| flags.read(&patch, given.clone())).transpose()?;
         let others: Vec<&Path> = self
             .patch
             .files()
             .chain(self.midi.as_deref())
             .chain(self.sidechain.path.as_deref())
+            .chain(self.chords.path.as_deref())
             .chain(take.into_iter().flat_map(TakeFlags::files))
             .collect();
         self.batch.run(|source, target| {
             let inputs = [&others[..], &[source.path.as_path()]].concat();
-            let mut stream = open(source, &patch, maker.as_ref(), &self.sidechain)?;
+            let mut stream = open(source, &patch, maker.as_ref(), &self.sidechain, &given)?;
             stream.engine.play(&score);
             self.render(stream, &inputs, target, &patch)
         })

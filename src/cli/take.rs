@@ -12,7 +12,7 @@ use super::listen::capture;
 use super::messages::warn;
 use crate::files::audio::AudioReader;
 use crate::files::melody::{self, Part};
-use crate::files::note_list;
+use crate::files::{midi, note_list};
 use crate::files::parse_error::quote;
 use crate::music::pitch::Reference;
 use crate::settings::patch::Patch;
@@ -22,7 +22,7 @@ use crate::take::build::Builder;
 use crate::take::build::score_cuts::PreparedScore;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::plan::PlannedTake;
-use crate::take::song::MelodyNote;
+use crate::take::song::{MelodyNote, Song};
 
 #[derive(Args)]
 #[command(next_help_heading = "Notes")]
@@ -50,6 +50,7 @@ pub struct TakeMaker<'a> {
     melodies: Vec<Vec<MelodyNote>>,
     edits: Option<String>,
     key_changes: KeyChanges,
+    given: Song,
 }
 
 impl TakeFlags {
@@ -57,7 +58,8 @@ impl TakeFlags {
         [&self.melody, &self.edits].into_iter().flatten().map(PathBuf::as_path)
     }
 
-    pub fn read(&self, patch: &Patch) -> Result<TakeMaker<'_>> {
+    /// `given` has the chords that each take is given.
+    pub fn read(&self, patch: &Patch, given: Song) -> Result<TakeMaker<'_>> {
         let key_changes = KeyChanges::new(self.key_change.clone())?;
         let edits = self.edits.as_deref().map(note_list::read).transpose()?;
         let melodies = match self.melody.as_deref() {
@@ -72,7 +74,7 @@ impl TakeFlags {
             }
             None => Vec::new(),
         };
-        Ok(TakeMaker { flags: self, melodies, edits, key_changes })
+        Ok(TakeMaker { flags: self, melodies, edits, key_changes, given })
     }
 
     fn chosen_parts(&self, mut parts: Vec<Part>, path: &Path) -> Result<Vec<Vec<MelodyNote>>> {
@@ -101,16 +103,10 @@ impl TakeFlags {
 }
 
 fn is_midi(path: &Path) -> bool {
-    let named = ["mid", "midi", "kar"];
     let mut start = [0; 12];
     let is_read = path.is_file()
         && std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-    match is_read {
-        true => start.starts_with(b"MThd") || start.ends_with(b"RMID"),
-        false => path
-            .extension()
-            .is_some_and(|end| named.iter().any(|name| end.eq_ignore_ascii_case(name))),
-    }
+    if is_read { midi::is_midi(&start) } else { midi::is_named_midi(path) }
 }
 
 /// The notes that the guide would itself be tuned to.
@@ -148,6 +144,7 @@ impl TakeMaker<'_> {
         let mut band = sidechain.open(reader)?;
         let mut take = capture(reader, band.as_mut(), &listening(patch))?;
         warn(band.and_then(|file| file.reader.warning()));
+        take.song.given_chords = self.given.given_chords.clone();
         self.key_changes.give_to(&mut take);
         for line in self.key_changes.too_late(&take) {
             warn(Some(format!("{}: {line}", reader.name)));

@@ -7,6 +7,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::batch::usage;
+use super::given_chords::ChordsFlag;
 use super::input::{InputFile, SidechainFlag};
 use super::messages::warn;
 use super::patch::PatchFlags;
@@ -43,6 +44,8 @@ pub struct ListNotes {
     #[command(flatten)]
     sidechain: SidechainFlag,
     #[command(flatten)]
+    chords: ChordsFlag,
+    #[command(flatten)]
     patch: PatchFlags,
     #[command(flatten)]
     take: TakeFlags,
@@ -57,11 +60,12 @@ impl ListNotes {
             .files()
             .chain(self.take.files())
             .chain(self.sidechain.path.as_deref())
+            .chain(self.chords.path.as_deref())
             .chain([self.source.path.as_path()])
             .collect();
         ensure_distinct(&inputs, self.export.iter().chain([&PathBuf::from("-")]))?;
         let export = self.export.as_deref().map(Output::create).transpose()?;
-        let maker = self.take.read(&patch)?;
+        let maker = self.take.read(&patch, self.chords.read(&patch.settings)?)?;
         let mut reader = self.source.open()?;
         let planned = maker.make(&mut reader, &self.sidechain, &patch)?;
         warn(reader.warning());

@@ -31,6 +31,16 @@ enum FileEvent {
     Message { track: usize, bytes: Vec<u8> },
 }
 
+/// By its first bytes. It may be wrapped in a RIFF file.
+pub fn is_midi(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"MThd") || bytes.get(8..12) == Some(b"RMID")
+}
+
+pub fn is_named_midi(path: &Path) -> bool {
+    let is_named = |name| path.extension().is_some_and(|end| end.eq_ignore_ascii_case(name));
+    ["mid", "midi", "kar"].into_iter().any(is_named)
+}
+
 pub fn read(path: &Path) -> Result<Vec<TimedMessage>> {
     parse(&read_bytes(path, MAX_BYTES)?).with_context(|| format!("cannot read {}", path.display()))
 }

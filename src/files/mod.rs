@@ -3,9 +3,13 @@
 #[cfg(feature = "cli")]
 pub mod audio;
 #[cfg(feature = "files")]
+pub mod chord_list;
+#[cfg(feature = "files")]
 pub mod melody;
 #[cfg(feature = "files")]
 pub mod midi;
+#[cfg(feature = "files")]
+mod midi_chords;
 #[cfg(feature = "files")]
 pub mod note_list;
 #[cfg(feature = "files")]
@@ -23,5 +27,7 @@ pub mod scala;
 mod table;
 #[cfg(feature = "files")]
 pub mod text;
+#[cfg(feature = "files")]
+pub mod time;
 
 pub use parse_error::ParseError;

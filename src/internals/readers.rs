@@ -17,6 +17,8 @@ use crate::files::audio::codec::Codec;
 use crate::files::audio::reader::open_decoder;
 use crate::files::audio::{flac_tags, mp4_edit};
 use crate::files::{self, text};
+use crate::music::chord_parser::parse_chord;
+use crate::music::chord_symbol::{ChartChord, ChordSymbol, chart_text};
 use crate::music::score::TimedMessage;
 use crate::music::tuning::TuningText;
 use crate::offline::perform::{Playback, synthesise};
@@ -132,6 +134,7 @@ pub fn preset(bytes: &[u8]) -> bool {
 
 pub fn midi(bytes: &[u8]) -> bool {
     let patch = Settings { midi_to: MidiTo::Harmony, ..Settings::default() }.into();
+    chord_list(bytes);
     files::midi::parse(bytes).map(|score| play(patch, &score, None)).is_ok()
 }
 
@@ -150,6 +153,20 @@ pub fn note_list(bytes: &[u8]) -> bool {
         .is_ok();
     assert!(take.notes.is_sorted_by(|a, b| a.span().end <= b.span().start));
     is_read
+}
+
+/// As text or as MIDI. What is read must come back from its export.
+pub fn chord_list(bytes: &[u8]) -> bool {
+    let Ok(chords) = files::chord_list::parse(bytes) else { return false };
+    let exported = files::chord_list::to_text(&chords);
+    let again = files::chord_list::parse(exported.as_bytes()).expect("an export is a list");
+    for span in chords.spans() {
+        let shown = parse_chord(&chart_text(span.value)).expect("a symbol is a chord");
+        let tones = |chord: ChartChord| chord.map(ChordSymbol::notes);
+        assert_eq!(tones(shown), tones(span.value));
+        assert_eq!(again.at(span.frames.start).map(tones), Some(tones(span.value)));
+    }
+    true
 }
 
 pub fn pitch_track(bytes: &[u8]) -> bool {
@@ -219,6 +236,7 @@ mod tests {
     fn damaged_input_is_refused_or_read_and_never_panics() {
         let readers: [(&str, Reader); _] = [
             ("note_list", note_list),
+            ("chord_list", chord_list),
             ("aiff", aiff),
             ("caf", caf),
             ("mp3", mp3),

@@ -4,6 +4,9 @@
 
 pub mod channels;
 pub mod chord;
+pub mod chord_naming;
+pub mod chord_parser;
+pub mod chord_symbol;
 pub mod drift;
 pub mod flex;
 pub mod grid;

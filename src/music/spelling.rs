@@ -29,6 +29,47 @@ pub struct NoteName {
 }
 
 impl NoteName {
+    /// Reads the letter and the ASCII accidental that `text` starts with, and returns what follows them.
+    pub fn parse_start(text: &str) -> Option<(Self, &str)> {
+        let letter = text.chars().next()?.to_ascii_uppercase();
+        let natural = "FCGDAEB".find(letter)? as i32 - 1;
+        let signs = [("##", 2), ("#", 1), ("bb", -2), ("b", -1), ("", 0)];
+        signs.into_iter().find_map(|(sign, sharps)| {
+            Some((Self::simplest(natural + 7 * sharps), text[1..].strip_prefix(sign)?))
+        })
+    }
+
+    /// With no double sharp or flat.
+    fn simplest(fifths: i32) -> Self {
+        let is_single = SINGLE_SIGN_FIFTHS.contains(&fifths);
+        Self { fifths: if is_single { fifths } else { fifths_of(7 * fifths, -4) } }
+    }
+
+    /// From 0 for C to 11 for B.
+    pub fn note(self) -> i32 {
+        (7 * self.fifths).rem_euclid(12)
+    }
+
+    /// Degree `number` of its major scale, counted from 1, raised by `sharps`.
+    pub fn at_degree(self, number: u8, sharps: i32) -> Self {
+        let place = (2 * i32::from(number) - 1).rem_euclid(7) - 1;
+        Self::simplest(self.fifths + place + 7 * sharps)
+    }
+
+    /// The reverse of [`Self::at_degree`], as in `b7`.
+    pub fn degree_over(self, root: Self) -> String {
+        let above = Self { fifths: self.fifths - root.fifths };
+        let above = if above.accidental().abs() > 2 { Self::simplest(above.fifths) } else { above };
+        let sign = if above.accidental() < 0 { "b" } else { "#" };
+        let number = (4 * above.fifths).rem_euclid(7) + 1;
+        format!("{}{number}", sign.repeat(above.accidental().unsigned_abs() as usize))
+    }
+
+    /// The name of a MIDI note in a chord on this root: G♯ over E, and A♭ over F.
+    pub fn spell(self, note: i32) -> Self {
+        Self::simplest(fifths_of(note, self.fifths - 6))
+    }
+
     /// 1 for a sharp and -1 for a flat.
     fn accidental(self) -> i32 {
         (self.fifths + 1).div_euclid(7)

@@ -28,7 +28,10 @@ impl HostState {
     /// It may be a preset, or the host's undo, or another project. So it never destroys the take.
     fn load_unknown(&self, fields: &Fields) {
         let store = &self.0.project.take;
-        if store.get().take.notes.is_empty() || stored::has_take(fields) {
+        let take = store.get().take;
+        let lacks_notes = !take.notes.is_empty() && !stored::has_take(fields);
+        let lacks_chords = take.song.has_given_chords() && !stored::has_song(fields);
+        if !lacks_notes && !lacks_chords {
             store.keep_undo_through(|| self.0.deserialize_fields(fields));
         } else {
             self.load_preset(fields);

@@ -1,8 +1,11 @@
-//! A take's song, less its chords, as JSON for the saved state. docs/files.md gives the layout.
+//! A take's song, less its heard chords, as JSON for the saved state. docs/files.md gives the layout.
 
 use serde::{Deserialize, Serialize};
 
 use super::estimate_text::{key_of, number_of};
+use crate::analysis::contour::sampler::FURTHEST_FRAME;
+use crate::music::chord_parser::parse_chord;
+use crate::music::chord_symbol::{ChartChord, harte_label};
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
 use crate::take::lane::{Lane, Span};
@@ -66,6 +69,9 @@ struct StoredSong {
     score: Vec<(f64, f64, f32)>,
     score_transpose: Option<i8>,
     shuns_hindsight: bool,
+    /// In Harte's notation.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    given_chords: Vec<StoredSpan<String>>,
 }
 
 pub fn write(song: &Song) -> String {
@@ -80,8 +86,14 @@ pub fn write(song: &Song) -> String {
             .and_then(|score| score.transpose_semitones)
             .map(|semitones| semitones as i8),
         shuns_hindsight: song.shuns_hindsight,
+        given_chords: write_lane(&song.given_chords, harte_label),
     };
     serde_json::to_string(&stored).unwrap_or_default()
+}
+
+fn is_within_reach(chords: &Lane<ChartChord>) -> bool {
+    let mut edges = chords.spans().iter().flat_map(|span| [span.frames.start, span.frames.end]);
+    edges.all(|edge| (-FURTHEST_FRAME..FURTHEST_FRAME).contains(&edge))
 }
 
 pub fn parse(text: &str) -> Option<Song> {
@@ -103,6 +115,8 @@ pub fn parse(text: &str) -> Option<Song> {
         band_offset_semitones: parse_optional(stored.band_offset, parse_offset)?,
         score: (!score.notes.is_empty()).then_some(score),
         shuns_hindsight: stored.shuns_hindsight,
+        given_chords: parse_lane(stored.given_chords, |label| parse_chord(&label))
+            .filter(is_within_reach)?,
         ..Song::default()
     })
 }

@@ -72,7 +72,8 @@ impl TakeStore {
         let mut done = std::mem::take(&mut lock(&self.state).done);
         load();
         let mut state = lock(&self.state);
-        if !before.notes.is_empty() && before != state.planned.take {
+        let has_work = !before.notes.is_empty() || before.song.has_given_chords();
+        if has_work && before != state.planned.take {
             done.push(UndoStep { number: next_step_number(), take: before });
         }
         state.done = done;

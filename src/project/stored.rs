@@ -116,7 +116,7 @@ impl FieldReader<'_> {
             chords: self
                 .read(CHORDS_FIELD, "the take's chords", chord_text::parse)
                 .unwrap_or_default(),
-            ..self.read(SONG_FIELD, "the take's keys and melody", song_text::parse).unwrap_or(older)
+            ..self.read(SONG_FIELD, "the take's keys, melody and given chords", song_text::parse).unwrap_or(older)
         };
         let lost = self
             .read(LOST_FIELD, "the edits that had lost their place", lost_text::parse)
@@ -242,6 +242,10 @@ pub fn preset_part(mut fields: Fields) -> Fields {
 
 pub fn has_take(fields: &Fields) -> bool {
     fields.contains_key(TAKE_FIELD)
+}
+
+pub fn has_song(fields: &Fields) -> bool {
+    fields.contains_key(SONG_FIELD)
 }
 
 fn parse_size(text: &str) -> Option<[f32; 2]> {

@@ -4,6 +4,7 @@ use super::contents::Take;
 use super::lane::Span;
 use super::plan::{Plan, PlannedTake};
 use crate::music::chord::ChordName;
+use crate::music::chord_symbol::ChordSymbol;
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::Reference;
 use crate::music::scale::{Key, NoteSet, Scale};
@@ -127,17 +128,32 @@ impl<'a> SongReader<'a> {
         chord.value.transposed(-offset.map_or(0, |offset| offset.round() as i32))
     }
 
-    /// In order: held keys, the take's chord, the band's, the Chord control, and the last chord that was played.
+    /// The tones of the chord that the user gave, which has none if it is N.C.
+    fn given_chord(&self, frame: Option<i32>) -> Option<NoteSet> {
+        let given = self.take.song.given_chords.at(frame?)?;
+        Some(given.map_or(NoteSet::default(), ChordSymbol::notes))
+    }
+
+    /// The tones of the song's own chord: the given one, or else the heard one.
+    pub fn song_chord(&self, frame: Option<i32>) -> Option<NoteSet> {
+        self.given_chord(frame).or_else(|| self.heard_chord(frame).map(ChordName::notes))
+    }
+
+    /// Whether Interval voices heed [`Self::chord`], as Chord voices always do.
+    pub fn steers_intervals(&self, frame: Option<i32>) -> bool {
+        self.settings.hear_chords || self.given_chord(frame).is_some()
+    }
+
+    /// In order: held keys, the given chord, the take's, the band's, the Chord control, and the last chord that was played.
     pub fn chord(&self, frame: Option<i32>) -> NoteSet {
         let LiveSong { played_chord, is_key_held, .. } = self.live;
         if is_key_held && !played_chord.is_empty() {
             return played_chord;
         }
-        let given = match self.heard_chord(frame) {
-            Some(heard) => heard.notes(),
-            None => self.settings.chord.notes(self.settings.chord_root),
-        };
-        if given.is_empty() { played_chord } else { given }
+        self.song_chord(frame).unwrap_or_else(|| {
+            let set = self.settings.chord.notes(self.settings.chord_root);
+            if set.is_empty() { played_chord } else { set }
+        })
     }
 
     /// The chord as the builder knows it, with nothing played or heard live.
@@ -176,6 +192,7 @@ impl TuningContext<'_> {
 mod tests {
     use super::*;
     use crate::music::chord::Chord;
+    use crate::music::chord_parser::parse_chord;
     use crate::take::testing::{NOTE_FRAMES, take_of};
 
     #[test]
@@ -203,6 +220,29 @@ mod tests {
                 frames.map(|frame| song.context(Some(frame)).key_and_scale),
                 [(Key::D, before), (Key::E, after), (Key::E, after)]
             );
+        }
+    }
+
+    #[test]
+    fn a_given_chord_counts_with_or_without_hear_chords_and_no_chord_is_none() {
+        let mut take = Take::default();
+        take.song.chords.lay(Span::heard(0..20, ChordName { root: Key::D, kind: Chord::Major }));
+        take.song.given_chords.lay(Span::chosen(0..10, parse_chord("Am/G").unwrap()));
+        take.song.given_chords.lay(Span::chosen(10..20, None));
+        for hear_chords in [false, true] {
+            let settings = Settings { chord: Chord::Major, hear_chords, ..Settings::default() };
+            let song = SongReader {
+                take: &take,
+                plan: &Plan::default(),
+                settings: &settings,
+                tuning: None,
+                live: LiveSong::default(),
+            };
+            assert_eq!(
+                [5, 15, 25].map(|frame| song.chord(Some(frame))),
+                [Chord::Minor7.notes(Key::A), NoteSet::default(), Chord::Major.notes(Key::C)]
+            );
+            assert_eq!([5, 25].map(|frame| song.steers_intervals(Some(frame))), [true, hear_chords]);
         }
     }
 

@@ -11,7 +11,7 @@ impl TuningContext<'_> {
     pub fn allowed_notes(&self, frame: Option<i32>) -> Option<AllowedNotes> {
         let settings = self.song.settings;
         let scale = self.targets.notes().filter(|_| settings.note_choice == NoteChoice::Meant)?;
-        let tones = self.song.heard_chord(frame).into_iter().flat_map(|chord| chord.notes().iter());
+        let tones = self.song.song_chord(frame).unwrap_or_default().iter();
         let chord = tones.filter(|&note| settings.notes[note as usize] != NoteRule::Remove);
         Some(AllowedNotes { scale, chord: chord.collect() })
     }

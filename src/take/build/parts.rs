@@ -32,8 +32,7 @@ pub fn plan(song: &SongReader) -> Lane<PlannedParts> {
 fn stretches_on_one_chord(note: &TakeNote, song: &SongReader) -> Vec<Range<i32>> {
     let span = note.span();
     let margin = if song.take.song.shuns_hindsight { 0 } else { TOGETHER_FRAMES };
-    let chords = song.take.song.chords.overlapping(span.clone());
-    let edges = chords.iter().flat_map(|chord| [chord.frames.start, chord.frames.end]);
+    let edges = song.take.song.chord_edges(span.clone()).into_iter();
     let inside = edges.filter(|&edge| span.start + margin < edge && edge < span.end - margin);
     let changes = inside.filter(|&edge| song.planned_chord(edge - 1) != song.planned_chord(edge));
     let mut edges: Vec<i32> = [span.start].into_iter().chain(changes).chain([span.end]).collect();
