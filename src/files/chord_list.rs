@@ -15,14 +15,14 @@ use crate::music::chord_parser::{CHORD_EXAMPLES, parse_chord};
 use crate::music::chord_symbol::{ChartChord, harte_label};
 use crate::music::tempo_map::TempoMap;
 use crate::take::lane::{Lane, Span};
+use crate::take::song::OPEN_END_FRAME;
 
-/// No song is longer: a day. A last chord with no end lasts until then.
-const LATEST_S: f64 = 86_400.0;
 /// Rounding may make a chord end this long after the next has started.
 const OVERLAP_S: f64 = 0.05;
 /// How far down a header may be, under a title.
 const MOST_TITLE_LINES: usize = 20;
-const FORM: &str = "a line has a start, perhaps an end, and a chord, as in '0 2.5 Am' or '1:04 F/C'";
+const FORM: &str =
+    "a line has a start, perhaps an end, and a chord, as in '0 2.5 Am' or '1:04 F/C'";
 
 /// Never empty.
 pub fn read(path: &Path) -> Result<Lane<ChartChord>> {
@@ -33,9 +33,11 @@ pub fn read(path: &Path) -> Result<Lane<ChartChord>> {
 pub fn parse(bytes: &[u8]) -> Result<Lane<ChartChord>> {
     let timed = match midi::is_midi(bytes) {
         true => midi_chords::parse(bytes)?,
-        false => parse_text(&text::decode(bytes).context("it is neither a list of chords nor MIDI")?)?,
+        false => {
+            parse_text(&text::decode(bytes).context("it is neither a list of chords nor MIDI")?)?
+        }
     };
-    let frame = |time_s: f64| frame_at(position(time_s.min(LATEST_S)));
+    let frame = |time_s: f64| frame_at(position(time_s)).min(OPEN_END_FRAME);
     let mut chords = Lane::default();
     for (time_s, chord) in timed {
         chords.lay(Span::chosen(frame(time_s.start)..frame(time_s.end), chord));
@@ -61,7 +63,8 @@ fn parse_text(text: &str) -> Result<Vec<(Range<f64>, ChartChord)>> {
     let header = rows.iter().take(MOST_TITLE_LINES).position(|(_, cells)| is_header(cells));
     let columns = header.map(|n| Columns::named(&rows[n].1));
     // A title has no time and no chord at either end, so a mistyped first line is not taken for one.
-    let first = header.map_or(rows.iter().take_while(|(_, cells)| is_title(cells)).count(), |n| n + 1);
+    let first =
+        header.map_or(rows.iter().take_while(|(_, cells)| is_title(cells)).count(), |n| n + 1);
     let mut lines = Vec::new();
     for (number, cells) in rows[first..].iter().filter(|(_, cells)| !is_header(cells)) {
         let line = match &columns {
@@ -82,7 +85,8 @@ fn parse_text(text: &str) -> Result<Vec<(Range<f64>, ChartChord)>> {
             line.number
         );
     }
-    let next_starts_s = lines.iter().skip(1).map(|line| line.start_s).chain([LATEST_S]);
+    let next_starts_s =
+        lines.iter().skip(1).map(|line| line.start_s).chain([seconds(OPEN_END_FRAME)]);
     let timed = lines.iter().zip(next_starts_s).filter_map(|(line, next_s)| {
         Some((line.start_s..line.end_s.unwrap_or(next_s), line.chord?))
     });
@@ -110,7 +114,9 @@ fn cells(line: &str) -> Vec<&str> {
     let cells = line.split(|letter: char| {
         is_quoted ^= letter == '"';
         is_bracketed = letter == '(' || is_bracketed && letter != ')';
-        !is_quoted && !is_bracketed && separator.map_or(letter.is_whitespace(), |mark| letter == mark)
+        !is_quoted
+            && !is_bracketed
+            && separator.map_or(letter.is_whitespace(), |mark| letter == mark)
     });
     let mut cells: Vec<&str> = cells.map(|cell| cell.trim().trim_matches('"').trim()).collect();
     if separator.is_none() || cells.iter().all(|cell| cell.is_empty()) {
@@ -176,14 +182,15 @@ fn read_in_order(number: usize, cells: &[&str]) -> Result<Line> {
     let cells: Vec<&str> = cells.iter().copied().filter(|cell| !cell.is_empty()).collect();
     let start_s = read_time_s(cells[0])?;
     // No chord starts with a digit or a sign.
-    let is_time = |cell: &&&str| !cell.starts_with(|letter: char| letter.is_alphabetic() || letter == '(');
+    let is_time =
+        |cell: &&&str| !cell.starts_with(|letter: char| letter.is_alphabetic() || letter == '(');
     let end_s = cells.get(1).filter(is_time).map(|cell| read_time_s(cell)).transpose()?;
     line(number, start_s, end_s, &cells[1 + usize::from(end_s.is_some())..].join(" "))
 }
 
 fn read_time_s(cell: &str) -> Result<f64> {
     match parse_time_s(cell) {
-        Some(time_s) if time_s <= LATEST_S => Ok(time_s),
+        Some(time_s) if time_s <= seconds(OPEN_END_FRAME) => Ok(time_s),
         Some(_) => bail!("{} is later than a day: times are in seconds", quote(cell)),
         None => bail!("{} is not a time: {FORM}", quote(cell)),
     }

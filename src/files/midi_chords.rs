@@ -106,7 +106,8 @@ fn plays_chords(notes: &[MidiNote]) -> bool {
         let count = notes.array_windows().filter(|[a, b]| is_so(a, b)).count();
         count as f64 / (notes.len() - 1).max(1) as f64
     };
-    share(|a, b| b.start_s - a.start_s < TOGETHER_S && a.key % 12 != b.key % 12) >= LEAST_SHARE_TOGETHER
+    share(|a, b| b.start_s - a.start_s < TOGETHER_S && a.key % 12 != b.key % 12)
+        >= LEAST_SHARE_TOGETHER
         || share(|a, b| a.key.abs_diff(b.key) >= 3) >= LEAST_SHARE_OF_LEAPS
 }
 
@@ -124,7 +125,12 @@ pub fn write(output: Output, chords: &Lane<ChartChord>, map: &TempoMap) -> Resul
         let bass = bass_c + chord.bass.unwrap_or(chord.root).note();
         let tones = chord.steps.iter().map(|step| root_c + chord.root.note() + i32::from(step));
         let keys = [bass].into_iter().chain(tones);
-        notes.extend(keys.map(|key| MidiNote { start_s, end_s, key: key as u8, velocity: VELOCITY }));
+        notes.extend(keys.map(|key| MidiNote {
+            start_s,
+            end_s,
+            key: key as u8,
+            velocity: VELOCITY,
+        }));
     }
     midi::write_tracks(output, &[("Chords".into(), notes)], map)
 }

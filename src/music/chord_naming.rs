@@ -64,7 +64,8 @@ impl Candidate {
 
     fn cost_of_missing(&self, played: NoteSet) -> f32 {
         let missing = self.notes.len() - self.notes.shared_with(played);
-        let lacks_fifth = self.notes.len() > 2 && self.steps.contains(7) && !played.contains(self.root + 7);
+        let lacks_fifth =
+            self.notes.len() > 2 && self.steps.contains(7) && !played.contains(self.root + 7);
         missing as f32 * COST_OF_A_MISSING_TONE
             - f32::from(lacks_fifth) * (COST_OF_A_MISSING_TONE - COST_OF_A_MISSING_FIFTH)
     }
@@ -205,11 +206,17 @@ mod tests {
     fn named(strikes: &[&[u8]]) -> String {
         let notes = (0..).zip(strikes).flat_map(|(n, keys)| {
             let start_s = 0.25 * f64::from(n);
-            keys.iter().map(move |&key| MidiNote { start_s, end_s: start_s + 0.27, key, velocity: 1.0 })
+            keys.iter().map(move |&key| MidiNote {
+                start_s,
+                end_s: start_s + 0.27,
+                key,
+                velocity: 1.0,
+            })
         });
         let mut chords = name_chords(&notes.collect::<Vec<_>>());
         chords.dedup_by_key(|(_, symbol)| *symbol);
-        let names = chords.iter().map(|(time_s, symbol)| format!("{} {symbol}", 4.0 * time_s.start));
+        let names =
+            chords.iter().map(|(time_s, symbol)| format!("{} {symbol}", 4.0 * time_s.start));
         names.collect::<Vec<_>>().join(", ")
     }
 
@@ -235,7 +242,8 @@ mod tests {
     #[test]
     fn broken_chords_are_heard_whole() {
         let keys = [48, 52, 55, 52, 45, 48, 52, 48, 53, 60, 57, 60, 43, 47, 50, 55];
-        let twice: Vec<&[u8]> = keys.chunks(4).flat_map(|bar| bar.chunks(1).chain(bar.chunks(1))).collect();
+        let twice: Vec<&[u8]> =
+            keys.chunks(4).flat_map(|bar| bar.chunks(1).chain(bar.chunks(1))).collect();
         assert_eq!(named(&twice), "0 C, 8 Am, 16 F, 24 G");
     }
 }

@@ -127,7 +127,8 @@ pub fn harte_label(chord: ChartChord) -> String {
 
 impl ChordSymbol {
     pub fn of(chord: ChordName, spelling: Spelling) -> Self {
-        let steps = chord.notes().iter().map(|note| (note - chord.root as i32).rem_euclid(12) as u8);
+        let steps =
+            chord.notes().iter().map(|note| (note - chord.root as i32).rem_euclid(12) as u8);
         Self {
             root: spelling.root(chord),
             steps: steps.fold(Steps::of(&[]), |steps, step| steps.with(&[step])),
@@ -185,7 +186,8 @@ impl ChordSymbol {
         let added = self.steps.not_in(plain.steps).map(|step| degree(step).into());
         let changes = lacking.chain(added).collect::<Vec<String>>().join(",");
         let changes = if changes.is_empty() { changes } else { format!("({changes})") };
-        let bass = self.bass.map_or(String::new(), |bass| format!("/{}", bass.degree_over(self.root)));
+        let bass =
+            self.bass.map_or(String::new(), |bass| format!("/{}", bass.degree_over(self.root)));
         format!("{}:{}{changes}{bass}", self.root, plain.harte.unwrap_or_default())
     }
 }

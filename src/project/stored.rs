@@ -116,7 +116,9 @@ impl FieldReader<'_> {
             chords: self
                 .read(CHORDS_FIELD, "the take's chords", chord_text::parse)
                 .unwrap_or_default(),
-            ..self.read(SONG_FIELD, "the take's keys, melody and given chords", song_text::parse).unwrap_or(older)
+            ..self
+                .read(SONG_FIELD, "the take's keys, melody and given chords", song_text::parse)
+                .unwrap_or(older)
         };
         let lost = self
             .read(LOST_FIELD, "the edits that had lost their place", lost_text::parse)

@@ -242,7 +242,10 @@ mod tests {
                 [5, 15, 25].map(|frame| song.chord(Some(frame))),
                 [Chord::Minor7.notes(Key::A), NoteSet::default(), Chord::Major.notes(Key::C)]
             );
-            assert_eq!([5, 25].map(|frame| song.steers_intervals(Some(frame))), [true, hear_chords]);
+            assert_eq!(
+                [5, 25].map(|frame| song.steers_intervals(Some(frame))),
+                [true, hear_chords]
+            );
         }
     }
 

@@ -11,6 +11,7 @@
 pub mod arranging;
 pub mod build;
 pub mod capture;
+pub mod chart;
 mod contents;
 pub mod context;
 pub mod curve;

@@ -8,6 +8,9 @@ use crate::music::chord::ChordName;
 use crate::music::chord_symbol::ChartChord;
 use crate::music::key_finder::Tonality;
 
+/// A last chord with no end lasts until here: a day into the song.
+pub const OPEN_END_FRAME: i32 = 8_640_000;
+
 /// A note of a melody, sung or written. Its pitch is against the reference pitch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct MelodyNote {

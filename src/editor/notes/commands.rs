@@ -97,6 +97,14 @@ impl NotesView {
                     scene.store.change(None, |take| take.remove_key_change(note.middle()));
                 }
             }
+            Command::AddChord => {
+                let frame = self.beat_in_hand(scene);
+                self.ask_for_chord(frame, scene);
+                self.viewport.reveal_time(frame..frame + 1);
+            }
+            Command::ForgetChords => {
+                scene.store.change(None, |take| take.song.given_chords = Default::default());
+            }
             Command::ZoomTime(way) => self.zoom(Vec2::new(ZOOM_STEP.powi(way), 1.0), cursor),
             Command::ZoomPitch(way) => self.zoom(Vec2::new(1.0, ZOOM_STEP.powi(way)), cursor),
             Command::Fit => match self.selected(scene.take)[..] {

@@ -1,16 +1,18 @@
-//! Loading a melody, and exporting the notes.
+//! Loading a melody or chords, and exporting the notes or the chords.
 
 use std::io::Write;
 
 use egui::Context;
 
+use super::beats::Beats;
 use crate::editor::dialog::{self, Choose, FileJob};
 use crate::editor::param_editor::ParamEditor;
 use crate::files::output::Output;
-use crate::files::{melody, note_list};
+use crate::files::{chord_list, melody, note_list};
 use crate::take::build::score;
 use crate::take::build::score_cuts::PreparedScore;
 use crate::take::context::SongReader;
+use crate::take::song::OPEN_END_FRAME;
 
 /// More than this would cover the roll.
 const MOST_LINES: usize = 6;
@@ -63,6 +65,39 @@ impl NoteFiles {
                 .map(|line| sentence(&line))
                 .collect::<Vec<_>>()
                 .join("\n"))
+        });
+    }
+
+    pub fn ask_for_chords(&mut self, editor: &ParamEditor) {
+        let kinds = ["lab", "txt", "csv", "tsv", "mid", "midi", "kar"];
+        self.load_chords(dialog::to_open("file of chords", &kinds), editor);
+    }
+
+    /// They take the place of the given ones. Their times count from the start of the song.
+    pub fn load_chords(&mut self, choose: impl Choose, editor: &ParamEditor) {
+        let parameters = editor.parameters.clone();
+        self.0.start(choose, move |path| {
+            let chords = chord_list::read(&path)?;
+            parameters.project.take.change(None, |take| take.song.given_chords = chords);
+            Ok(String::new())
+        });
+    }
+
+    /// The given ones and the heard ones. A last chord that has no end gets that of the singing, or of its own bar.
+    pub fn export_chords(&mut self, choose: impl Choose, editor: &ParamEditor) {
+        let parameters = editor.parameters.clone();
+        let patch = editor.patch.clone();
+        self.0.start(choose, move |path| {
+            let project = &parameters.project;
+            let planned = project.take.get();
+            let mut chart = SongReader::new(&planned, &patch, project.live_song()).chart();
+            let beats = Beats::new(&project.notices().tempo_map, None);
+            if let Some(last) = chart.span_at(OPEN_END_FRAME - 1) {
+                let sung_to = planned.take.notes.last().map_or(i32::MIN, |note| note.span().end);
+                chart.erase(beats.next_bar(last.frames.start.max(sung_to))..i32::MAX, |_| true);
+            }
+            chord_list::write(&path, &chart, &beats.0)?;
+            Ok(String::new())
         });
     }
 

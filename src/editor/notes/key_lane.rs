@@ -8,12 +8,10 @@ use super::scene::Scene;
 use super::state::{KeyMenu, NotesView};
 use crate::analysis::contour::frame::seconds;
 use crate::editor::theme::*;
-use crate::editor::widgets::button::{Button, Face};
+use crate::editor::widgets::button::{Button, PLUS};
 use crate::music::key_finder::Tonality;
 use crate::music::scale::{Key, Scale};
 use crate::take::lane::Span;
-
-const PLUS: Face = Face::Icon(&[&[(-0.8, 0.0), (0.8, 0.0)], &[(0.0, -0.8), (0.0, 0.8)]]);
 
 enum Choice {
     Key(Tonality),

@@ -28,20 +28,58 @@ pub enum Command {
     Confirm,
     ChangeKey,
     RemoveKeyChange,
+    AddChord,
     ZoomTime(i32),
     ZoomPitch(i32),
     Fit,
     Delete,
     ForgetLost,
     ForgetScore,
+    ForgetChords,
     Clear,
 }
 
+/// Those of the chord lane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ChordCommand {
+    Beat(i32),
+    Chord(i32),
+    Extend(i32),
+    SelectAll,
+    Move(i32),
+    Type,
+    Copy,
+    Cut,
+    Paste,
+    Delete,
+    Reset,
+    Leave,
+}
+
 /// The first that matches is taken, and a plain key also matches with Shift or Alt.
+type Keys<C> = &'static [(Modifiers, Key, C)];
+
+const PLAIN: Modifiers = Modifiers::NONE;
+
 #[rustfmt::skip]
-const KEYS: &[(Modifiers, Key, Command)] = {
+const CHORD_KEYS: Keys<ChordCommand> = {
+    use ChordCommand::*;
+    &[
+        (Modifiers::COMMAND, Key::ArrowLeft, Chord(-1)), (Modifiers::COMMAND, Key::ArrowRight, Chord(1)),
+        (Modifiers::SHIFT, Key::ArrowLeft, Extend(-1)), (Modifiers::SHIFT, Key::ArrowRight, Extend(1)),
+        (Modifiers::ALT, Key::ArrowLeft, Move(-1)), (Modifiers::ALT, Key::ArrowRight, Move(1)),
+        (PLAIN, Key::ArrowLeft, Beat(-1)), (PLAIN, Key::ArrowRight, Beat(1)),
+        (Modifiers::COMMAND, Key::A, SelectAll), (Modifiers::COMMAND, Key::C, Copy),
+        (Modifiers::COMMAND, Key::X, Cut), (Modifiers::COMMAND, Key::V, Paste),
+        (PLAIN, Key::Enter, Type), (PLAIN, Key::H, Type), (PLAIN, Key::R, Reset),
+        (PLAIN, Key::Delete, Delete), (PLAIN, Key::Backspace, Delete),
+        (PLAIN, Key::Escape, Leave), (PLAIN, Key::ArrowUp, Leave),
+    ]
+};
+
+#[rustfmt::skip]
+const KEYS: Keys<Command> = {
     use Command::*;
-    const PLAIN: Modifiers = Modifiers::NONE;
     &[
         (Modifiers::SHIFT, Key::ArrowLeft, Extend(-1)), (Modifiers::SHIFT, Key::ArrowRight, Extend(1)),
         (Modifiers::ALT, Key::ArrowLeft, Cursor(-1)), (Modifiers::ALT, Key::ArrowRight, Cursor(1)),
@@ -56,18 +94,34 @@ const KEYS: &[(Modifiers, Key, Command)] = {
         (PLAIN, Key::S, Split), (PLAIN, Key::J, Join), (PLAIN, Key::L, AsSung), (PLAIN, Key::R, Reset),
         (PLAIN, Key::M, Mute), (PLAIN, Key::D, Pencil), (PLAIN, Key::C, Capture),
         (Modifiers::SHIFT, Key::K, RemoveKeyChange), (PLAIN, Key::K, ChangeKey),
-        (PLAIN, Key::T, OtherChoice), (PLAIN, Key::Delete, Delete),
+        (PLAIN, Key::H, AddChord), (PLAIN, Key::T, OtherChoice), (PLAIN, Key::Delete, Delete),
     ]
 };
 
-/// The keys that the roll uses, if it has the focus.
+/// The keys that the roll or the chord lane uses, if it has the focus.
 pub fn shortcuts(context: &Context) -> impl Iterator<Item = KeyboardShortcut> {
-    let keys = if context.memory(|memory| memory.has_focus(roll_id())) { KEYS } else { &[] };
+    shortcuts_of(context, roll_id(), KEYS).chain(shortcuts_of(context, chord_lane_id(), CHORD_KEYS))
+}
+
+fn shortcuts_of<C>(
+    context: &Context,
+    id: Id,
+    keys: Keys<C>,
+) -> impl Iterator<Item = KeyboardShortcut> {
+    let keys = if context.memory(|memory| memory.has_focus(id)) { keys } else { &[] };
     keys.iter().map(|&(modifiers, key, _)| KeyboardShortcut::new(modifiers, key))
 }
 
 pub fn pressed(ui: &Ui, roll: &Response) -> Vec<Command> {
-    if !roll.has_focus() {
+    pressed_in(ui, roll, KEYS)
+}
+
+pub fn pressed_in_chords(ui: &Ui, lane: &Response) -> Vec<ChordCommand> {
+    pressed_in(ui, lane, CHORD_KEYS)
+}
+
+fn pressed_in<C: Copy>(ui: &Ui, widget: &Response, keys: Keys<C>) -> Vec<C> {
+    if !widget.has_focus() {
         return Vec::new();
     }
     let filter = EventFilter {
@@ -76,9 +130,9 @@ pub fn pressed(ui: &Ui, roll: &Response) -> Vec<Command> {
         escape: true,
         ..EventFilter::default()
     };
-    ui.memory_mut(|memory| memory.set_focus_lock_filter(roll.id, filter));
+    ui.memory_mut(|memory| memory.set_focus_lock_filter(widget.id, filter));
     let command = |event: &Event| match *event {
-        Event::Key { key, pressed: true, modifiers, .. } => KEYS
+        Event::Key { key, pressed: true, modifiers, .. } => keys
             .iter()
             .find(|known| known.1 == key && modifiers.matches_logically(known.0))
             .map(|known| known.2),
@@ -90,6 +144,10 @@ pub fn pressed(ui: &Ui, roll: &Response) -> Vec<Command> {
         ui.memory_mut(|memory| memory.move_focus(FocusDirection::None));
     }
     commands
+}
+
+pub fn chord_lane_id() -> Id {
+    Id::unique("chord lane")
 }
 
 pub fn roll_id() -> Id {

@@ -1,4 +1,4 @@
-//! What the lanes of keys and of chords share.
+//! What the lanes under the piano roll share.
 
 use std::ops::Range;
 
@@ -11,6 +11,14 @@ use crate::editor::theme::*;
 pub const HEIGHT: f32 = 22.0;
 /// A narrower cell is too small to name or to click.
 const LEAST_WIDTH: f32 = 8.0;
+const SPACING: f32 = 2.0;
+
+/// Takes a lane off the bottom of `screen`.
+pub fn cut(screen: &mut Rect, height: f32) -> Rect {
+    let row = screen.cut_bottom(height);
+    screen.max.y += GAP - SPACING;
+    row
+}
 
 /// The part of `row` that shows `frames`, if that is wide enough.
 pub fn cell(view: &Viewport, row: Rect, frames: &Range<i32>) -> Option<Rect> {

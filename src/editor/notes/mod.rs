@@ -1,5 +1,8 @@
 //! The Notes view: a captured take on a piano roll, to be edited note by note.
 
+mod beats;
+mod chord_commands;
+mod chord_entry;
 mod chord_lane;
 mod commands;
 mod drift;

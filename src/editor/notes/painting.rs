@@ -36,7 +36,7 @@ impl NotesView {
         let with_ruler = whole.with_clip_rect(screen.with_min_x(view.rect.min.x));
         whole.rect_filled(screen, ROUNDING, SCREEN);
         lanes(&whole.with_clip_rect(screen.with_min_y(view.rect.min.y)), view, scene);
-        ruler::paint(&with_ruler, view, &self.notices.tempo_map, self.playhead.beat);
+        ruler::paint(&with_ruler, view, &self.beats);
         self.paint_unplayed(&painter, scene);
         self.notes(&painter, scene);
         self.paint_other_choice(&painter, scene);

@@ -2,9 +2,10 @@
 
 use egui::{Align2, Color32, Painter, Stroke, pos2};
 
+use super::beats::Beats;
 use super::viewport::{RULER_HEIGHT, Viewport};
 use crate::editor::theme::*;
-use crate::music::tempo_map::{BeatReading, TempoMap};
+use crate::music::tempo_map::TempoMap;
 
 /// The least room on the screen between two numbered marks.
 const MARK_GAP: f32 = 56.0;
@@ -25,22 +26,8 @@ pub fn clock(time_s: f64) -> String {
     )
 }
 
-/// Until the host has played, the bars go by what it says `at_playhead`.
-pub fn paint(
-    painter: &Painter,
-    view: &Viewport,
-    played: &TempoMap,
-    at_playhead: Option<BeatReading>,
-) {
-    match at_playhead {
-        _ if !played.knots.is_empty() => bars(painter, view, played),
-        Some(reading) => {
-            let mut map = TempoMap::default();
-            map.lay(&[reading]);
-            bars(painter, view, &map);
-        }
-        None => times(painter, view),
-    }
+pub fn paint(painter: &Painter, view: &Viewport, beats: &Beats) {
+    if beats.are_the_hosts() { bars(painter, view, &beats.0) } else { times(painter, view) }
 }
 
 /// How many steps of `step_s` lie between two numbered marks.

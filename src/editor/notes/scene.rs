@@ -4,8 +4,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
+use crate::music::spelling::Spelling;
 use crate::project::store::TakeStore;
 use crate::settings::NoteChoice;
+use crate::take::chart::Chart;
 use crate::take::context::{SongReader, TuningContext};
 use crate::take::lane::{Lane, Span};
 use crate::take::plan::Meant;
@@ -21,6 +23,7 @@ pub struct Scene<'a> {
     pub doubtful: Vec<usize>,
     /// The stretches that are each in one key.
     pub keys: Lane<Option<Tonality>>,
+    pub chart: Chart,
 }
 
 impl<'a> Scene<'a> {
@@ -28,13 +31,26 @@ impl<'a> Scene<'a> {
         let take = song.take;
         let doubtful =
             (0..take.notes.len()).filter(|&n| song.is_doubtful(&take.notes[n])).collect();
-        Self { song, take, store, monitor, doubtful, keys: song.key_stretches() }
+        Self {
+            song,
+            take,
+            store,
+            monitor,
+            doubtful,
+            keys: song.key_stretches(),
+            chart: song.chart(),
+        }
     }
 
     /// That of the first note in one of `keys`.
     pub fn context_in(&self, stretch: &Span<Option<Tonality>>) -> TuningContext<'a> {
         let first = self.take.notes.get(self.take.overlapping(stretch.frames.clone()).start);
         self.song.context(first.map(|note| note.curve.first))
+    }
+
+    pub fn spelling_at(&self, frame: i32) -> Spelling {
+        let stretch = self.keys.span_at(frame);
+        stretch.map_or(self.song.context(None), |stretch| self.context_in(stretch)).spelling()
     }
 
     pub fn target(&self, note: &TakeNote) -> SongPitch {

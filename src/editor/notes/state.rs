@@ -5,13 +5,16 @@ use std::ops::Range;
 
 use egui::Pos2;
 
+use super::beats::Beats;
 use super::files::NoteFiles;
 use super::notice::Notice;
 use super::scene::Scene;
 use super::viewport::Viewport;
 use crate::analysis::contour::frame::{frame_at, position};
+use crate::music::chord_symbol::ChartChord;
 use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
+use crate::music::spelling::NoteName;
 use crate::project::notices::Notices;
 use crate::take::Take;
 use crate::telemetry::Playhead;
@@ -53,6 +56,44 @@ pub struct KeyMenu {
     pub is_new: bool,
 }
 
+/// The box in which a chord is typed or picked, while it is open.
+pub struct ChordEntry {
+    pub frame: i32,
+    pub text: String,
+    /// Of the chords that are offered. `None` is the key's.
+    pub root: Option<NoteName>,
+    pub error: Option<String>,
+    /// It has yet to take the keyboard's focus.
+    pub is_new: bool,
+}
+
+/// In frames.
+pub struct ChordDrag {
+    /// The start of the first selected chord.
+    pub from: i32,
+    pub to: i32,
+    /// Where the pointer took them.
+    pub taken: i32,
+}
+
+/// In quarter notes from the first, so that they fit at another tempo.
+pub struct CopiedChords {
+    pub chords: Vec<(f64, ChartChord)>,
+    /// How much a paste replaces.
+    pub covered_quarters: f64,
+}
+
+#[derive(Default)]
+pub struct ChordLaneState {
+    /// The frame at which a chord is typed or pasted.
+    pub cursor: Option<i32>,
+    /// The other end of the selection.
+    pub anchor: Option<i32>,
+    pub entry: Option<ChordEntry>,
+    pub drag: Option<ChordDrag>,
+    pub copied: Option<CopiedChords>,
+}
+
 #[derive(Default)]
 pub struct NotesView {
     pub viewport: Viewport,
@@ -65,6 +106,8 @@ pub struct NotesView {
     pub(super) has_pencil: bool,
     pub(super) drag: Option<Drag>,
     pub(super) key_menu: Option<KeyMenu>,
+    pub(super) chords: ChordLaneState,
+    pub(super) beats: Beats,
     /// The step of undo that a gesture adds to.
     pub(super) step: Option<u64>,
     pub(super) playhead: Playhead,

@@ -6,6 +6,7 @@ use super::files::Export;
 use super::keys::Command;
 use super::scene::Scene;
 use super::state::NotesView;
+use crate::editor::dialog;
 use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
 use crate::editor::widgets::button::{Button, Face, NEXT, PREVIOUS};
@@ -87,10 +88,8 @@ impl NotesView {
             bar.row.min.x -= GAP / 2.0;
         }
 
-        let menu = worded("Take…", "Load a melody, export the notes, or clear the take");
-        let menu = menu
-            .enabled((has_notes || !scene.take.lost.is_empty()) && !self.files.is_busy())
-            .show(ui, bar.row.cut_right(58.0));
+        let menu = worded("Take…", "Load a melody or chords, export them, or clear the take");
+        let menu = menu.enabled(!self.files.is_busy()).show(ui, bar.row.cut_right(58.0));
         let fit = worded("Fit", "Show the selected notes, or all of them (F)");
         bar.right(fit.enabled(has_notes), 36.0, Command::Fit);
         bar.row.max.x -= GAP;
@@ -106,7 +105,11 @@ impl NotesView {
     ) -> Option<Command> {
         let mut clicked = None;
         Popup::menu(button).accessible_name("Take menu").show(|ui| {
-            if ui.button("Tune to a MIDI melody…").clicked() {
+            let has_notes = !scene.take.notes.is_empty();
+            let is_chosen = |ui: &mut Ui, name: &str, is_enabled: bool| {
+                ui.add_enabled(is_enabled, egui::Button::new(name)).clicked()
+            };
+            if is_chosen(ui, "Tune to a MIDI melody…", has_notes) {
                 self.files.ask_for_melody(editor);
             }
             if scene.take.song.score.is_some() && ui.button("Forget the melody").clicked() {
@@ -115,9 +118,25 @@ impl NotesView {
             for (name, export) in
                 [("Export as MIDI…", Export::Midi), ("Export as a list of notes…", Export::List)]
             {
-                if ui.button(name).clicked() {
+                if is_chosen(ui, name, has_notes) {
                     self.files.ask_to_export(export, editor);
                 }
+            }
+            ui.separator();
+            if ui.button("Load chords…").clicked() {
+                self.files.ask_for_chords(editor);
+            }
+            for (name, file_name) in [
+                ("Export the chords as text…", "chords.lab"),
+                ("Export the chords as MIDI…", "chords.mid"),
+            ] {
+                if is_chosen(ui, name, !scene.chart.spans().is_empty()) {
+                    self.files.export_chords(dialog::to_save("file of chords", file_name), editor);
+                }
+            }
+            if scene.take.song.has_given_chords() && ui.button("Forget the given chords").clicked()
+            {
+                clicked = Some(Command::ForgetChords);
             }
             ui.separator();
             if !self.selected(scene.take).is_empty()

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use egui::{Rect, Role, Sense, Ui, WidgetInfo};
 
+use super::beats::Beats;
 use super::notice::{self, Notice};
 use super::scene::Scene;
 use super::state::NotesView;
@@ -95,13 +96,14 @@ impl NotesView {
     ) {
         panel(ui, rect);
         let (mut row, mut screen) = header_and_screen(rect);
-        let has_chords = !scene.take.song.chords.spans().is_empty();
-        let chord_row = has_chords.then(|| screen.cut_bottom(lane::HEIGHT));
-        let key_row = (!scene.take.notes.is_empty()).then(|| screen.cut_bottom(lane::HEIGHT));
+        let key_row = (!scene.take.notes.is_empty()).then(|| lane::cut(&mut screen, lane::HEIGHT));
+        let chord_row = lane::cut(&mut screen, lane::HEIGHT);
+        self.beats = Beats::new(&self.notices.tempo_map, self.playhead.beat);
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
         self.viewport.place(screen, scene);
         let clicked = self.toolbar(ui, row, scene, editor);
+        let clicked = self.add_chord_button(ui, chord_row).or(clicked);
         let clicked = key_row.and_then(|row| self.add_key_button(ui, row, scene)).or(clicked);
         let response = ui.interact(self.viewport.rect, keys::roll_id(), Sense::click_and_drag());
         self.viewport.scroll_and_zoom(ui, &response);
@@ -122,11 +124,9 @@ impl NotesView {
             self.told.insert(0, Notice { words: words.into(), is_warning: false });
         }
         self.show_notices(ui, self.viewport.rect);
+        self.chord_lane(ui, chord_row, scene);
         if let Some(row) = key_row {
             self.key_lane(ui, row, scene);
-        }
-        if let Some(row) = chord_row {
-            self.chord_lane(ui, row, scene);
         }
         self.inspector(ui, inspector, scene);
     }

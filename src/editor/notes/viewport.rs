@@ -150,14 +150,18 @@ impl Viewport {
 
     /// Scrolls no further than it must.
     pub fn reveal(&mut self, frames: Range<i32>, SongPitch(pitch): SongPitch) {
-        let start_s = seconds(frames.start);
-        let end_s = seconds(frames.end);
-        let is_seen = self.times_s.start <= start_s && end_s <= self.times_s.end;
-        let by_s = if is_seen { 0.0 } else { start_s - self.times_s.start - 0.3 * self.span_s() };
+        self.reveal_time(frames);
         self.scroll(
-            by_s,
+            0.0,
             (pitch + 1.0 - self.pitches.end).max(0.0) + (pitch - 1.0 - self.pitches.start).min(0.0),
         );
+    }
+
+    pub fn reveal_time(&mut self, frames: Range<i32>) {
+        let start_s = seconds(frames.start);
+        if start_s < self.times_s.start || self.times_s.end < seconds(frames.end) {
+            self.scroll(start_s - self.times_s.start - 0.3 * self.span_s(), 0.0);
+        }
     }
 
     /// Turns the page when a playhead that was in view leaves it.

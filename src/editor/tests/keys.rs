@@ -78,7 +78,7 @@ fn the_key_that_was_found_is_shown_and_names_the_chords() {
     user.harness().parameters.project.take.change(None, |take| take.song.chords.lay(chord));
     user.0.run_steps(3);
     assert!(user.sees("B♭ major at 0.0 s, found"));
-    user.click("Chord E♭ at 0.0 s");
+    user.tap(user.place("Chord E♭ at 0.0 s"), egui::PointerButton::Primary, 2);
     assert!(user.sees("Root A♭"));
 }
 

@@ -3,16 +3,13 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, pos2};
 use super::user::User;
 use crate::analysis::contour::frame::seconds;
 use crate::editor::notes::files::Export;
-use crate::music::chord::{Chord, ChordName};
 use crate::music::pitch::SongPitch;
-use crate::music::scale::{self, Scale};
-use crate::music::spelling::Spelling;
+use crate::music::scale::Scale;
 use crate::offline::singer::{demo_phrase, sing};
 use crate::settings::Settings;
 use crate::take::Take;
 use crate::take::context::{LiveSong, SongReader};
 use crate::take::edit::Amount;
-use crate::take::lane::Span;
 
 fn phrase() -> Vec<f32> {
     sing(&demo_phrase(), 48_000.0)
@@ -20,7 +17,7 @@ fn phrase() -> Vec<f32> {
 
 impl User {
     /// In the Notes view, having captured the demo phrase.
-    fn with_take() -> Self {
+    pub fn with_take() -> Self {
         let mut settings = Settings { scale: Scale::Major, ..Settings::default() };
         settings.voices[0].on = true;
         let mut user = Self::with(settings);
@@ -32,11 +29,11 @@ impl User {
         user
     }
 
-    fn take(&self) -> std::sync::Arc<Take> {
+    pub fn take(&self) -> std::sync::Arc<Take> {
         self.0.state().parameters.project.take.get().take
     }
 
-    fn song<T>(&self, work: impl FnOnce(SongReader) -> T) -> T {
+    pub fn song<T>(&self, work: impl FnOnce(SongReader) -> T) -> T {
         let parameters = &self.0.state().parameters;
         parameters.work();
         work(SongReader::new(
@@ -51,7 +48,7 @@ impl User {
     }
 
     /// The middle of note `n`, `semitones` above its target.
-    fn at_note(&self, n: usize, semitones: f32) -> Pos2 {
+    pub fn at_note(&self, n: usize, semitones: f32) -> Pos2 {
         let (view, span) = (&self.0.state().view.notes.viewport, self.take().notes[n].span());
         pos2(
             view.x(seconds((span.start + span.end) / 2)),
@@ -59,14 +56,14 @@ impl User {
         )
     }
 
-    fn keys(&mut self, keys: &[(Modifiers, Key)]) {
+    pub fn keys(&mut self, keys: &[(Modifiers, Key)]) {
         for &(modifiers, key) in keys {
             self.0.key_press_modifiers(modifiers, key);
             self.0.run_steps(3);
         }
     }
 
-    fn plain_keys(&mut self, keys: &[Key]) {
+    pub fn plain_keys(&mut self, keys: &[Key]) {
         keys.iter().for_each(|&key| self.keys(&[(Modifiers::NONE, key)]));
     }
 }
@@ -271,24 +268,6 @@ fn it_says_what_was_dropped_from_damaged_state() {
     parameters.project.load(loaded, parameters.settings());
     user.0.run_steps(3);
     assert!(user.sees("was dropped: the held vowel") && !user.take().notes.is_empty());
-}
-
-#[test]
-fn a_chord_is_corrected_and_outlasts_another_capture() {
-    let mut user = User::with_take();
-    let heard = Span::heard(0..300, ChordName { root: scale::Key::C, kind: Chord::Major });
-    user.harness().parameters.project.take.change(None, |take| take.song.chords.lay(heard.clone()));
-    user.0.run_steps(3);
-    user.click("Chord C at 0.0 s");
-    user.click("Root F");
-    user.click("Minor 7");
-    let mut take = Take::clone(&user.take());
-    take.song.chords.lay(Span { frames: 0..400, ..heard });
-    assert_eq!(
-        [100, 350]
-            .map(|frame| Spelling::default().chord_symbol(take.song.chords.at(frame).unwrap())),
-        ["Fm7", "C"]
-    );
 }
 
 #[test]

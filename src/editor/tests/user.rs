@@ -48,6 +48,11 @@ impl User {
         self.0.get_by_label(label).rect().center()
     }
 
+    /// Of the one whose label holds `words`.
+    pub fn place_of_part(&self, words: &str) -> Pos2 {
+        self.0.get_by_label_contains(words).rect().center()
+    }
+
     pub fn button(&mut self, pos: Pos2, button: PointerButton, pressed: bool) {
         self.0.event(Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
     }

@@ -23,6 +23,7 @@ pub enum Face<'a> {
 pub const PREVIOUS: Face = Face::Icon(&[&[(0.4, -0.8), (-0.4, 0.0), (0.4, 0.8)]]);
 pub const NEXT: Face = Face::Icon(&[&[(-0.4, -0.8), (0.4, 0.0), (-0.4, 0.8)]]);
 pub const OPEN: Face = Face::Icon(&[&[(-0.7, -0.3), (0.0, 0.4), (0.7, -0.3)]]);
+pub const PLUS: Face = Face::Icon(&[&[(-0.8, 0.0), (0.8, 0.0)], &[(0.0, -0.8), (0.0, 0.8)]]);
 pub const CLOSE: Face = Face::Icon(&[&[(-0.7, -0.7), (0.7, 0.7)], &[(-0.7, 0.7), (0.7, -0.7)]]);
 pub const UNDO: Face = Face::Icon(&[
     &[(-0.4, -1.0), (-1.0, -0.4), (-0.4, 0.2)],

@@ -1,7 +1,7 @@
 //! Chords, the sidechain, and two-channel input.
 
 use crate::support::measure::*;
-use crate::support::program::Folder;
+use crate::support::program::{Folder, hz_between};
 use crate::support::signals::*;
 use crate::support::*;
 
@@ -142,4 +142,34 @@ fn shared_guitar_chords_are_followed() {
         })
     });
     assert!(right.count() * 10 >= written.len() * 8);
+}
+
+#[test]
+fn given_chords_steer_a_third_and_a_chord_voice_with_no_band() {
+    let folder = Folder::with_input(&voice_and_guitar()[0]);
+    folder.write("song.txt", "0 C\n0:01 Fm6/A♭\n");
+    for command in ["render", "render --mode live", "tune"] {
+        for source in ["interval", "chord"] {
+            let flags = format!("--harmony=+3 --harmony-source {source} --chords song.txt");
+            folder.run(&format!("{command} in.wav out.wav --scale major --no-lead {flags}"));
+            let track = folder.track("out.wav");
+            for (from_s, wanted_hz) in [(0.5, 329.6), (1.5, 349.2)] {
+                let heard_hz = hz_between(&track, from_s, from_s + 0.3);
+                assert_near(heard_hz[heard_hz.len() / 2], wanted_hz, 3.0);
+            }
+        }
+    }
+    let list = folder.run("notes in.wav --scale major --harmony=+3 --chords song.txt");
+    assert!(list.contains("voice1 64.00 then 65.00 at 1.00"), "{list}");
+}
+
+#[test]
+fn a_bad_list_of_chords_is_refused_with_its_line_and_none_is_overwritten() {
+    let folder = Folder::with_input(&voice_and_guitar()[0]);
+    folder.write("song.txt", "0 1 C\n1 2 Hm\n");
+    for command in ["render in.wav out.wav", "tune in.wav out.wav", "notes in.wav"] {
+        folder.refuses(&format!("{command} --chords song.txt"), "song.txt: line 2: 'Hm' is not");
+    }
+    folder.write("song.txt", "0 1 C\n");
+    folder.refuses("notes in.wav --harmony=+3 --chords song.txt --export song.txt", "song.txt");
 }
