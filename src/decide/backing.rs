@@ -23,6 +23,8 @@ pub struct BackingInput<'a> {
     pub is_open: bool,
     pub transpose_semitones: f32,
     pub chord: NoteSet,
+    /// Whether Interval voices heed the chord too.
+    pub steers_intervals: bool,
     /// The plan's notes, which take the place of those that are chosen live.
     pub planned: Option<Parts>,
     /// The user's, which take the place of both.
@@ -61,6 +63,7 @@ impl Backing {
             self.chooser.choose(
                 SongPitch(lead.note),
                 input.chord,
+                input.steers_intervals,
                 input.targets,
                 input.settings,
                 input.edits,

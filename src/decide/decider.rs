@@ -173,6 +173,7 @@ impl Decider {
             is_open: is_open || held.is_some(),
             transpose_semitones: controls.transpose_semitones,
             chord: context.song.chord(frame),
+            steers_intervals: context.song.steers_intervals(frame),
             planned: played.parts.filter(|_| held.is_none()),
             edits: &played.voices,
             targets: &context.targets,

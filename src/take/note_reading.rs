@@ -119,6 +119,7 @@ impl TuningContext<'_> {
             PartChooser::default().choose(
                 lead,
                 self.song.chord(Some(frame)),
+                self.song.steers_intervals(Some(frame)),
                 &self.targets,
                 settings,
                 &note.edit.voices,

@@ -26,6 +26,7 @@ impl PartChooser {
         &mut self,
         lead: SongPitch,
         chord: NoteSet,
+        steers_intervals: bool,
         targets: &Targets,
         settings: &Settings,
         edits: &[VoiceEdit; HARMONY_VOICES],
@@ -39,9 +40,8 @@ impl PartChooser {
                 VoiceSource::Semitones | VoiceSource::Midi => return None,
             };
             let wanted = targets.step(lead.0, interval);
-            // An Interval voice steps off a clash with what it hears, unless it doubles the lead.
-            if is_chord_voice
-                || settings.hear_chords && !interval.is_octave() && clashes(chord, wanted)
+            // An Interval voice steps off a clash with a heard or a given chord, unless it doubles the lead.
+            if is_chord_voice || steers_intervals && !interval.is_octave() && clashes(chord, wanted)
             {
                 taken[voice] =
                     choose_chord_tone(chord, lead.0, wanted, self.last_tones[voice], &taken);

@@ -18,9 +18,17 @@ pub fn plan(song: &SongReader) -> Lane<PlannedParts> {
         let context = song.context_of(note);
         let lead = context.target(note);
         for frames in stretches_on_one_chord(note, song) {
-            let chord = song.planned_chord(note.middle().clamp(frames.start, frames.end - 1));
-            let pitches =
-                chooser.choose(lead, chord, &context.targets, song.settings, &note.edit.voices);
+            let frame = note.middle().clamp(frames.start, frames.end - 1);
+            let chord = song.planned_chord(frame);
+            let steers = song.steers_intervals(Some(frame));
+            let pitches = chooser.choose(
+                lead,
+                chord,
+                steers,
+                &context.targets,
+                song.settings,
+                &note.edit.voices,
+            );
             if pitches.iter().any(Option::is_some) {
                 spans.push(Span::heard(frames, PlannedParts { lead, key: context.key, pitches }));
             }

@@ -51,6 +51,12 @@ pub fn moved(before: &Take, runs: &[Run], heard: &Lane<bool>, keep: Keep) -> Tak
             Source::Lost(n) => (&before.lost[n].chords, &before.lost[n].keys),
         };
         take.song.chords.copy_from(chords, frames.clone(), run.offset_frames);
+        // Given chords lie on the song's beats, so a nudge leaves them, and a move only fills their gaps.
+        if !run.is_within_a_nudge() {
+            for gap in before.song.given_chords.gaps(frames.clone()) {
+                take.song.given_chords.copy_from(&before.song.given_chords, gap, run.offset_frames);
+            }
+        }
         take.song.keys.copy_from(keys, frames, run.offset_frames);
     }
     take.notes.extend(arrivals);
