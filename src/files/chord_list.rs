@@ -93,10 +93,12 @@ fn parse_text(text: &str) -> Result<Vec<(Range<f64>, ChartChord)>> {
     Ok(timed.collect())
 }
 
-/// A sharp follows its letter, and a comment does not.
+/// A sharp follows its letter or comes before its degree, and a comment's mark does neither.
 fn without_comment(line: &str) -> &str {
     let is_mark = |&(at, _): &(usize, &str)| {
-        line[..at].trim_matches('"').is_empty() || line[..at].ends_with(char::is_whitespace)
+        let is_degree = line[at + 1..].starts_with(|next: char| next.is_ascii_digit());
+        line[..at].trim_matches(['"', ' ']).is_empty()
+            || line[..at].ends_with(char::is_whitespace) && !is_degree
     };
     let mark = line.match_indices('#').chain(line.match_indices("//")).filter(is_mark).min();
     &line[..mark.map_or(line.len(), |(at, _)| at)]

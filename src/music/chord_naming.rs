@@ -40,6 +40,8 @@ struct Slice {
     time_s: Range<f64>,
     notes: NoteSet,
     lowest_key: u8,
+    /// Whether it is a chord by itself, and no part of a broken one.
+    is_whole: bool,
 }
 
 struct Candidate {
@@ -72,10 +74,9 @@ impl Candidate {
 
     fn cost_in(&self, slice: &Slice) -> f32 {
         let outside = slice.notes.len() - self.notes.shared_with(slice.notes);
-        let is_whole_chord = slice.notes.len() >= 3;
         outside as f32
             + COST_OF_AN_EXTENSION * self.notes.len().saturating_sub(3) as f32
-            + f32::from(is_whole_chord) * self.cost_of_missing(slice.notes)
+            + f32::from(slice.is_whole) * self.cost_of_missing(slice.notes)
     }
 }
 
@@ -124,9 +125,13 @@ fn slices(notes: &[MidiNote]) -> Vec<Slice> {
         let held_to_s = start_s + LEAST_SHARE * (end_s - start_s);
         let held = (0..128u8).filter(|&key| ends_s[usize::from(key)] > held_to_s);
         let keys = held.chain(strike.iter().map(|note| note.key));
+        let sounding: NoteSet = keys.clone().map(i32::from).collect();
+        let is_power_chord =
+            strike.len() >= 2 && sounding.iter().any(|note| sounding.contains(note + 7));
         slices.push(Slice {
             time_s: start_s..end_s,
-            notes: keys.clone().map(i32::from).collect(),
+            notes: sounding,
+            is_whole: sounding.len() >= 3 || is_power_chord,
             lowest_key: keys.min().unwrap_or_default(),
         });
     }
@@ -173,7 +178,7 @@ fn group(slices: &[Slice], candidates: &[Candidate]) -> Vec<Grouping> {
 
 /// At a long rest, and where a whole chord gets a new bass, as from C to C/E.
 fn must_part(before: &Slice, after: &Slice) -> bool {
-    let are_whole = before.notes.len().min(after.notes.len()) >= 3;
+    let are_whole = before.is_whole && after.is_whole;
     after.time_s.start - before.time_s.end >= LONGEST_REST_S
         || are_whole && before.lowest_key % 12 != after.lowest_key % 12
 }

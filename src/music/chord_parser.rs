@@ -96,9 +96,9 @@ impl Scanner<'_> {
         Some(Degree { number, sharps })
     }
 
-    /// The word for a major seventh. "ma" must not be taken from "madd9".
+    /// The word for a major seventh. It must not be taken from "madd9" or "Min".
     fn major(&mut self) -> bool {
-        !Scanner(self.0).take(&["madd"]) && self.take(&["major", "maj", "ma", "M", "^", "j"])
+        !Scanner(self.0).take(&["madd", "mi"]) && self.take(&["major", "maj", "ma", "M", "^", "j"])
     }
 }
 

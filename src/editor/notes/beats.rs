@@ -36,7 +36,9 @@ impl Beats {
     fn place(&self, frame: i32) -> (Bar, f64) {
         let quarters = self.0.quarters(seconds(f64::from(frame) + ROUNDING_FRAMES));
         let bar = self.0.bar_at(quarters);
-        (bar, ((quarters - bar.start_quarters) / bar.metre.beat_quarters()).floor().max(0.0))
+        // The map takes a place just short of a bar line to be on it.
+        let bar = if bar.start_quarters > quarters { self.0.bar_at(quarters - 0.1) } else { bar };
+        (bar, ((quarters - bar.start_quarters) / bar.metre.beat_quarters()).floor())
     }
 
     /// The beat that lies `beats` after the one that `frame` is in.
