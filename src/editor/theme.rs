@@ -37,6 +37,15 @@ pub const VOICES: [Color32; HARMONY_VOICES] = [
     rgb(0x6ff0b8),
 ];
 
+/// Of a voice, or of the lead for `None`.
+pub fn part_colour(part: Option<usize>) -> Color32 {
+    part.map_or(LEAD, |voice| VOICES[voice])
+}
+
+pub fn part_name(part: Option<usize>) -> String {
+    part.map_or("Lead".into(), |voice| format!("Voice {}", voice + 1))
+}
+
 /// Between panels, and between the controls in them.
 pub const GAP: f32 = 8.0;
 /// Inside the edge of a panel.

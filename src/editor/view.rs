@@ -89,14 +89,16 @@ impl View {
         self.editor.spelling = context.spelling();
         if self.editor.memory.shows_notes {
             let mut bottom = room.cut_bottom(keys::HEIGHT);
-            keys::show(
-                ui,
-                bottom.cut_left(NOTES_KEYS_WIDTH),
-                &self.picture,
-                &context,
-                &mut self.editor,
-                &mut self.library,
-            );
+            if !self.notes.is_arranging {
+                keys::show(
+                    ui,
+                    bottom.cut_left(NOTES_KEYS_WIDTH),
+                    &self.picture,
+                    &context,
+                    &mut self.editor,
+                    &mut self.library,
+                );
+            }
             self.notes.show(ui, [room, bottom], &mut self.editor, &self.monitor);
         } else {
             self.live(ui, &mut room, &context);
@@ -104,6 +106,7 @@ impl View {
             self.notes.show_notices(ui, room);
         }
         self.view_switch(ui, switch);
+        self.monitor.solo.store(self.notes.soloed(&self.editor).0, Relaxed);
         let editor = &mut self.editor;
         let refused_rate_hz = self.monitor.refused_rate_hz.swap(0.0, Relaxed);
         if refused_rate_hz > 0.0 {
@@ -200,6 +203,7 @@ impl View {
 impl Drop for View {
     fn drop(&mut self) {
         self.monitor.watchers.fetch_sub(1, Relaxed);
+        self.monitor.solo.store(0, Relaxed);
     }
 }
 

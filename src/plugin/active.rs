@@ -19,7 +19,7 @@ use crate::parameters::Parameters;
 use crate::project::AudioLinks;
 use crate::render::section::LATENESS_S;
 use crate::settings::{Choir, Settings};
-use crate::telemetry::{Playhead, Telemetry};
+use crate::telemetry::{Playhead, Solo, Telemetry};
 
 /// Ardour has set every parameter again by the time that it has run the plugin for this long.
 const PARAMETERS_SETTLED_S: f32 = 1.0;
@@ -136,6 +136,9 @@ impl Active {
             main.samples(),
             &around.links.capture.flags.was_saved_armed,
         );
+        if !self.mode_change.is_bouncing() {
+            Solo(around.telemetry.monitor.solo.load(Relaxed)).apply(&mut settings);
+        }
         self.engine.set(&settings);
         self.take_what_was_loaded(&mut around.links);
         self.locate(context.transport(), context.plugin_api(), around);

@@ -23,6 +23,10 @@ impl ModeChange {
         Self { latency, is_bouncing: config.process_mode == ProcessMode::Offline, has_asked: false }
     }
 
+    pub fn is_bouncing(&self) -> bool {
+        self.is_bouncing
+    }
+
     pub fn latency_to_use<P: Plugin>(
         &mut self,
         wanted: Latency,

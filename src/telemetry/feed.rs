@@ -56,6 +56,7 @@ impl Default for Telemetry {
             latency_ms: 0.0.into(),
             refused_rate_hz: 0.0.into(),
             audition_hz: 0.0.into(),
+            solo: 0.into(),
             playhead,
             picture,
             frame,

@@ -3,9 +3,11 @@
 mod feed;
 mod monitor;
 mod picture;
+mod solo;
 
 pub use self::feed::{SILENT_PEAK, Telemetry};
 pub use self::monitor::Monitor;
 pub use self::picture::{
     FrameSnapshot, POINT_STEP_S, PitchHistory, PitchPoint, Playhead, TRACK_POINTS,
 };
+pub use self::solo::Solo;

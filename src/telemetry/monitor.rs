@@ -1,6 +1,6 @@
 //! The editor's end.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
@@ -42,6 +42,8 @@ pub struct Monitor {
     pub refused_rate_hz: AtomicF32,
     /// A pitch that the editor wants heard, until the engine has taken it. Else 0.
     pub audition_hz: AtomicF32,
+    /// The parts that the editor wants heard alone, as the bits of a `Solo`.
+    pub solo: AtomicU16,
     pub playhead: Latest<Playhead>,
 
     pub picture: Latest<PitchHistory>,

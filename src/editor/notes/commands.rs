@@ -102,6 +102,16 @@ impl NotesView {
                 self.ask_for_chord(frame, scene);
                 self.viewport.reveal_time(frame..frame + 1);
             }
+            Command::Arranging => self.is_arranging ^= true,
+            Command::Phrase(way) => self.select_phrase(way, false, &take),
+            Command::ExtendByPhrase(way) => self.select_phrase(way, true, &take),
+            Command::Arrange(arrangement) => self.arrange(arrangement, scene, editor),
+            Command::SwitchVoice(voice) => self.switch_voice(voice, scene, editor),
+            Command::StepInterval(way) => self.step_interval(way, scene, editor),
+            Command::Solo => {
+                self.is_arranging = true;
+                self.solo.toggle(voice);
+            }
             Command::ForgetChords => {
                 scene.store.change(None, |take| take.song.given_chords = Default::default());
             }
@@ -163,7 +173,7 @@ impl NotesView {
     }
 
     /// The nearest of `notes` beyond the selection, or else beyond the cursor, or else in view.
-    fn next_of(
+    pub(super) fn next_of(
         &self,
         mut notes: impl DoubleEndedIterator<Item = usize>,
         way: i32,

@@ -15,14 +15,13 @@ impl NotesView {
         let mut inside = panel(ui, rect).expand2(Vec2::Y * 3.0);
         let title = inside.cut_top(SMALL + 2.0);
         let labels = inside.cut_top(SMALL - 3.0);
-        let voice_name = self.voice.map_or("Lead".into(), |voice| format!("Voice {}", voice + 1));
         text(
             ui.painter(),
             title.right_center(),
             Align2::RIGHT_CENTER,
-            voice_name,
+            part_name(self.voice),
             NORMAL,
-            self.voice.map_or(LEAD, |voice| VOICES[voice]),
+            part_colour(self.voice),
         );
         text(
             ui.painter(),

@@ -4,6 +4,8 @@ use egui::{
     Context, Event, EventFilter, FocusDirection, Id, Key, KeyboardShortcut, Modifiers, Response, Ui,
 };
 
+use crate::take::arranging::Arrangement;
+
 /// A number is 1 for later, up or in, and -1 for the other way.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
@@ -29,6 +31,13 @@ pub enum Command {
     ChangeKey,
     RemoveKeyChange,
     AddChord,
+    Arranging,
+    Phrase(i32),
+    ExtendByPhrase(i32),
+    Arrange(Arrangement),
+    SwitchVoice(usize),
+    StepInterval(i32),
+    Solo,
     ZoomTime(i32),
     ZoomPitch(i32),
     Fit,
@@ -80,7 +89,15 @@ const CHORD_KEYS: Keys<ChordCommand> = {
 #[rustfmt::skip]
 const KEYS: Keys<Command> = {
     use Command::*;
+    const BOTH: Modifiers = Modifiers::COMMAND.plus(Modifiers::SHIFT);
     &[
+        (BOTH, Key::ArrowLeft, ExtendByPhrase(-1)), (BOTH, Key::ArrowRight, ExtendByPhrase(1)),
+        (Modifiers::COMMAND, Key::ArrowLeft, Phrase(-1)), (Modifiers::COMMAND, Key::ArrowRight, Phrase(1)),
+        (Modifiers::COMMAND, Key::ArrowDown, StepInterval(-1)), (Modifiers::COMMAND, Key::ArrowUp, StepInterval(1)),
+        (PLAIN, Key::Num1, SwitchVoice(0)), (PLAIN, Key::Num2, SwitchVoice(1)), (PLAIN, Key::Num3, SwitchVoice(2)),
+        (PLAIN, Key::Num4, SwitchVoice(3)), (PLAIN, Key::Num5, SwitchVoice(4)), (PLAIN, Key::Num6, SwitchVoice(5)),
+        (PLAIN, Key::Num7, SwitchVoice(6)), (PLAIN, Key::Num8, SwitchVoice(7)),
+        (PLAIN, Key::W, Arrange(Arrangement::OnlyHere)), (Modifiers::SHIFT, Key::S, Solo), (PLAIN, Key::A, Arranging),
         (Modifiers::SHIFT, Key::ArrowLeft, Extend(-1)), (Modifiers::SHIFT, Key::ArrowRight, Extend(1)),
         (Modifiers::ALT, Key::ArrowLeft, Cursor(-1)), (Modifiers::ALT, Key::ArrowRight, Cursor(1)),
         (PLAIN, Key::ArrowLeft, Select(-1)), (PLAIN, Key::ArrowRight, Select(1)),

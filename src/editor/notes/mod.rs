@@ -1,5 +1,6 @@
 //! The Notes view: a captured take on a piano roll, to be edited note by note.
 
+mod arranging;
 mod beats;
 mod chord_commands;
 mod chord_entry;
@@ -13,6 +14,8 @@ mod keys;
 mod lane;
 mod notice;
 mod painting;
+mod part_lanes;
+mod parts_panel;
 mod pointer;
 mod ruler;
 mod scene;

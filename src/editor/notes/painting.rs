@@ -85,7 +85,9 @@ impl NotesView {
     fn paint_other_choice(&self, painter: &Painter, scene: &Scene) {
         let [n] = self.selected(scene.take)[..] else { return };
         let note = &scene.take.notes[n];
-        if let Some(pitch) = scene.other_choice(note).filter(|_| self.voice.is_none()) {
+        if let Some(pitch) =
+            scene.other_choice(note).filter(|_| self.voice.is_none() && !self.is_arranging)
+        {
             let outline = bar(&self.viewport, note.span(), pitch, 0.7);
             painter.rect_stroke(outline, 3.0, Stroke::new(1.0, DIM), StrokeKind::Inside);
             text(painter, outline.center(), Align2::CENTER_CENTER, "T", SMALL, DIM);
@@ -135,7 +137,8 @@ impl NotesView {
         for (n, note) in seen.zip(notes) {
             let pitch = scene.tuned_centre(note);
             let colour = match scene.doubtful.binary_search(&n) {
-                _ if self.is_selected(note, None) => TEXT,
+                // While arranging, a shade shows the selection, and the parts keep their colours.
+                _ if self.is_selected(note, None) && !self.is_arranging => TEXT,
                 Ok(_) => ALERT,
                 Err(_) => LEAD,
             };
@@ -155,9 +158,9 @@ impl NotesView {
             for (voice, pitch) in parts.into_iter().enumerate() {
                 let Some(pitch) = pitch else { continue };
                 let colour = if self.is_selected(note, Some(voice)) { TEXT } else { VOICES[voice] };
-                let strength = if note.edit.voices[voice].is_muted {
+                let strength = if note.edit.voices[voice].is_muted || !self.is_heard(Some(voice)) {
                     0.14
-                } else if self.voice == Some(voice) {
+                } else if self.voice == Some(voice) || self.is_arranging {
                     0.9
                 } else {
                     0.5

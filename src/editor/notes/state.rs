@@ -17,7 +17,7 @@ use crate::music::pitch::SongPitch;
 use crate::music::spelling::NoteName;
 use crate::project::notices::Notices;
 use crate::take::Take;
-use crate::telemetry::Playhead;
+use crate::telemetry::{Playhead, Solo};
 
 pub enum Drag {
     Move {
@@ -104,6 +104,11 @@ pub struct NotesView {
     /// The frame at which the keyboard splits and draws.
     pub(super) cursor: Option<i32>,
     pub(super) has_pencil: bool,
+    /// Whether the parts' lanes and controls are shown.
+    pub is_arranging: bool,
+    /// The voice whose controls those are.
+    pub(super) arranged_voice: usize,
+    pub(super) solo: Solo,
     pub(super) drag: Option<Drag>,
     pub(super) key_menu: Option<KeyMenu>,
     pub(super) chords: ChordLaneState,

@@ -82,6 +82,9 @@ impl NotesView {
         bar.left(capture.lit(scene.song.settings.capture, ALERT), 68.0, Command::Capture);
         let pencil = worded("Draw", "Draw the tuned pitch by hand (D)");
         bar.left(pencil.enabled(has_notes).lit(self.has_pencil, LEAD), 48.0, Command::Pencil);
+        let arrange = worded("Arrange", "Choose which voices sing where, and at what interval (A)");
+        bar.row.min.x -= GAP / 2.0;
+        bar.left(arrange.lit(self.is_arranging, BACKING), 64.0, Command::Arranging);
         bar.row.min.x += GAP / 2.0;
         for (name, command, width, tip) in EDITS {
             bar.left(worded(name, tip).enabled(has_selection), width, command);

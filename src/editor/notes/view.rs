@@ -10,7 +10,7 @@ use super::beats::Beats;
 use super::notice::{self, Notice};
 use super::scene::Scene;
 use super::state::NotesView;
-use super::{keys, lane};
+use super::{keys, lane, part_lanes};
 use crate::analysis::contour::frame::seconds;
 use crate::editor::param_editor::ParamEditor;
 use crate::editor::theme::*;
@@ -90,7 +90,7 @@ impl NotesView {
     fn show_scene(
         &mut self,
         ui: &mut Ui,
-        [rect, inspector]: [Rect; 2],
+        [rect, bottom]: [Rect; 2],
         scene: &Scene,
         editor: &mut ParamEditor,
     ) {
@@ -98,9 +98,15 @@ impl NotesView {
         let (mut row, mut screen) = header_and_screen(rect);
         let key_row = (!scene.take.notes.is_empty()).then(|| lane::cut(&mut screen, lane::HEIGHT));
         let chord_row = lane::cut(&mut screen, lane::HEIGHT);
+        // A command may change it, but the layout is this frame's.
+        let is_arranging = self.is_arranging;
+        let has_part_rows = is_arranging && !scene.take.notes.is_empty();
+        let part_rows =
+            if has_part_rows { part_lanes::cut(&mut screen, scene) } else { Vec::new() };
         self.beats = Beats::new(&self.notices.tempo_map, self.playhead.beat);
         row.cut_left(VIEW_SWITCH_WIDTH + GAP);
         self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
+        self.arranged_voice = self.voice.unwrap_or(self.arranged_voice);
         self.viewport.place(screen, scene);
         let clicked = self.toolbar(ui, row, scene, editor);
         let clicked = self.add_chord_button(ui, chord_row).or(clicked);
@@ -123,20 +129,34 @@ impl NotesView {
         if let Some(words) = self.hint(scene) {
             self.told.insert(0, Notice { words: words.into(), is_warning: false });
         }
+        let in_lanes = self.part_lanes(ui, &part_rows, scene);
+        self.paint_selected_stretches(ui, &part_rows, scene);
         self.show_notices(ui, self.viewport.rect);
         self.chord_lane(ui, chord_row, scene);
         if let Some(row) = key_row {
             self.key_lane(ui, row, scene);
         }
-        self.inspector(ui, inspector, scene);
+        if is_arranging {
+            for command in self.parts_panel(ui, bottom, scene, editor).into_iter().chain(in_lanes) {
+                self.run(command, scene, editor);
+            }
+        } else {
+            self.inspector(ui, bottom, scene);
+        }
+        if is_arranging != self.is_arranging {
+            ui.ctx().request_repaint();
+        }
     }
 
-    /// What to do next, while there is no take or one is being captured.
+    /// What to do next, while there is no take or one is being captured, or that a part is soloed.
     fn hint(&self, scene: &Scene) -> Option<&'static str> {
         if scene.song.settings.capture {
             (!self.playhead.is_playing).then_some("Capturing: play the track")
+        } else if scene.take.notes.is_empty() {
+            Some("Press Capture, and play the track")
         } else {
-            scene.take.notes.is_empty().then_some("Press Capture, and play the track")
+            (!self.solo.is_empty())
+                .then_some("Soloed while you arrange. The project does not keep this.")
         }
     }
 }

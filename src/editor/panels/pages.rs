@@ -76,12 +76,13 @@ pub fn harmony(ui: &Ui, rect: Rect, chosen: &mut usize, voice: usize, editor: &m
         switch(ui, row.cut_right(ROW + 4.0), Control::of(voice, id), label, VOICES[voice], editor);
     }
     selector(ui, row.column(0, 2, GAP), Control::of(voice, "source"), "", editor);
-    let distance = if editor.patch.settings.voices[voice].source == VoiceSource::Semitones {
-        "semitones"
-    } else {
-        "interval"
-    };
-    selector(ui, row.column(1, 2, GAP), Control::of(voice, distance), "", editor);
+    selector(ui, row.column(1, 2, GAP), distance_control(voice, editor), "", editor);
+}
+
+/// The one that says how far a voice is from the lead.
+pub fn distance_control(voice: usize, editor: &ParamEditor) -> Control {
+    let is_fixed = editor.patch.settings.voices[voice].source == VoiceSource::Semitones;
+    Control::of(voice, if is_fixed { "semitones" } else { "interval" })
 }
 
 fn frame(ui: &Ui, rect: Rect, names: &[&str], chosen: &mut usize, colour: Color32) -> Rect {

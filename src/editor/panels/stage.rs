@@ -94,7 +94,7 @@ fn role_of(settings: &Settings, voice: usize) -> String {
 }
 
 /// A click switches a voice on and selects it. A click on the selected voice switches it off.
-fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, editor: &mut ParamEditor) {
+pub fn chip(ui: &Ui, rect: Rect, voice: usize, selected: &mut usize, editor: &mut ParamEditor) {
     let control = Control::of(voice, "on");
     let colour = VOICES[voice];
     let response = interact(ui, rect, control);

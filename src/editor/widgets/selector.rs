@@ -44,6 +44,20 @@ pub fn selector(ui: &Ui, rect: Rect, control: Control, label: &str, editor: &mut
 }
 
 fn menu(ui: &mut Ui, control: Control, editor: &mut ParamEditor) {
+    let name = |value| editor.display_value(control, value);
+    if let Some(value) = choices(ui, control, Some(editor.get(control)), name) {
+        editor.set(control, value);
+    }
+}
+
+/// Lists a control's values, and returns the one that was clicked.
+pub fn choices(
+    ui: &mut Ui,
+    control: Control,
+    now: Option<f32>,
+    name: impl Fn(f32) -> String,
+) -> Option<f32> {
+    let mut chosen = None;
     let kind = control.spec.kind;
     let (min, max) = control.spec.kind.range();
     let mut values: Vec<f32> = (min as i8..=max as i8).map(f32::from).collect();
@@ -56,12 +70,12 @@ fn menu(ui: &mut Ui, control: Control, editor: &mut ParamEditor) {
     Grid::new(control.id()).spacing([4.0, 1.0]).show(ui, |ui| {
         for row in 0..rows {
             for &value in values.iter().skip(row).step_by(rows) {
-                let name = editor.display_value(control, value);
-                if ui.selectable_label(value == editor.get(control), name).clicked() {
-                    editor.set(control, value);
+                if ui.selectable_label(Some(value) == now, name(value)).clicked() {
+                    chosen = Some(value);
                 }
             }
             ui.end_row();
         }
     });
+    chosen
 }
