@@ -21,6 +21,9 @@ use crate::take::song::OPEN_END_FRAME;
 const OVERLAP_S: f64 = 0.05;
 /// How far down a header may be, under a title.
 const MOST_TITLE_LINES: usize = 20;
+/// A cell that holds one of these is a bad cell, and no comment.
+const SPREADSHEET_ERRORS: [&str; 7] =
+    ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 const FORM: &str =
     "a line has a start, perhaps an end, and a chord, as in '0 2.5 Am' or '1:04 F/C'";
 
@@ -97,8 +100,9 @@ fn parse_text(text: &str) -> Result<Vec<(Range<f64>, ChartChord)>> {
 fn without_comment(line: &str) -> &str {
     let is_mark = |&(at, _): &(usize, &str)| {
         let is_degree = line[at + 1..].starts_with(|next: char| next.is_ascii_digit());
-        line[..at].trim_matches(['"', ' ']).is_empty()
-            || line[..at].ends_with(char::is_whitespace) && !is_degree
+        let is_cell = SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error));
+        let starts_line = line[..at].trim_matches(['"', ' ']).is_empty();
+        !is_cell && (starts_line || line[..at].ends_with(char::is_whitespace) && !is_degree)
     };
     let mark = line.match_indices('#').chain(line.match_indices("//")).filter(is_mark).min();
     &line[..mark.map_or(line.len(), |(at, _)| at)]
@@ -261,6 +265,7 @@ mod tests {
         for (text, wanted) in [
             ("0 2 C\n\n2 4 Hm", "line 3: 'Hm' is not a chord"),
             ("O 2 C\n2 4 G", "line 1: 'O' is not a time"),
+            ("0,2,C\n#N/A,4,G", "line 2: '#N/A' is not a time"),
             ("0 2 C\n4 3 G", "line 2: it ends before it starts"),
             ("0 2 C\n2 4", "line 2: it has no chord"),
             ("0 3 C\n2 4 G", "line 2: it starts at 2 s, during the chord of line 1"),

@@ -149,7 +149,12 @@ impl ChordSymbol {
     fn nearest(self, is_usable: impl Fn(&Quality) -> bool) -> &'static Quality {
         let changes = |quality: &&Quality| {
             let lacking = quality.steps.not_in(self.steps);
-            let lacking = lacking.map(|step| if matches!(step, 3 | 4 | 7) { 1 } else { 100 });
+            let lacking = lacking.map(|step| match step {
+                // An altered fifth is one change, and is counted below.
+                7 if self.steps.contains(6) || self.steps.contains(8) => 0,
+                3 | 4 | 7 => 1,
+                _ => 100,
+            });
             lacking.sum::<usize>() + self.steps.not_in(quality.steps).count()
         };
         let usable = QUALITIES.iter().filter(|quality| is_usable(quality));
