@@ -150,8 +150,8 @@ impl ChordSymbol {
         let changes = |quality: &&Quality| {
             let lacking = quality.steps.not_in(self.steps);
             let lacking = lacking.map(|step| match step {
-                // An altered fifth is one change, and is counted below.
-                7 if self.steps.contains(6) || self.steps.contains(8) => 0,
+                // An altered tone is one change, and is counted below.
+                _ if self.steps.iter().any(|own| unaltered(own) == Some(step)) => 0,
                 3 | 4 | 7 => 1,
                 _ => 100,
             });
