@@ -30,6 +30,8 @@ pub struct Surroundings {
     pub links: Box<AudioLinks>,
     pub telemetry: Box<Telemetry>,
     pub note_output: NoteOutput,
+    /// A VST3 host may bounce without activating the plugin for it.
+    pub is_block_offline: bool,
 }
 
 pub struct Active {
@@ -136,7 +138,7 @@ impl Active {
             main.samples(),
             &around.links.capture.flags.was_saved_armed,
         );
-        if !self.mode_change.is_bouncing() {
+        if !self.mode_change.is_bouncing() && !around.is_block_offline {
             Solo(around.telemetry.monitor.solo.load(Relaxed)).apply(&mut settings);
         }
         self.engine.set(&settings);

@@ -61,6 +61,7 @@ impl Default for Descant {
                 links,
                 telemetry: Box::default(),
                 note_output: NoteOutput::default(),
+                is_block_offline: false,
             },
             is_upmixing: false,
             repaint,
@@ -201,6 +202,11 @@ impl Vst3Plugin for Descant {
     #[cfg(patched_framework)]
     fn vst3_tail(&self) -> ProcessStatus {
         self.tail()
+    }
+
+    #[cfg(patched_framework)]
+    fn vst3_set_block_offline(&mut self, is_offline: bool) {
+        self.surroundings.is_block_offline = is_offline;
     }
 
     #[cfg(patched_framework)]

@@ -7,8 +7,8 @@ use super::state::NotesView;
 use crate::choices::AsNumber;
 use crate::editor::param_editor::ParamEditor;
 use crate::music::interval::Interval;
-use crate::settings::HARMONY_VOICES;
 use crate::settings::controls::Control;
+use crate::settings::{HARMONY_VOICES, Settings};
 use crate::take::Take;
 use crate::take::arranging::Arrangement;
 use crate::telemetry::Solo;
@@ -65,15 +65,18 @@ impl NotesView {
         }
         self.is_arranging = true;
         let is_off = editor.patch.settings.source_of(voice).is_none();
-        let comes_in = is_off && arrangement != Arrangement::Off;
+        if is_off && arrangement == Arrangement::Off {
+            return;
+        }
+        self.shown_settings = None;
         scene.store.change(None, |take| {
             let selected = self.selected(take);
-            if comes_in {
+            if is_off {
                 take.arrange(&selected, voice, Arrangement::OnlyHere);
             }
             take.arrange(&selected, voice, arrangement);
         });
-        if comes_in {
+        if is_off {
             editor.set(Control::of(voice, "on"), 1.0);
         }
     }
@@ -90,6 +93,23 @@ impl NotesView {
         let now = self.interval_here(&scene.store.get().take).flatten().unwrap_or(own);
         let next = Interval::from_number(now.to_number() + way as f32);
         self.arrange(Arrangement::Interval(Some(next).filter(|&next| next != own)), scene, editor);
+    }
+
+    /// A voice that comes in, or gets another interval, may lie outside the view.
+    pub(super) fn keep_parts_in_view(&mut self, scene: &Scene) {
+        let now = scene.song.settings;
+        let line = |settings: &Settings, voice: usize| {
+            let own = &settings.voices[voice];
+            (settings.source_of(voice), own.interval, own.semitones)
+        };
+        let is_shown = self.shown_settings.as_ref().is_some_and(|shown| {
+            (0..HARMONY_VOICES).all(|voice| line(shown, voice) == line(now, voice))
+        });
+        if !is_shown {
+            self.viewport.show_every_part(scene);
+            // The plan may yet choose other notes.
+            self.shown_settings = (!scene.store.is_plan_stale()).then_some(*now);
+        }
     }
 
     /// A solo lasts only while it can be seen, and only for a voice that sings.

@@ -93,7 +93,10 @@ impl NotesView {
         }
         if shown.inner.is_some() || shown.response.should_close() && !was_new {
             self.chords.entry = None;
-            ui.memory_mut(|memory| memory.request_focus(chord_lane_id()));
+            // A click elsewhere has chosen where the keys go.
+            if shown.inner.is_some() || !ui.input(|input| input.pointer.any_click()) {
+                ui.memory_mut(|memory| memory.request_focus(chord_lane_id()));
+            }
         }
     }
 }

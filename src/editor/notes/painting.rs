@@ -156,7 +156,9 @@ impl NotesView {
     fn harmony(&self, bars: &mut Mesh, note: &TakeNote, scene: &Scene) {
         for (frames, parts) in scene.song.context_of(note).harmony_spans(note) {
             for (voice, pitch) in parts.into_iter().enumerate() {
-                let Some(pitch) = pitch else { continue };
+                // While arranging, the lanes show where a voice is off.
+                let is_hidden = self.is_arranging && note.edit.voices[voice].is_muted;
+                let Some(pitch) = pitch.filter(|_| !is_hidden) else { continue };
                 let colour = if self.is_selected(note, Some(voice)) { TEXT } else { VOICES[voice] };
                 let strength = if note.edit.voices[voice].is_muted || !self.is_heard(Some(voice)) {
                     0.14

@@ -16,6 +16,7 @@ use crate::music::key_finder::Tonality;
 use crate::music::pitch::SongPitch;
 use crate::music::spelling::NoteName;
 use crate::project::notices::Notices;
+use crate::settings::Settings;
 use crate::take::Take;
 use crate::telemetry::{Playhead, Solo};
 
@@ -109,6 +110,8 @@ pub struct NotesView {
     /// The voice whose controls those are.
     pub(super) arranged_voice: usize,
     pub(super) solo: Solo,
+    /// The settings whose parts have been brought into view. `None` after a voice has been arranged.
+    pub(super) shown_settings: Option<Settings>,
     pub(super) drag: Option<Drag>,
     pub(super) key_menu: Option<KeyMenu>,
     pub(super) chords: ChordLaneState,

@@ -108,6 +108,9 @@ impl NotesView {
         self.voice = self.voice.filter(|&voice| scene.song.settings.source_of(voice).is_some());
         self.arranged_voice = self.voice.unwrap_or(self.arranged_voice);
         self.viewport.place(screen, scene);
+        if is_arranging {
+            self.keep_parts_in_view(scene);
+        }
         let clicked = self.toolbar(ui, row, scene, editor);
         let clicked = self.add_chord_button(ui, chord_row).or(clicked);
         let clicked = key_row.and_then(|row| self.add_key_button(ui, row, scene)).or(clicked);

@@ -1,12 +1,14 @@
 //! Which part of the take is in view.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use egui::{Pos2, Rect, Response, Ui, Vec2};
 
 use super::scene::Scene;
 use crate::analysis::contour::frame::{frame_at, position, seconds};
 use crate::music::pitch::SongPitch;
+use crate::take::TakeNote;
 use crate::telemetry::Playhead;
 
 pub const NAMES_WIDTH: f32 = 38.0;
@@ -104,20 +106,17 @@ impl Viewport {
         let end_s = seconds(last.span().end);
         let spare_s = (0.02 * (end_s - start_s)).max(0.5 * (LEAST_FIT_S - (end_s - start_s)));
         self.times_s = start_s - spare_s..end_s + spare_s;
-        let mut low = f32::MAX;
-        let mut high = f32::MIN;
-        for note in notes.iter().step_by(notes.len().div_ceil(FITTED_NOTES)) {
-            let context = scene.song.context_of(note);
-            let harmony =
-                context.harmony_spans(note).into_iter().flat_map(|(_, parts)| parts).flatten();
-            for SongPitch(pitch) in harmony.chain([context.target(note)]) {
-                low = low.min(pitch);
-                high = high.max(pitch);
-            }
-        }
+        let Range { start: low, end: high } = range_of(notes, scene);
         let margin = MARGIN_SEMITONES.max(0.5 * (LEAST_FIT_SEMITONES - (high - low)));
         self.pitches = low - margin..high + margin;
         self.fits = false;
+    }
+
+    /// Widens the range of pitch, if it must, to show every part of the notes in view.
+    pub(super) fn show_every_part(&mut self, scene: &Scene) {
+        let sung = range_of(&scene.take.notes[scene.take.overlapping(self.frames())], scene);
+        self.pitches = self.pitches.start.min(sung.start - MARGIN_SEMITONES)
+            ..self.pitches.end.max(sung.end + MARGIN_SEMITONES);
     }
 
     /// Keeps the view still under an edit.
@@ -195,4 +194,20 @@ impl Viewport {
             );
         }
     }
+}
+
+/// From the lowest note of the lead and the voices to the highest. It runs backwards if there are none.
+fn range_of(notes: &[Arc<TakeNote>], scene: &Scene) -> Range<f32> {
+    let mut low = f32::MAX;
+    let mut high = f32::MIN;
+    for note in notes.iter().step_by(notes.len().div_ceil(FITTED_NOTES).max(1)) {
+        let context = scene.song.context_of(note);
+        let harmony =
+            context.harmony_spans(note).into_iter().flat_map(|(_, parts)| parts).flatten();
+        for SongPitch(pitch) in harmony.chain([context.target(note)]) {
+            low = low.min(pitch);
+            high = high.max(pitch);
+        }
+    }
+    low..high
 }

@@ -84,6 +84,7 @@ fn the_balance_and_the_voices_controls_are_at_hand() {
     user.type_into("Lead Level", "-3");
     user.type_into("Backing Level", "-6");
     user.click("Backing");
+    user.harness().view.notes.viewport.hold();
     user.click("Voice 2 On");
     user.choose("Voice 2 Interval", "6th down");
     let settings = user.settings();
@@ -91,6 +92,7 @@ fn the_balance_and_the_voices_controls_are_at_hand() {
         (settings.lead_level_db, settings.backing_level_db, settings.backing),
         (-3.0, -6.0, false)
     );
+    assert!(user.harness().view.notes.viewport.pitches.contains(&52.0), "the new part is in view");
     assert_eq!((settings.voices[1].on, settings.voices[1].interval.count()), (true, -6));
 }
 

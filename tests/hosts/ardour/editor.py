@@ -62,6 +62,9 @@ class Editor:
     def press(self, keys: str) -> None:
         self._change_picture("key", keys)
 
+    def type(self, text: str) -> None:
+        self._change_picture("type", text)
+
     def _change_picture(self, *action: object) -> None:
         self._until_still()
         before = self.picture()

@@ -1,12 +1,17 @@
 """All that a user may do after editing. It is too long for CI: `cargo xtask ardour` runs it."""
 
+import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 import song
-from driver import MODES, Ardour
-from session_file import add_clip, copy_track
+from driver import MODES, Ardour, Home
+from screen import Screen
+from session_file import NAME, RATE, add_clip, copy_track
 from song import LENGTH_S, PHRASE_S, START_S, WANTED, exported
+
+from editor import Editor
 
 LATER_S = START_S + 60
 
@@ -106,3 +111,25 @@ def test_a_mono_voice_with_stereo_harmonies_follows_the_sidechain(ardour: Ardour
     ardour.lua('set("Scale", 1) set("Hear Chords", 1) set("Voice 1 On", 1) set("Lead", 0)')
     # Over F minor, the third above the second note, C, is F. With no chord it would be E.
     assert exported(ardour, START_S)[1] == pytest.approx(65, abs=song.TOLERANCE)
+
+
+def test_a_voice_sings_in_one_phrase_on_a_typed_chord_and_no_solo_is_exported(
+    home: Home, edited_session: Path, tmp_path: Path
+) -> None:
+    session = shutil.copytree(edited_session, tmp_path / NAME)
+    with closing(Screen(tmp_path)) as screen, home.in_window(session, screen) as ardour:
+        view = Editor(screen)
+        ardour.set_mode("Studio")
+        ardour.lua('set("Scale", 1) set("Lead", 0)')
+        view.show_notes()
+        view.focus_roll()
+        # The second phrase, voice 1 there, the lead soloed, and a chord. Ctrl must not stick.
+        for keys in ["ctrl+Right", "ctrl+Right", "1", "shift+s", "h"]:
+            view.press(keys)
+        view.type("Fm")
+        view.press("Return")
+        audio = ardour.export(START_S - 1, START_S + LENGTH_S)
+    first_phrase = audio[: round((1 + PHRASE_S) * RATE)]
+    assert abs(first_phrase).max() < 1e-3
+    # Over F minor, the third above the last note, C, is F. With no chord it would be E.
+    assert song.pitches(audio, 1)[-1] == pytest.approx(65, abs=song.TOLERANCE)
