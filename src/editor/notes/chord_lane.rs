@@ -18,6 +18,8 @@ use crate::music::chord_symbol::chart_text;
 const LEAST_BEAT_WIDTH: f32 = 7.0;
 /// A click this near after the start of a chord means that start, which need not be on a beat.
 const START_WIDTH: f32 = 14.0;
+/// With less room than this for each letter, a chord is written smaller.
+const ROOMY_LETTER_WIDTH: f32 = 9.0;
 
 impl NotesView {
     /// The button beside the lane.
@@ -173,14 +175,10 @@ impl NotesView {
                 (false, true) => BACKING,
                 (false, false) => FAINT,
             };
-            text_within(
-                &painter,
-                rect.shrink2(Vec2::X * 4.0),
-                Align2::LEFT_CENTER,
-                &name,
-                NORMAL,
-                colour,
-            );
+            let is_tight = rect.width() < ROOMY_LETTER_WIDTH * name.chars().count() as f32 + GAP;
+            let (margin, size) = if is_tight { (1.5, SMALL - 1.0) } else { (4.0, NORMAL) };
+            let room = rect.shrink2(Vec2::X * margin);
+            text_within(&painter, room, Align2::LEFT_CENTER, &name, size, colour);
         }
         let Some(cursor) = self.chords.cursor.filter(|_| is_in_use) else { return };
         let by = self.chords.drag.as_ref().map_or(0, |drag| drag.to - drag.from);
