@@ -22,11 +22,11 @@ type Fit = fn(&Path) -> Result<()>;
 const MODELS: &[(&str, Fit)] = &[
     ("tracker", tracker::fit),
     ("centre", centre::fit),
-    ("follower", follower::fit),
     ("note_finder", note_finder::fit),
-    ("report", centre::report),
     ("tunes", meant::count_steps),
     ("meant", meant::fit),
+    ("follower", follower::fit),
+    ("report", centre::report),
 ];
 
 fn main() -> Result<()> {

@@ -225,7 +225,7 @@ impl LiveLead {
         };
         let coming =
             (!ahead.is_empty()).then_some(|hops: usize| ahead.get(hops - 1).and_then(frame));
-        self.follower.expect(guide.map(|guide| guide.expectation).unwrap_or_default());
+        self.follower.expect(guide.map(|guide| guide.expectation));
         let targets =
             guide.map_or(context.targets, |guide| context.targets.widened(guide.allowed.chord));
         let sung = self.follower.hear(frame(now), coming, targets.grid(), hop_time.hop_s);

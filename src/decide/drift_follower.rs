@@ -112,7 +112,7 @@ impl DriftFollower {
             true => song.settings.targets(song.tuning, None),
             false => context.targets,
         };
-        let Some(mut allowed) = (TuningContext { targets, ..*context }).allowed_notes(frame) else {
+        let Some(allowed) = (TuningContext { targets, ..*context }).allowed_notes(frame) else {
             self.forget();
             return None;
         };
@@ -122,11 +122,15 @@ impl DriftFollower {
             self.filter.forget_key();
             self.guide = None;
         }
+        Some(self.guide_within(allowed))
+    }
+
+    /// The same, for notes that are already known to be allowed.
+    pub fn guide_within(&mut self, mut allowed: AllowedNotes) -> Guide {
         allowed.chord = allowed.chord.with(self.held_tone.into_iter().collect());
-        if self.guide.is_none_or(|guide| guide.allowed != allowed) {
-            self.guide = Some(self.new_guide(allowed));
-        }
-        self.guide
+        let kept = self.guide.filter(|guide| guide.allowed == allowed);
+        let guide = kept.unwrap_or_else(|| self.new_guide(allowed));
+        *self.guide.insert(guide)
     }
 
     pub fn hear(&mut self, sung: Option<Sung>, hop_s: f32) {
@@ -163,17 +167,17 @@ impl DriftFollower {
         }
     }
 
-    fn new_guide(&self, allowed: AllowedNotes) -> Guide {
+    fn new_guide(&mut self, allowed: AllowedNotes) -> Guide {
         let mut expectation = self.filter.expect(allowed);
         if self.quick_notes >= ORNAMENT_NOTES {
-            expectation =
-                Expectation { penalties: Default::default(), carried: 0.0, ..expectation };
+            expectation.edge_shifts.fill(expectation.offset);
         }
         Guide { allowed, expectation }
     }
 
     fn gather(&mut self, pitch: f32, allowed: AllowedNotes, hop_s: f32) {
-        let note = HeardNote { pitch, length_s: 0.0, pause_s: 0.0, allowed, anchor: None };
+        let note =
+            HeardNote { pitch, rise: 0.0, length_s: 0.0, pause_s: 0.0, allowed, anchor: None };
         let Gathered { note, weight } = self.gathered.get_or_insert(Gathered { note, weight: 0.0 });
         note.length_s += hop_s;
         if note.length_s < CHORD_HEARD_S {

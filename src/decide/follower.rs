@@ -1,6 +1,7 @@
 //! Follows the singer from note to note: from the hops to the contour, through the centre model, to the note.
 
-use super::note_state::{FollowerParams, NoteState};
+use super::follower_params::FollowerParams;
+use super::note_state::NoteState;
 use crate::analysis::contour::centre_model::{CentreModel, Estimate};
 use crate::analysis::contour::features::{FUTURE, Features, PAST, WINDOW};
 use crate::analysis::contour::frame::{ContourFrame, STEP_S};
@@ -27,7 +28,7 @@ impl Default for NoteFollower {
             window: [None; WINDOW],
             hops_to_next_frame: 0,
             model: CentreModel::default(),
-            state: NoteState::new(FollowerParams::SHIPPED),
+            state: NoteState::new(FollowerParams::FITTED),
         }
     }
 }
@@ -38,8 +39,8 @@ impl NoteFollower {
         self.state.is_resting()
     }
 
-    /// What the next notes are chosen with.
-    pub fn expect(&mut self, expectation: Expectation) {
+    /// What the next notes are chosen with. `None` takes the nearest.
+    pub fn expect(&mut self, expectation: Option<Expectation>) {
         self.state.expectation = expectation;
     }
 

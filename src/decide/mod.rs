@@ -10,6 +10,7 @@ mod choir;
 pub mod decider;
 pub mod drift_follower;
 pub mod follower;
+pub mod follower_params;
 mod hold;
 mod key_change;
 mod lead;

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::follower_params::ChoiceParams;
 use crate::analysis::contour::centre_model::Estimate;
 use crate::dsp::math::{lerp, smoothstep};
 use crate::music::drift::expectation::Expectation;
@@ -18,41 +19,12 @@ const ARRIVING_PROBABILITY: Range<f32> = 0.15..0.7;
 const PLAINLY_ON_SEMITONES: f32 = 0.25;
 /// Whatever the hysteresis, the note changes once the voice has been plainly on another for this long, as after a slow scoop.
 const LONGEST_ELSEWHERE_S: f32 = 0.12;
+/// The expected error across which a change stops being final. After a final change the note will not flip straight back.
+const SURE_ERROR_SEMITONES: Range<f32> = 0.1..0.25;
 /// The accepted error grows at this rate, so that no doubt holds a note for long.
 const ACCEPTED_ERROR_SEMITONES_PER_S: f32 = 16.0;
 /// The longest that a passing voice holds a guess back.
 const LONGEST_PASSING_S: f32 = 0.1;
-
-/// What `cargo xtask fit FOLDER follower` chooses.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct HysteresisParams {
-    /// The hysteresis on the way into a note.
-    pub arriving_semitones: f32,
-    /// The hysteresis once a note has begun.
-    pub early_semitones: f32,
-    /// The hysteresis once a note has lasted.
-    pub late_semitones: f32,
-    /// The time in which a note comes to have lasted.
-    pub commit_s: f32,
-    /// Added on the way into a note of a sparse scale, where a change moves the harmony by up to a tone.
-    pub sparse_arriving_semitones: f32,
-    /// Added once a note of a sparse scale has begun.
-    pub sparse_settled_semitones: f32,
-    /// In place of all those in steady vibrato, whose cycles show the centre so well that the estimate hardly wavers.
-    pub vibrato_semitones: f32,
-    /// Added towards a note a tone away, once this one has lasted. A voice that strays into that gap has seldom left its note.
-    pub whole_tone_semitones: f32,
-    /// A small lean changes the note if it lasts. The distance past halfway, less this slack, is summed over time (a CUSUM test).
-    pub lean_slack_semitones: f32,
-    /// Added to the slack towards a note a tone away.
-    pub whole_tone_slack_semitones: f32,
-    /// The summed lean at which the note changes.
-    pub most_lean_semitone_s: f32,
-    /// A guess becomes the note once its expected error is under this.
-    pub accepted_error_semitones: f32,
-    /// A voice that moves this fast is only passing, and the guess is not taken.
-    pub passing_semitones_per_s: f32,
-}
 
 /// What one frame says about the note.
 pub struct Evidence<'a> {
@@ -63,6 +35,7 @@ pub struct Evidence<'a> {
     pub estimate: &'a Estimate,
     /// From 0 to 1.
     pub steady_vibrato: f32,
+    pub looks_ahead: bool,
     /// It moves the halfway points.
     pub expectation: &'a Expectation,
 }
@@ -100,13 +73,7 @@ impl NoteHysteresis {
         }
     }
 
-    pub fn update(
-        &mut self,
-        evidence: &Evidence,
-        grid: Grid,
-        step_s: f32,
-        params: &HysteresisParams,
-    ) {
+    pub fn update(&mut self, evidence: &Evidence, grid: Grid, step_s: f32, params: &ChoiceParams) {
         let nearest = evidence.expectation.choose(grid, evidence.chosen_by);
         if self.guess != nearest || self.note != nearest {
             // Snapped again, in case the scale has changed under them.
@@ -114,9 +81,14 @@ impl NoteHysteresis {
             self.note = grid.snap(self.note);
         }
         self.commitment = (self.commitment + step_s / params.commit_s).min(1.0) * settled(evidence);
-        if nearest == self.guess || self.gives_way_to(nearest, evidence, grid, step_s, params) {
-            self.guess = nearest;
+        if nearest == self.guess {
             self.elsewhere_s = 0.0;
+            self.lean_semitone_s = 0.0;
+        } else if self.gives_way_to(nearest, evidence, grid, step_s, params) {
+            let Range { start, end } = SURE_ERROR_SEMITONES;
+            let sure = 1.0 - smoothstep(start, end, evidence.estimate.error);
+            self.guess = nearest;
+            self.commitment = self.commitment.max(settled(evidence) * sure);
             self.lean_semitone_s = 0.0;
         }
         self.update_note(evidence, step_s, params);
@@ -129,43 +101,36 @@ impl NoteHysteresis {
         evidence: &Evidence,
         grid: Grid,
         step_s: f32,
-        params: &HysteresisParams,
+        params: &ChoiceParams,
     ) -> bool {
-        let gap = (other - self.guess).abs();
+        let gap = (other - self.guess).abs().min(1.0);
         let pitch = evidence.chosen_by - evidence.expectation.edge_shift(self.guess, other);
-        let nearer_by = (pitch - self.guess).abs() - (pitch - other).abs();
-        let past_halfway = 0.5 * nearer_by / gap.min(1.0);
-        // From 0 across a semitone to 1 across a tone.
-        let width = (gap - 1.0).clamp(0.0, 1.0);
-        let slack = params.lean_slack_semitones + width * params.whole_tone_slack_semitones;
-        self.lean_semitone_s = (self.lean_semitone_s + (past_halfway - slack) * step_s).max(0.0);
-        let is_on_it = (pitch - other).abs() < PLAINLY_ON_SEMITONES * gap.min(1.0);
+        let past_halfway = 0.5 * ((pitch - self.guess).abs() - (pitch - other).abs()) / gap;
+        let lean = (past_halfway - params.lean_slack_semitones) * step_s;
+        self.lean_semitone_s = (self.lean_semitone_s + lean).max(0.0);
+        let is_on_it = (pitch - other).abs() < PLAINLY_ON_SEMITONES * gap;
         self.elsewhere_s = if is_on_it { self.elsewhere_s + step_s } else { 0.0 };
         self.elsewhere_s > LONGEST_ELSEWHERE_S
-            || past_halfway > self.hysteresis(width, evidence, grid, params)
+            || past_halfway > self.hysteresis(evidence, grid, params)
             || self.lean_semitone_s > params.most_lean_semitone_s
     }
 
     /// In semitones.
-    fn hysteresis(
-        &self,
-        width: f32,
-        evidence: &Evidence,
-        grid: Grid,
-        params: &HysteresisParams,
-    ) -> f32 {
+    fn hysteresis(&self, evidence: &Evidence, grid: Grid, params: &ChoiceParams) -> f32 {
         let age = self.commitment * self.commitment;
         let mean_step = grid.period / grid.degrees.len() as f32;
         let sparseness = smoothstep(1.0, SPARSE_STEP_SEMITONES, mean_step);
         let arriving = params.arriving_semitones + sparseness * params.sparse_arriving_semitones;
         let begun = lerp(params.early_semitones, params.late_semitones, age)
             + sparseness * params.sparse_settled_semitones;
-        let plain = lerp(arriving, begun, settled(evidence));
-        lerp(plain, params.vibrato_semitones, evidence.steady_vibrato)
-            + width * age * params.whole_tone_semitones
+        let in_vibrato = match evidence.looks_ahead {
+            true => params.vibrato_ahead_semitones,
+            false => params.vibrato_semitones,
+        };
+        lerp(lerp(arriving, begun, settled(evidence)), in_vibrato, evidence.steady_vibrato)
     }
 
-    fn update_note(&mut self, evidence: &Evidence, step_s: f32, params: &HysteresisParams) {
+    fn update_note(&mut self, evidence: &Evidence, step_s: f32, params: &ChoiceParams) {
         self.doubted_s = if self.guess == self.note { 0.0 } else { self.doubted_s + step_s };
         let last_pitch = self.last_pitch.replace(evidence.pitch);
         let speed = last_pitch.map_or(0.0, |last| (evidence.pitch - last).abs() / step_s);
@@ -173,7 +138,8 @@ impl NoteHysteresis {
             speed > params.passing_semitones_per_s && self.doubted_s < LONGEST_PASSING_S;
         let accepted_error =
             params.accepted_error_semitones + ACCEPTED_ERROR_SEMITONES_PER_S * self.doubted_s;
-        if !is_passing && evidence.estimate.error < accepted_error {
+        let error = evidence.estimate.error;
+        if error < SURE_ERROR_SEMITONES.end || !is_passing && error < accepted_error {
             self.note = self.guess;
         }
     }

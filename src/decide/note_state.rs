@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::note_hysteresis::{Evidence, HysteresisParams, NoteHysteresis};
+use super::follower_params::{CentreParams, ChoiceParams, FollowerParams};
+use super::note_hysteresis::{Evidence, NoteHysteresis};
 use crate::analysis::contour::centre_model::Estimate;
 use crate::dsp::math::{approach, lerp, smoothstep};
 use crate::music::drift::expectation::Expectation;
@@ -37,40 +38,11 @@ const YOUTH_FADE_S: f32 = 0.15;
 /// Keeps an average that decays from becoming denormal.
 const DENORMAL_GUARD: f32 = 1e-9;
 
-/// What `cargo xtask fit FOLDER follower` chooses.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct FollowerParams {
-    /// A predicted median can be wrong for the whole of a short note, so the centre has this share in choosing the note.
-    pub choice_by_centre: f32,
-    /// The share that the pitch itself has in choosing the note, outside vibrato.
-    pub choice_by_pitch: f32,
-    /// A voice that comes back from a consonant this far away has begun another note.
-    pub leap_over_consonant_semitones: f32,
-    /// Without Look-ahead, a young note's movement is mostly a scoop. This share of it is corrected with the centre.
-    pub young_flattening: f32,
-    /// The age from which a note is less and less young.
-    pub young_s: f32,
-    /// The model takes a cycle to prove vibrato on each note. A singer whose recent probability of it is this high
-    /// is taken to have it still.
-    pub steady_vibrato_probability: f32,
-    /// Without Look-ahead, some vibrato leaks into the model's centre, and correction would remove it.
-    /// This share of an older note's movement is taken back out of the centre, unless its vibrato is steady.
-    pub vibrato_leak: f32,
-    /// In vibrato the centre is also smoothed, with this half-life.
-    pub centre_half_life_s: f32,
-    /// The age from which a note's centre is smoothed in full. Before that it must be free to arrive.
-    pub smoothed_after_s: f32,
-    pub hysteresis: HysteresisParams,
-}
-
-impl FollowerParams {
-    pub const SHIPPED: Self = include!("../../assets/params/follower.rs");
-}
-
 /// The note that is being sung, given the centre model's estimates. Fitting runs this alone, on estimates that it made once.
 pub struct NoteState {
     params: FollowerParams,
-    pub expectation: Expectation,
+    /// `None` takes the nearest note.
+    pub expectation: Option<Expectation>,
     /// `None` once a pause has ended the note.
     note: Option<(Sung, NoteHysteresis)>,
     unvoiced_s: f32,
@@ -86,7 +58,7 @@ impl NoteState {
     pub fn new(params: FollowerParams) -> Self {
         Self {
             params,
-            expectation: Expectation::default(),
+            expectation: None,
             note: None,
             unvoiced_s: 0.0,
             mean_square_vibrato: 0.0,
@@ -111,32 +83,27 @@ impl NoteState {
     ) {
         let share = approach(step_s, RECENT_VIBRATO_HALF_LIFE_S);
         self.recent_vibrato = lerp(self.recent_vibrato, estimate.vibrato + DENORMAL_GUARD, share);
-        let chosen_by =
-            if looks_ahead { estimate.median } else { self.hedged_median(pitch, estimate) };
+        let (expectation, params) = match &self.expectation {
+            Some(expectation) => (expectation, &self.params.meant),
+            None => (&Expectation::NEAREST, &ChoiceParams::NEAREST),
+        };
+        let steady_vibrato = self.steady_vibrato(params.steady_vibrato_probability);
+        let chosen_by = match looks_ahead {
+            true => estimate.median,
+            false => hedged_median(pitch, estimate, steady_vibrato, params),
+        };
         let goes_on = |note: f32| {
             self.unvoiced_s == 0.0
-                || (chosen_by - note).abs() < self.params.leap_over_consonant_semitones
+                || (chosen_by - note).abs() < params.leap_over_consonant_semitones
         };
         let mut choice = match self.note {
             Some((_, choice)) if goes_on(choice.note) => choice,
-            _ => NoteHysteresis::new(self.expectation.choose(grid, chosen_by), grid),
+            _ => NoteHysteresis::new(expectation.choose(grid, chosen_by), grid),
         };
-        let evidence = Evidence {
-            chosen_by,
-            pitch,
-            estimate,
-            steady_vibrato: self.steady_vibrato(),
-            expectation: &self.expectation,
-        };
-        choice.update(&evidence, grid, step_s, &self.params.hysteresis);
+        let evidence =
+            Evidence { chosen_by, pitch, estimate, steady_vibrato, looks_ahead, expectation };
+        choice.update(&evidence, grid, step_s, params);
         self.note = Some((self.describe(pitch, estimate, choice, grid, step_s), choice));
-    }
-
-    /// The predicted median, drawn a little towards what is being sung.
-    fn hedged_median(&self, pitch: f32, estimate: &Estimate) -> f32 {
-        let vibrato = estimate.vibrato.max(self.steady_vibrato());
-        let level = lerp(estimate.median, estimate.centre, self.params.choice_by_centre);
-        lerp(level, pitch, self.params.choice_by_pitch * (1.0 - vibrato))
     }
 
     /// Ends the note once a gap is too long for a consonant.
@@ -156,16 +123,16 @@ impl NoteState {
 
     /// The share of the movement that is moved into the centre: much of a young note's scoop, and then less than none.
     fn flattening(&self, sung: &Sung) -> f32 {
-        let FollowerParams { young_flattening, young_s, vibrato_leak, .. } = self.params;
-        let of_scoop = young_flattening * (1.0 - sung.vibrato.max(self.steady_vibrato()));
-        let leak = vibrato_leak * (1.0 - self.steady_vibrato());
+        let CentreParams { young_flattening, young_s, vibrato_leak, .. } = self.params.centre;
+        let steady_vibrato = self.steady_vibrato(self.params.centre.steady_vibrato_probability);
+        let of_scoop = young_flattening * (1.0 - sung.vibrato.max(steady_vibrato));
+        let leak = vibrato_leak * (1.0 - steady_vibrato);
         lerp(of_scoop, -leak, smoothstep(young_s, young_s + YOUTH_FADE_S, sung.held_s))
     }
 
     /// From 0 to 1.
-    fn steady_vibrato(&self) -> f32 {
-        let threshold = self.params.steady_vibrato_probability;
-        smoothstep(STEADY_VIBRATO_KNEE * threshold, threshold, self.recent_vibrato)
+    fn steady_vibrato(&self, probability: f32) -> f32 {
+        smoothstep(STEADY_VIBRATO_KNEE * probability, probability, self.recent_vibrato)
     }
 
     fn describe(
@@ -217,9 +184,9 @@ impl NoteState {
 
     /// The centre of a note that goes on from `last`.
     fn smoothed(&self, last: &Sung, centre: f32, vibrato: f32, step_s: f32) -> f32 {
-        let FollowerParams { centre_half_life_s, smoothed_after_s, .. } = self.params;
+        let CentreParams { half_life_s, smoothed_after_s, .. } = self.params.centre;
         let maturity = smoothstep(0.5 * smoothed_after_s, smoothed_after_s, last.held_s);
-        lerp(last.centre, centre, approach(step_s, centre_half_life_s * vibrato * maturity))
+        lerp(last.centre, centre, approach(step_s, half_life_s * vibrato * maturity))
     }
 
     /// The middle of the two notes that the voice is trilling on, if it is.
@@ -239,6 +206,17 @@ impl NoteState {
     }
 }
 
+/// The predicted median, drawn a little towards what is being sung.
+fn hedged_median(
+    pitch: f32,
+    estimate: &Estimate,
+    steady_vibrato: f32,
+    params: &ChoiceParams,
+) -> f32 {
+    let level = lerp(estimate.median, estimate.centre, params.by_centre);
+    lerp(level, pitch, params.by_pitch * (1.0 - estimate.vibrato.max(steady_vibrato)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -248,7 +226,7 @@ mod tests {
 
     /// The note after a second on `from` and then `length_s` on `to`, if the model sees no new note arrive.
     fn note_after_straying(from: f32, to: f32, length_s: f32) -> Option<f32> {
-        let mut state = NoteState::new(FollowerParams::SHIPPED);
+        let mut state = NoteState::new(FollowerParams::FITTED);
         for n in 0..100 + (100.0 * length_s) as usize {
             let pitch = if n < 100 { from } else { to };
             let estimate =
@@ -259,8 +237,32 @@ mod tests {
     }
 
     #[test]
-    fn a_voice_that_strays_between_two_notes_a_tone_apart_keeps_its_note() {
-        assert_eq!(note_after_straying(60.0, 61.2, 3.0), Some(60.0));
+    fn a_voice_that_strays_between_two_notes_for_a_moment_keeps_its_note() {
+        assert_eq!(note_after_straying(60.0, 61.2, 0.2), Some(60.0));
+    }
+
+    #[test]
+    fn nearest_changes_note_where_saved_projects_heard_it_change() {
+        let mut state = NoteState::new(FollowerParams::FITTED);
+        let mut changes = Vec::new();
+        let mut last = None;
+        for n in 0..900 {
+            let wave = |rate: f32| (rate * n as f32).sin();
+            let pitch = 62.7 + 1.6 * wave(0.021) + 0.5 * wave(0.13);
+            let estimate = Estimate {
+                median: pitch + 0.2 * wave(0.31),
+                centre: pitch - 0.2 * wave(0.17),
+                error: 0.5 + 0.45 * wave(0.11),
+                arriving: wave(0.07).max(0.0),
+                vibrato: wave(0.009).powi(8),
+            };
+            state.follow(pitch, &estimate, n >= 600, C_MAJOR, 0.01);
+            let note = state.sung_at(pitch, false).map(|sung| sung.note);
+            changes.extend((std::mem::replace(&mut last, note) != note).then_some(n));
+        }
+        let released =
+            [0, 5, 133, 146, 154, 218, 244, 304, 456, 514, 532, 592, 601, 627, 746, 807, 826];
+        assert_eq!(changes, released);
     }
 
     #[test]

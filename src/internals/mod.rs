@@ -58,21 +58,22 @@ pub mod notes {
         pub use crate::analysis::contour::sampler::Sampler;
     }
 
-    pub use crate::decide::note_hysteresis::HysteresisParams;
-    pub use crate::decide::note_state::{FollowerParams, NoteState};
+    pub use crate::decide::follower_params::{CentreParams, ChoiceParams, FollowerParams};
+    pub use crate::decide::note_state::NoteState;
     pub use crate::dsp::math::approach;
     pub use crate::dsp::smooth::Glide;
     pub use crate::music::grid::Grid;
     pub use crate::music::{hz_to_pitch, pitch_to_hz};
     pub use crate::records::Sung;
     pub use crate::take::note_finder::{
-        FinderParams, FoundNote, SungPhrase, centre_of, filled, find_notes,
+        FinderParams, FoundNote, SungPhrase, centre_of, filled, find_notes, rise_of,
     };
 }
 
 /// What it takes to fit the model of the note that was meant.
 pub mod drift {
-    pub use crate::music::drift::{allowed, filter, model, params, smoother, tunes};
+    pub use crate::decide::drift_follower::DriftFollower;
+    pub use crate::music::drift::{allowed, expectation, filter, model, params, smoother, tunes};
     pub use crate::music::grid::Grid;
 }
 

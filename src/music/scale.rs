@@ -172,6 +172,7 @@ impl Scale {
 pub struct NoteSet(u16);
 
 impl NoteSet {
+    pub const EMPTY: Self = Self(0);
     pub const ALL: Self = Self(0xfff);
 
     /// The notes that lie `steps` semitones above `root`.

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::note_finder::{SHORTEST_NOTE_FRAMES, body_of, centre_of};
+use super::note_finder::{SHORTEST_NOTE_FRAMES, body_of, centre_of, rise_of};
 use crate::analysis::contour::frame::SungFrame;
 use crate::dsp::math::{lerp, smoothstep};
 use crate::dsp::window::hann;
@@ -76,6 +76,11 @@ impl Curve {
 
     pub fn span(&self) -> Range<i32> {
         self.first..self.first + self.frames.len() as i32
+    }
+
+    pub fn rise_semitones(&self) -> f32 {
+        let held = self.frames[self.held.clone()].iter().map(|frame| frame.pitch.0);
+        rise_of(&held.collect::<Vec<_>>())
     }
 
     pub fn loudest_db(&self) -> f32 {

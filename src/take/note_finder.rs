@@ -381,6 +381,14 @@ pub fn centre_of(mut pitches: Vec<f32>) -> f32 {
     *body.select_nth_unstable_by(body.len() / 2, f32::total_cmp).1
 }
 
+/// From the first half of a note's body to the second, in semitones.
+pub fn rise_of(pitches: &[f32]) -> f32 {
+    let body = &pitches[body_of(pitches.len())];
+    let half = body.len().div_ceil(2);
+    let level = |part: &[f32]| *part.to_vec().select_nth_unstable_by(half / 2, f32::total_cmp).1;
+    level(&body[body.len() - half..]) - level(&body[..half])
+}
+
 #[cfg(test)]
 mod tests {
     use std::f32::consts::TAU;

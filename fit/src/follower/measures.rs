@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use descant::NoteChoice;
 use descant::internals::notes::FollowerParams;
 
 use super::clips::{Clip, Note};
-use super::voices::{self, Tuned};
+use super::voices::{self, Scale, Tuned};
 use crate::centre::takes::quantiles;
 
 /// Further than this from a note, either neighbour may have been meant.
@@ -20,9 +21,9 @@ const LEAST_VIBRATO_SEMITONES: f32 = 0.12;
 const FOUND_AFTER_FRAMES: usize = 11;
 
 /// The titles of the measures, in the order of [`Figures`]' sums.
-pub const TITLES: [&str; 13] = [
-    "cents", "off %", "worse %", "warble%", "vibr. %", "3rd ct", "3rd off", "3rd wbl", "other %",
-    "3rd oth", "run ct", "wrong %", "extra %",
+pub const TITLES: [&str; 12] = [
+    "cents", "off %", "worse %", "warble%", "vibr. %", "key off", "3rd ct", "3rd off", "3rd wbl",
+    "run ct", "wrong %", "extra %",
 ];
 
 #[derive(Clone, Copy)]
@@ -36,13 +37,11 @@ pub enum Measure {
     Warble,
     /// The change in the depth of vibrato.
     Vibrato,
+    /// As `Off`, in the key.
+    InKeyOff,
     ThirdCents,
     ThirdOff,
     ThirdWarble,
-    /// Notes on which the follower chooses otherwise than the released one.
-    OtherNote,
-    /// As `OtherNote`, in the key.
-    ThirdOtherNote,
     /// As `Cents`, on made-up notes.
     MadeUpCents,
     /// Held frames of made-up notes that are on the wrong note.
@@ -94,33 +93,44 @@ struct AsSung {
     median: f32,
     spread: f32,
     vibrato: Option<f32>,
-    /// The released follower's note, in the chromatic scale and in the key.
-    released: [Option<f32>; 2],
+    /// The notes that would be chosen if its centre were known, in the chromatic scale and in the key. Near an edge there are two.
+    targets: [[f32; 2]; 2],
 }
 
 pub struct Judge {
     pub clip: Clip,
+    chromatic: Scale,
+    major: Scale,
     as_sung: Vec<AsSung>,
 }
 
 impl Judge {
-    pub fn new(clip: Clip, released: &FollowerParams) -> Self {
-        let tuned = [voices::lead(&clip, released), voices::third(&clip, released)];
+    /// The singer's drift is followed once, with `params`.
+    pub fn new(clip: Clip, choice: NoteChoice, params: &FollowerParams) -> Self {
+        let scales = [voices::CHROMATIC, voices::major(&clip)];
+        let scales = scales.map(|grid| Scale::new(grid, &clip, choice, params));
         let as_sung = clip.notes.iter().map(|note| {
             let sung = &clip.sung[note.body.clone()];
             let (median, spread) = median_and_spread(sung);
             let vibrato = Some(vibrato_depth(sung, median)).filter(|&depth| {
                 note.frames.len() >= VIBRATO_NOTE_FRAMES && depth > LEAST_VIBRATO_SEMITONES
             });
-            let released = tuned.each_ref().map(|tuned| chosen_note(&tuned[note.body.clone()]));
-            AsSung { median, spread, vibrato, released }
+            let middle = note.frames.start + note.frames.len() / 2;
+            let near = [-1.0, 1.0].map(|side| median + side * (0.5 - PLAINLY_MEANT_SEMITONES));
+            let targets =
+                scales.each_ref().map(|scale| near.map(|pitch| scale.choose(pitch, middle)));
+            AsSung { median, spread, vibrato, targets }
         });
-        Self { as_sung: as_sung.collect(), clip }
+        let as_sung = as_sung.collect();
+        let [chromatic, major] = scales;
+        Self { as_sung, chromatic, major, clip }
     }
 
     pub fn measure(&self, params: &FollowerParams) -> Figures {
-        let lead = voices::lead(&self.clip, params);
-        let third = voices::third(&self.clip, params);
+        let lead = voices::lead(&self.clip, &self.chromatic.follow(&self.clip, params));
+        let in_key = self.major.follow(&self.clip, params);
+        let lead_in_key = voices::lead(&self.clip, &in_key);
+        let third = voices::third(&self.clip, &in_key);
         let mut figures = Figures::default();
         for (note, sung) in self.clip.notes.iter().zip(&self.as_sung) {
             if let Some(meant) = note.meant {
@@ -129,13 +139,8 @@ impl Judge {
             }
             self.judge_lead(&self.output(&lead, &note.body), sung, &mut figures);
             self.judge_third(&self.output(&third, &note.body), sung, &mut figures);
-            let [released_lead, released_third] = sung.released;
-            figures
-                .count(Measure::OtherNote, chosen_note(&lead[note.body.clone()]) != released_lead);
-            figures.count(
-                Measure::ThirdOtherNote,
-                chosen_note(&third[note.body.clone()]) != released_third,
-            );
+            let (median, _) = median_and_spread(&self.output(&lead_in_key, &note.body));
+            figures.count(Measure::InKeyOff, miss_cents(median, sung.targets[1]) > 20.0);
         }
         figures
     }
@@ -145,8 +150,7 @@ impl Judge {
     }
 
     fn judge_lead(&self, output: &[Option<f32>], sung: &AsSung, figures: &mut Figures) {
-        let targets =
-            [-1.0, 1.0].map(|side| (sung.median + side * (0.5 - PLAINLY_MEANT_SEMITONES)).round());
+        let targets = sung.targets[0];
         let (median, spread) = median_and_spread(output);
         let cents = miss_cents(median, targets);
         figures.add(Measure::Cents, cents);
@@ -161,11 +165,9 @@ impl Judge {
 
     fn judge_third(&self, output: &[Option<f32>], sung: &AsSung, figures: &mut Figures) {
         let grid = voices::major(&self.clip);
-        let third = |side: f32| {
-            grid.pitch(grid.nearest(sung.median + side * (0.5 - PLAINLY_MEANT_SEMITONES)) + 2)
-        };
+        let thirds = sung.targets[1].map(|note| grid.pitch(grid.nearest(note) + 2));
         let (median, spread) = median_and_spread(output);
-        let cents = miss_cents(median, [third(-1.0), third(1.0)]);
+        let cents = miss_cents(median, thirds);
         figures.add(Measure::ThirdCents, cents);
         figures.count(Measure::ThirdOff, cents > 20.0);
         figures.count(Measure::ThirdWarble, spread >= sung.spread + WARBLE_SEMITONES);
@@ -211,13 +213,6 @@ fn median_and_spread(pitches: &[Option<f32>]) -> (f32, f32) {
     }
     let [low, median, high] = quantiles(&voiced, [0.05, 0.5, 0.95]);
     (median, high - low)
-}
-
-/// The note that most of the body is held to.
-pub fn chosen_note(tuned: &[Option<Tuned>]) -> Option<f32> {
-    let mut notes: Vec<f32> = tuned.iter().flatten().map(|tuned| tuned.note).collect();
-    let middle = notes.len() / 2;
-    (!notes.is_empty()).then(|| *notes.select_nth_unstable_by(middle, f32::total_cmp).1)
 }
 
 /// The RMS of the part from 4 to 8 Hz, through a Butterworth filter run forwards and backwards.

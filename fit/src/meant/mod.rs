@@ -27,7 +27,7 @@ pub fn fit(folder: &Path) -> Result<()> {
     let mut random = Random::new(1);
     let mut made = synthetic::exact(&tunes, SYNTHETIC_TAKES, &mut random);
     made.extend(synthetic::sinking(&tunes, SYNTHETIC_TAKES, &mut random));
-    made.extend(synthetic::loose(&tunes, 2 * SYNTHETIC_TAKES, &mut random));
+    made.extend(synthetic::loose(&tunes, 3 * SYNTHETIC_TAKES, &mut random));
     let choose_without = |fold: Option<usize>| {
         let kept = real.iter().enumerate().filter(|(n, _)| Some(n % FOLDS) != fold);
         search::choose(&kept.map(|(_, take)| take).chain(&made).collect::<Vec<_>>())

@@ -41,11 +41,17 @@ pub fn sinking(tunes: &[Vec<WrittenNote>], count: usize, random: &mut Random) ->
 }
 
 /// Each note misses at random, by up to 40 cents, and nothing drifts. A third go up a semitone halfway.
+/// A third sing a few of the tune's notes in any order, since the first notes of an odd tune are the hardest.
 pub fn loose(tunes: &[Vec<WrittenNote>], count: usize, random: &mut Random) -> Vec<Take> {
     let take = |n: usize| {
         let mut tune = excerpt(tunes, random);
-        if n % 3 == 1 {
-            tune[NOTES / 2..].iter_mut().for_each(|written| written.note += 1);
+        match n % 3 {
+            0 => {
+                let mut any = || tune[(random.unit() * NOTES as f32) as usize % NOTES];
+                tune = (0..NOTES / 2).map(|_| any()).collect();
+            }
+            1 => tune[NOTES / 2..].iter_mut().for_each(|written| written.note += 1),
+            _ => {}
         }
         let mut take = sing(format!("loose {n}"), &tune, 0.0, 0.0, random);
         take.notes.iter_mut().for_each(|note| note.pitch += 0.4 * random.bipolar());
@@ -72,6 +78,7 @@ fn sing(
         let miss = scatter * (random.bipolar() + random.bipolar() + random.bipolar());
         HeardNote {
             pitch: written.note as f32 + end_offset * n as f32 / NOTES as f32 + miss,
+            rise: 0.0,
             length_s: (written.beats * BEAT_S).max(0.12),
             pause_s: written.rest_beats * BEAT_S,
             allowed: AllowedNotes::default(),

@@ -10,7 +10,7 @@ use descant::internals::drift::allowed::AllowedNotes;
 use descant::internals::drift::model::HeardNote;
 use descant::internals::notes::centre_model::CentreModel;
 use descant::internals::notes::contour::{ContourFrame, STEP_S};
-use descant::internals::notes::{centre_of, filled, find_notes};
+use descant::internals::notes::{FoundNote, centre_of, filled, find_notes, rise_of};
 
 use super::tunes::tonic_of;
 use crate::centre::takes::{body, median, rows, track};
@@ -78,11 +78,14 @@ fn label(
     score: &[(Range<usize>, i32)],
 ) -> Option<Take> {
     let found = find_notes(frames, &mut CentreModel::default());
+    let pitches = |note: &FoundNote| -> Vec<f32> {
+        filled(&frames[note.held.clone()]).iter().map(|frame| frame.pitch).collect()
+    };
     let notes: Vec<HeardNote> = (found.iter().enumerate())
-        .map(|(n, note)| HeardNote {
-            pitch: centre_of(
-                filled(&frames[note.held.clone()]).iter().map(|frame| frame.pitch).collect(),
-            ),
+        .map(|(n, note)| (n, note, pitches(note)))
+        .map(|(n, note, pitches)| HeardNote {
+            rise: rise_of(&pitches),
+            pitch: centre_of(pitches),
             length_s: note.frames.len() as f32 * STEP_S,
             pause_s: (note.frames.start - found[..n].last().map_or(0, |last| last.frames.end))
                 as f32

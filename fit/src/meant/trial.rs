@@ -2,6 +2,7 @@
 
 use descant::internals::drift::Grid;
 use descant::internals::drift::allowed::AllowedNotes;
+use descant::internals::drift::expectation::Expectation;
 use descant::internals::drift::filter::DriftFilter;
 use descant::internals::drift::model::{HeardNote, Model};
 use descant::internals::drift::smoother::choose_notes;
@@ -37,6 +38,8 @@ impl Outcome {
 #[derive(Clone)]
 pub struct Trial {
     pub nearest: Outcome,
+    /// The nearest note, chosen as early as the stream must.
+    pub nearest_live: Outcome,
     pub live: Outcome,
     pub whole: Outcome,
     /// For each scored note: whether it was sung within 20 cents of the written one.
@@ -55,7 +58,7 @@ pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
     let mut filter = DriftFilter::new(model.clone());
     let expect = |note: &HeardNote| {
         let expectation = filter.expect(allowed);
-        filter.hear(*note);
+        filter.hear(HeardNote { rise: 0.0, ..*note });
         expectation
     };
     let expectations: Vec<_> = notes.iter().map(expect).collect();
@@ -76,8 +79,8 @@ pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
         let is_right = grid.snap(notes[n].pitch) == written as f32;
         (is_right, f32::from(is_right))
     });
-    let live = outcome(&|n, written| {
-        let (expectation, place) = (&expectations[n], grid.nearest(written as f32));
+    let in_the_stream = |expectation: &Expectation, n: usize, written: i32| {
+        let place = grid.nearest(written as f32);
         let pitch = notes[n].pitch;
         let rivals = [-2, -1, 1, 2].map(|by| grid.pitch(place + by));
         let margins = rivals.map(|rival| {
@@ -87,7 +90,9 @@ pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
         });
         let margin = margins.into_iter().fold(f32::MAX, f32::min);
         (expectation.choose(grid, pitch) == written as f32, sigmoid(margin / LIVE_BLUR))
-    });
+    };
+    let live = outcome(&|n, written| in_the_stream(&expectations[n], n, written));
+    let nearest_live = outcome(&|n, written| in_the_stream(&Expectation::NEAREST, n, written));
     let whole = outcome(&|n, written| match chosen[n] {
         meant if meant.note == written => (true, meant.probability),
         meant if meant.second == written => (false, meant.second_probability),
@@ -96,5 +101,5 @@ pub fn run(model: &Model, take: &Take, tonic: Option<i32>) -> Trial {
     let doubts = take.written.iter().map(|&(n, _)| 1.0 - chosen[n].probability).collect();
     let is_in_tune = |&(n, written): &(usize, i32)| (notes[n].pitch - written as f32).abs() < 0.2;
     let in_tune = take.written.iter().map(is_in_tune).collect();
-    Trial { nearest, live, whole: Outcome { doubts, ..whole }, in_tune }
+    Trial { nearest, nearest_live, live, whole: Outcome { doubts, ..whole }, in_tune }
 }

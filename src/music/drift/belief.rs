@@ -1,6 +1,6 @@
 //! The model's hidden state: the kind of singer, the key, the note that was meant, and the singer's offset.
 
-pub const SINGERS: usize = 3;
+pub const SINGERS: usize = 4;
 /// The twelve major scales from C up, each with its relative minor, and then no key.
 pub const KEYS: usize = 13;
 pub const KEYLESS: usize = 12;

@@ -8,24 +8,24 @@ use crate::music::scale::NoteSet;
 pub const REACH: i32 = 12;
 pub const PLACES: usize = 2 * REACH as usize + 1;
 
-/// A note costs `(pitch − note − offset − carried)² + penalty`, and the cheapest is meant.
-///
-/// The default expects nothing, and so chooses the nearest note.
-#[derive(Clone, Copy, Debug, Default)]
+/// Where one note gives way to the next.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Expectation {
     /// Semitones by which the singer is sharp.
     pub offset: f32,
     /// The note in the first place.
     pub lowest: i32,
-    /// In squared semitones.
-    pub penalties: [f32; PLACES],
-    /// Semitones by which the last note's miss will make the next one sharper still.
-    pub carried: f32,
-    /// A pitch that is plainly on one of these means it, whatever the cost.
+    /// Semitones from halfway up to the edge, between the allowed notes on either side of the semitone above each place.
+    pub edge_shifts: [f32; PLACES],
+    /// A pitch that is plainly on one of these means it, wherever the edges are.
     pub chord: NoteSet,
 }
 
 impl Expectation {
+    /// It expects nothing.
+    pub const NEAREST: Self =
+        Self { offset: 0.0, lowest: 0, edge_shifts: [0.0; PLACES], chord: NoteSet::EMPTY };
+
     pub fn choose(&self, grid: Grid, pitch: f32) -> f32 {
         let nearest = grid.nearest(pitch - self.offset);
         let neighbours = [nearest - 1, nearest + 1].map(|note| grid.pitch(note));
@@ -35,16 +35,14 @@ impl Expectation {
         })
     }
 
-    /// Semitones from halfway between two notes, up to the pitch at which they are equally likely.
+    /// Semitones from halfway between two notes, up to the pitch at which one gives way to the other.
     pub fn edge_shift(&self, one: f32, other: f32) -> f32 {
         if one == other {
             return self.offset;
         }
         let (low, high) = (one.min(other), one.max(other));
-        let [below, above] = [low, high].map(|note| self.place_of(note));
-        let shift = self.offset
-            + self.carried
-            + 0.5 * (self.penalties[above] - self.penalties[below]) / (high - low);
+        let [first, last] = [low, high - 1.0].map(|note| self.edge_shifts[self.place_of(note)]);
+        let shift = 0.5 * (first + last);
         let room = |note: f32| match self.chord.contains(note.round() as i32) {
             true => 0.5 * (high - low) - ON_THE_CHORD_SEMITONES,
             false => f32::MAX,

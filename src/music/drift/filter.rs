@@ -2,24 +2,29 @@
 
 use super::allowed::AllowedNotes;
 use super::belief::{
-    Belief, CANDIDATES, OFFSETS, Reading, add_scaled, candidate, offset_at, product, total,
+    Belief, CANDIDATES, OFFSETS, Offsets, Reading, SPACING, add_scaled, candidate, offset_at,
+    product, total,
 };
+use super::edges::EdgeFinder;
 use super::expectation::{Expectation, PLACES, REACH};
 use super::model::{HeardNote, MOST_CARRIED, Model};
+use super::tunes::interval_index;
 
 /// A state with less than this share of the belief is not worth the time.
-const NEGLIGIBLE: f32 = 1e-4;
+const NEGLIGIBLE: f32 = 1e-3;
 
 pub struct DriftFilter {
     model: Model,
     belief: Belief,
+    edges: EdgeFinder,
     last: Option<HeardNote>,
     offset: f32,
 }
 
 impl DriftFilter {
     pub fn new(model: Model) -> Self {
-        Self { belief: Belief::filled(0.0), model, last: None, offset: 0.0 }
+        let edges = EdgeFinder::new(&model);
+        Self { belief: Belief::filled(0.0), edges, model, last: None, offset: 0.0 }
     }
 
     pub fn forget(&mut self) {
@@ -47,47 +52,45 @@ impl DriftFilter {
         Reading::of(&self.belief.by_offset(), Some(self.offset), self.model.params.reading_width)
     }
 
-    pub fn expect(&self, allowed: AllowedNotes) -> Expectation {
+    pub fn expect(&mut self, allowed: AllowedNotes) -> Expectation {
         let Some(last) = self.last else {
-            return Expectation { chord: allowed.chord, ..Expectation::default() };
+            return Expectation { chord: allowed.chord, ..Expectation::NEAREST };
         };
-        let params = &self.model.params;
         let Reading { window, offset } = self.reading();
         let lowest = last.pitch.round() as i32 - REACH;
-        let mut odds = [0.0; PLACES];
-        let mut by_offset = [0.0; OFFSETS];
-        let mut variance = 0.0;
-        let mut carried = 0.0;
-        for (kind, singer) in params.singers.iter().enumerate() {
+        let allowed_odds: [f32; PLACES] =
+            std::array::from_fn(|place| self.model.allowed_odds(allowed, lowest + place as i32));
+        for (kind, by_note) in self.edges.aims.iter_mut().enumerate() {
+            by_note.fill([0.0; OFFSETS]);
             for (n, row) in self.belief.0[kind].as_flattened().iter().enumerate() {
                 let row = product(row, &window);
-                let chance = total(&row);
-                if chance < NEGLIGIBLE {
+                if total(&row) < NEGLIGIBLE {
                     continue;
                 }
-                add_scaled(&mut by_offset, &row, 1.0);
-                variance += chance * (singer.scatter.powi(2) + singer.drift.powi(2));
                 let from = candidate(last.pitch, n % CANDIDATES);
-                let miss = last.pitch - from as f32 - offset;
-                carried += chance * singer.carry * miss.clamp(-MOST_CARRIED, MOST_CARRIED);
-                for (place, to) in (lowest..).take(PLACES).enumerate() {
-                    odds[place] += chance * self.model.step_odds(kind, n / CANDIDATES, from, to);
+                let carry = self.model.params.singers[kind].carry;
+                let aims = carried(&row, carry, self.model.aim(&last) - from as f32);
+                let odds = self.model.step_odds(kind, n / CANDIDATES, from);
+                for (place, sums) in by_note.iter_mut().enumerate() {
+                    let odds = odds[interval_index(lowest + place as i32 - from)];
+                    add_scaled(sums, &aims, odds * allowed_odds[place]);
                 }
             }
         }
-        let spread = (0..OFFSETS).map(|n| by_offset[n] * (offset_at(n) - offset).powi(2));
-        let variance = (variance + spread.sum::<f32>()) / total(&by_offset);
-        let variance = params.live_variance + params.live_trust * variance;
-        let penalty = |place: usize| {
-            let odds = odds[place] * self.model.allowed_odds(allowed, lowest + place as i32);
-            -2.0 * variance * odds.ln()
-        };
-        Expectation {
-            offset,
-            lowest,
-            chord: allowed.chord,
-            penalties: std::array::from_fn(penalty),
-            carried: carried / total(&by_offset),
-        }
+        let edge_shifts = self.edges.find(allowed, lowest);
+        Expectation { offset, lowest, edge_shifts, chord: allowed.chord }
     }
+}
+
+/// Moves the chance of each offset towards `last_offset`, where the last note was sung, by the share `carry`.
+fn carried(chances: &Offsets, carry: f32, last_offset: f32) -> Offsets {
+    let mut moved = [0.0; OFFSETS];
+    for (place, chance) in chances.iter().enumerate() {
+        let miss = (last_offset - offset_at(place)).clamp(-MOST_CARRIED, MOST_CARRIED);
+        let to = (place as f32 + carry * miss / SPACING).clamp(0.0, (OFFSETS - 1) as f32);
+        let below = (to as usize).min(OFFSETS - 2);
+        moved[below] += chance * (below as f32 + 1.0 - to);
+        moved[below + 1] += chance * (to - below as f32);
+    }
+    moved
 }

@@ -5,6 +5,7 @@
 pub mod allowed;
 mod belief;
 mod echoes;
+mod edges;
 pub mod expectation;
 pub mod filter;
 pub mod meant_note;

@@ -7,7 +7,7 @@
 //! ```
 
 use std::array::from_fn;
-use std::f32::consts::LOG2_E;
+use std::f32::consts::{LOG2_E, PI};
 
 use super::allowed::AllowedNotes;
 use super::belief::{
@@ -17,6 +17,7 @@ use super::belief::{
 use super::params::{DriftParams, SingerParams};
 use super::tunes::{INTERVALS, STEPS, interval_index};
 use crate::dsp::math::{fast_exp2, greater, lerp};
+use crate::dsp::simd::vectorised;
 use crate::music::scale::{Key, NoteSet, Scale};
 
 /// A longer silence is a breath between phrases.
@@ -35,6 +36,8 @@ const TOO_FAR_ODDS: f32 = 0.1;
 const REWRITE_ODDS: f32 = 0.003;
 /// A larger miss, in semitones, was a slip and is not carried on.
 pub const MOST_CARRIED: f32 = 1.0;
+/// A steeper rise, in semitones, is a slide.
+const MOST_RISE: f32 = 1.0;
 /// The drift is followed this many offsets either way at each note.
 const DRIFT_REACH: usize = 3;
 
@@ -43,6 +46,8 @@ const DRIFT_REACH: usize = 3;
 pub struct HeardNote {
     /// Its centre, against the reference pitch.
     pub pitch: f32,
+    /// From the first half of its body to the second.
+    pub rise: f32,
     pub length_s: f32,
     /// The silence before it.
     pub pause_s: f32,
@@ -127,9 +132,11 @@ impl Model {
         self.wander(later, &keys, last, note, Direction::Backward);
     }
 
-    /// The odds that a singer's tune goes from one note to another in a key.
-    pub fn step_odds(&self, singer: usize, key: usize, from: i32, to: i32) -> f32 {
-        self.mixed_step_odds(self.params.singers[singer].accidentals, key, from, to)
+    /// The odds that a singer's tune goes by each interval from a note, in a key.
+    pub fn step_odds(&self, singer: usize, key: usize, from: i32) -> [f32; INTERVALS] {
+        let (steps, keyless_share) =
+            (self.steps_from(from, key), self.params.singers[singer].accidentals);
+        from_fn(|n| lerp(steps[n], self.steps[KEYLESS][n], keyless_share))
     }
 
     /// What the scale and the chord add to that.
@@ -141,10 +148,8 @@ impl Model {
         }
     }
 
-    fn mixed_step_odds(&self, keyless_share: f32, key: usize, from: i32, to: i32) -> f32 {
-        let degree = if key == KEYLESS { key } else { (from - key as i32).rem_euclid(12) as usize };
-        let interval = interval_index(to - from);
-        lerp(self.steps[degree][interval], self.steps[KEYLESS][interval], keyless_share)
+    fn steps_from(&self, note: i32, key: usize) -> &[f32; INTERVALS] {
+        &self.steps[if key == KEYLESS { key } else { (note - key as i32).rem_euclid(12) as usize }]
     }
 
     fn singer_shares(&self) -> [f32; SINGERS] {
@@ -260,38 +265,50 @@ impl Model {
         note: &HeardNote,
         direction: Direction,
     ) {
-        let fragments = self.fragment_chance(note);
+        let fragments = self.fragment_chance(note.length_s);
         let notes: [i32; CANDIDATES] = from_fn(|place| candidate(note.pitch, place));
         let last_notes: [i32; CANDIDATES] =
             from_fn(|place| candidate(last.unwrap_or(note).pitch, place));
+        let intervals = last_notes.map(|from| notes.map(|to| interval_index(to - from)));
         for (by_key, singer) in belief.0.iter_mut().zip(&self.params.singers) {
             let likelihoods = self.likelihoods(singer, last, note);
             let keyless_share = lerp(singer.accidentals, 1.0, fragments);
             for (key, by_note) in by_key.iter_mut().enumerate() {
-                let before = std::mem::take(by_note);
                 if keys[key] == 0.0 {
+                    by_note.fill([0.0; OFFSETS]);
                     continue;
                 }
-                for (place, next) in by_note.iter_mut().enumerate() {
-                    let mut sums = [0.0; OFFSETS];
-                    for (other, row) in before.iter().enumerate() {
-                        let (from, to) = match direction {
-                            Direction::Forward => (other, place),
-                            Direction::Backward => (place, other),
-                        };
-                        let odds =
-                            self.mixed_step_odds(keyless_share, key, last_notes[from], notes[to]);
-                        add_scaled(&mut sums, &product(row, &likelihoods[from][to]), odds);
-                    }
-                    *next = sums;
-                }
+                let odds = from_fn(|from| {
+                    let steps = self.steps_from(last_notes[from], key);
+                    intervals[from].map(|n| lerp(steps[n], self.steps[KEYLESS][n], keyless_share))
+                });
+                *by_note = step(by_note, &likelihoods, &odds, direction);
             }
         }
         belief.normalise();
     }
 
-    fn fragment_chance(&self, note: &HeardNote) -> f32 {
-        1.0 / (1.0 + (note.length_s / self.params.fragment_s).powi(3))
+    /// Where a note was aimed.
+    pub fn aim(&self, note: &HeardNote) -> f32 {
+        note.pitch + self.params.rise_share * note.rise.clamp(-MOST_RISE, MOST_RISE)
+    }
+
+    /// How a singer's notes of one length miss. `variance` is added to the singer's own.
+    pub fn misses(&self, singer: &SingerParams, length_s: f32, variance: f32) -> Misses {
+        let own = singer.scatter.powi(2) * (1.0 + self.params.short_s / length_s);
+        let scatter = (own + variance).sqrt();
+        let slips = lerp(singer.slips, 1.0, self.fragment_chance(length_s));
+        Misses {
+            tolerance: singer.tolerance,
+            scatter,
+            slip_scatter: self.params.slip_scatter,
+            near: (1.0 - slips) / (scatter + singer.tolerance * (2.0 / PI).sqrt()),
+            wide: slips / self.params.slip_scatter,
+        }
+    }
+
+    fn fragment_chance(&self, length_s: f32) -> f32 {
+        1.0 / (1.0 + (length_s / self.params.fragment_s).powi(3))
     }
 
     fn likelihoods(
@@ -300,11 +317,10 @@ impl Model {
         last: Option<&HeardNote>,
         note: &HeardNote,
     ) -> Likelihoods {
-        let DriftParams { short_s, slip_scatter, pull, .. } = self.params;
-        let scatter = singer.scatter * (1.0 + short_s / note.length_s).sqrt();
-        let slips = lerp(singer.slips, 1.0, self.fragment_chance(note));
-        let carry = last.map_or(0.0, |last| singer.carry * (1.0 - self.fragment_chance(last)));
-        let pull = pull * if note.allowed.chord.is_empty() { 1.0 } else { BAND_PULL };
+        let misses = self.misses(singer, note.length_s, 0.0);
+        let carry =
+            last.map_or(0.0, |last| singer.carry * (1.0 - self.fragment_chance(last.length_s)));
+        let pull = self.params.pull * if note.allowed.chord.is_empty() { 1.0 } else { BAND_PULL };
         let is_in_a_scale = note.allowed.scale != NoteSet::ALL;
         let pulled: Offsets = from_fn(|place| {
             let offset = offset_at(place);
@@ -312,28 +328,48 @@ impl Model {
             exp(-pull * offset.powi(4)) * if is_too_far { TOO_FAR_ODDS } else { 1.0 }
         });
         let last_pitch = last.unwrap_or(note).pitch;
+        let (aim, last_aim) = (self.aim(note), self.aim(last.unwrap_or(note)));
         let anchor = note.anchor.filter(|&anchor| (anchor as f32 - note.pitch).abs() < 2.0);
-        from_fn(|from| {
-            let last_note = candidate(last_pitch, from);
-            let expected_miss: Offsets = from_fn(|place| {
-                let last_miss = last_pitch - last_note as f32 - offset_at(place);
+        let odds: [f32; CANDIDATES] = from_fn(|to| {
+            let meant = candidate(note.pitch, to);
+            let is_overruled = anchor.is_some_and(|anchor| anchor != meant);
+            self.allowed_odds(note.allowed, meant) * if is_overruled { REWRITE_ODDS } else { 1.0 }
+        });
+        let mut likelihoods = [[pulled; CANDIDATES]; CANDIDATES];
+        for (from, by_note) in likelihoods.iter_mut().enumerate() {
+            let last_offset = last_aim - candidate(last_pitch, from) as f32;
+            let expected: Offsets = from_fn(|place| {
+                let last_miss = last_offset - offset_at(place);
                 offset_at(place) + carry * last_miss.clamp(-MOST_CARRIED, MOST_CARRIED)
             });
-            from_fn(|to| {
-                let meant = candidate(note.pitch, to);
-                let is_overruled = anchor.is_some_and(|anchor| anchor != meant);
-                let odds = self.allowed_odds(note.allowed, meant)
-                    * if is_overruled { REWRITE_ODDS } else { 1.0 };
-                let mut likelihoods = pulled;
-                for (likelihood, expected_miss) in likelihoods.iter_mut().zip(&expected_miss) {
-                    let miss = note.pitch - meant as f32 - expected_miss;
-                    let near = bell(miss, scatter) * (1.0 / scatter);
-                    let wide = bell(miss, slip_scatter) * (1.0 / slip_scatter);
-                    *likelihood *= odds * lerp(near, wide, slips);
+            vectorised!(|_| {
+                for (to, row) in by_note.iter_mut().enumerate() {
+                    let offset = aim - candidate(note.pitch, to) as f32;
+                    for (likelihood, expected) in row.iter_mut().zip(&expected) {
+                        *likelihood *= odds[to] * misses.likelihood(offset - expected);
+                    }
                 }
-                likelihoods
-            })
-        })
+            });
+        }
+        likelihoods
+    }
+}
+
+/// The distribution of a note's miss: a bell that may have a flat top, over a wide one for slips.
+pub struct Misses {
+    tolerance: f32,
+    scatter: f32,
+    slip_scatter: f32,
+    /// The heights of the two.
+    near: f32,
+    wide: f32,
+}
+
+impl Misses {
+    #[inline(always)]
+    pub fn likelihood(&self, miss: f32) -> f32 {
+        self.near * bell(greater(miss.abs() - self.tolerance, 0.0), self.scatter)
+            + self.wide * bell(miss, self.slip_scatter)
     }
 }
 
@@ -341,6 +377,30 @@ impl Model {
 enum Direction {
     Forward,
     Backward,
+}
+
+/// From the weights of one note's candidates to those of the next note's, or of the last one's.
+fn step(
+    weights: &[Offsets; CANDIDATES],
+    likelihoods: &Likelihoods,
+    odds: &[[f32; CANDIDATES]; CANDIDATES],
+    direction: Direction,
+) -> [Offsets; CANDIDATES] {
+    vectorised!(|_| {
+        let mut stepped = [[0.0; OFFSETS]; CANDIDATES];
+        for (place, next) in stepped.iter_mut().enumerate() {
+            let mut sums = [0.0; OFFSETS];
+            for (other, row) in weights.iter().enumerate() {
+                let (from, to) = match direction {
+                    Direction::Forward => (other, place),
+                    Direction::Backward => (place, other),
+                };
+                add_scaled(&mut sums, &product(row, &likelihoods[from][to]), odds[from][to]);
+            }
+            *next = sums;
+        }
+        stepped
+    })
 }
 
 /// With this chance, the key is drawn afresh from `keys`.

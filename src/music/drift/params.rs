@@ -7,6 +7,8 @@ pub struct SingerParams {
     pub share: f32,
     /// The deviation of a long note about the singer's own scale.
     pub scatter: f32,
+    /// Any miss up to this is as likely as none, and the scatter begins there.
+    pub tolerance: f32,
     /// The deviation of the offset from one note to the next.
     pub drift: f32,
     /// The deviation of the offset at the first note.
@@ -19,15 +21,20 @@ pub struct SingerParams {
     pub carry: f32,
     /// The share of notes that are chosen with no regard to the key.
     pub accidentals: f32,
+    /// Added to the scatter in the stream, which chooses before a note's centre is known.
+    pub live_scatter: f32,
 }
 
 /// Chosen by `cargo xtask fit FOLDER meant`.
 #[derive(Clone, Copy, Debug)]
 pub struct DriftParams {
-    /// Exact, amateur and unsure. The exact singer is what keeps accidentals and blue notes.
-    pub singers: [SingerParams; 3],
+    /// Exact, loose, amateur and unsure. The exact singer is what keeps accidentals and blue notes.
+    /// The loose one misses each note afresh and never drifts, as a singer does who hears a band.
+    pub singers: [SingerParams; 4],
     /// The deviation of a wide miss.
     pub slip_scatter: f32,
+    /// A note that rises was aimed above its centre, by this share of the rise.
+    pub rise_share: f32,
     /// A note of this length has twice the variance of a long one.
     pub short_s: f32,
     /// A note of this length is as likely to be a piece of a slide as a note.
@@ -52,10 +59,8 @@ pub struct DriftParams {
     pub reading_width: f32,
     /// In a take, how much the same phrase elsewhere says of a note.
     pub echo_weight: f32,
-    /// In the stream, the variance against which the odds of a note move its edges, besides the singer's own.
-    pub live_variance: f32,
-    /// In the stream, how much of the singer's own variance counts too.
-    pub live_trust: f32,
+    /// In the stream, the odds by which another note must beat the nearest.
+    pub live_caution: f32,
 }
 
 impl DriftParams {

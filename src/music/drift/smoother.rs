@@ -59,6 +59,7 @@ fn choose(
     by_note.iter().for_each(|row| add_scaled(&mut by_offset, row, 1.0));
     let Reading { window, offset } = Reading::of(&by_offset, beside, model.params.reading_width);
     let chances = by_note.map(|row| total(&product(&row, &window)));
+
     let sum: f32 = chances.iter().sum();
 
     // A candidate that is not allowed votes for the nearest that is. The sung pitch breaks a tie.

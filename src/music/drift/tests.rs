@@ -5,6 +5,7 @@ use super::filter::DriftFilter;
 use super::model::{HeardNote, Model};
 use super::params::DriftParams;
 use super::smoother::choose_notes;
+use crate::dsp::random::Random;
 use crate::music::grid::Grid;
 use crate::music::scale::{Key, NoteSet, Scale};
 
@@ -27,6 +28,7 @@ fn sung(
         pitch: note as f32
             + offset(n as f32 / tune.len() as f32)
             + scatter * (2.3 * n as f32).sin(),
+        rise: 0.0,
         length_s: 0.35,
         pause_s: 0.05,
         allowed,
@@ -70,6 +72,17 @@ fn a_singer_who_sinks_keeps_the_tune() {
 fn an_exact_singer_keeps_every_accidental() {
     let tune = [&TUNE[..], &[64, 63, 62, 61, 60, 66, 67, 70, 69, 68, 67, 63, 64, 60]].concat();
     assert_both_passes_give(&tune, &sung(&tune, AllowedNotes::default(), 0.08, |_| 0.0));
+}
+
+#[test]
+fn a_singer_who_misses_each_note_afresh_keeps_the_nearest_ones() {
+    let mut random = Random::new(1);
+    for _ in 0..40 {
+        let tune: Vec<i32> = (0..12).map(|_| TUNE[(24.0 * random.unit()) as usize % 24]).collect();
+        let mut notes = sung(&tune, AllowedNotes::default(), 0.0, |_| 0.0);
+        notes.iter_mut().for_each(|note| note.pitch += 0.35 * random.bipolar());
+        assert_both_passes_give(&tune, &notes);
+    }
 }
 
 #[test]

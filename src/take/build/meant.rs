@@ -18,6 +18,7 @@ pub fn heard_notes(song: &SongReader) -> Option<Vec<HeardNote>> {
         let anchor = note.edit.target.or(song.planned(note).written);
         Some(HeardNote {
             pitch: context.sung(note).0,
+            rise: note.curve.rise_semitones(),
             length_s: seconds(span.end - span.start) as f32,
             pause_s: seconds(pause_frames) as f32,
             allowed: context.allowed_notes(Some(note.middle()))?,

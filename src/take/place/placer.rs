@@ -37,6 +37,7 @@ pub struct Placer {
     has_moves: bool,
     /// Nobody can edit the take meanwhile, which saves looking through it for each phrase.
     is_new_take: bool,
+    has_captured: bool,
 }
 
 impl Placer {
@@ -143,6 +144,10 @@ impl Placer {
         let mut kept = Lane::default();
         // With nothing to lose, the new notes simply replace the old.
         if !self.is_new_take && take.has_edits() {
+            // A capture may start on a scrap of singing, which is taken to be in its place.
+            if !std::mem::replace(&mut self.has_captured, true) {
+                self.going_on = Some(0);
+            }
             let runs = self.find(take, phrase);
             for run in &runs {
                 kept.mark(run.to(take), ());

@@ -196,7 +196,8 @@ impl<'a> RunFinder<'a> {
             let all = Tally::sum(&notes);
             let run =
                 Run { source, notes: first..first + notes.len(), offset_frames, evidence: 0.0 };
-            (all.agreement > SCRAP_MEAN_AGREEMENT * all.readings as f32).then_some(run)
+            let is_alike = all.agreement >= SCRAP_MEAN_AGREEMENT * all.readings as f32;
+            (is_alike && !notes.is_empty()).then_some(run)
         })
     }
 

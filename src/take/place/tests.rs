@@ -138,6 +138,19 @@ fn a_muted_clip_deletes_nothing_and_any_jumps_keep_every_edit() {
 }
 
 #[test]
+fn a_capture_that_starts_on_a_short_word_keeps_its_edit_though_it_is_read_a_little_differently() {
+    let word =
+        |pitch: f32| [silence(40), vec![Some(SungFrame::new(pitch, -20.0)); 12], silence(40)];
+    let mut take = Take::default();
+    capture(&mut take, 0, &word(60.0).concat());
+    take.edit(0);
+    capture(&mut take, 0, &word(60.06).concat());
+    assert_eq!(edits(&take).len(), 1);
+    capture(&mut take, 0, &word(60.3).concat());
+    assert_eq!((edits(&take).len(), take.lost_edits().count()), (0, 1));
+}
+
+#[test]
 fn a_part_that_is_sung_again_gets_no_old_edit_and_they_come_back_with_their_singing() {
     let (before, contour) = edited();
     let again = sung(2, 4);
