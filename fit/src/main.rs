@@ -9,6 +9,7 @@ mod follower;
 mod grid_search;
 mod meant;
 mod note_finder;
+mod parts;
 mod phrases;
 mod tracker;
 
@@ -27,6 +28,7 @@ const MODELS: &[(&str, Fit)] = &[
     ("meant", meant::fit),
     ("follower", follower::fit),
     ("report", centre::report),
+    ("parts", parts::fit),
 ];
 
 fn main() -> Result<()> {

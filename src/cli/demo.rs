@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
-use super::messages::warn;
+use super::demo_song;
+use super::messages::{say, warn};
+use super::take::plan;
 use crate::engine::offline::OfflineEngine;
 use crate::engine::processor::Layout;
 use crate::files::audio::{AudioSpec, AudioWriter, SampleFormat};
@@ -15,7 +17,12 @@ use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
 use crate::offline::listener::{ListenedHop, Listener};
 use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
+use crate::settings::patch::Patch;
 use crate::settings::{NoteChoice, Settings};
+use crate::take::Take;
+use crate::take::build::Builder;
+use crate::take::capture::TakeRecorder;
+use crate::take::context::{LiveSong, SongReader};
 
 const RATE_HZ: f32 = 48_000.0;
 /// The way into a note is not counted as being off. It is this share of the note.
@@ -30,7 +37,7 @@ const UNHEARD_SEMITONES: f32 = 1.0;
 const BACKING_VOICES: [usize; 3] = [0, 2, 3];
 const BACKING_DB: f32 = -6.0;
 
-/// Write a synthetic singer's off-key phrase, and the same tuned and harmonised
+/// Write a synthetic singer's off-key phrase, and the same tuned, with parts planned over its chords
 #[derive(Args)]
 pub struct Demo {
     /// Where to put the two files. Earlier ones are kept
@@ -47,18 +54,28 @@ impl Demo {
             // This singer misses each note at random, so there is no drift to follow.
             note_choice: NoteChoice::Nearest,
             look_ahead: true,
+            hear_chords: true,
             pitch_drift_cents: 5.0,
             time_drift_ms: 16.0,
             ..Settings::default()
         };
-        let [lead, _] =
-            OfflineEngine::new(RATE_HZ, Layout::Mono, &settings.into())?.whole(&before, |_| {});
         for voice in BACKING_VOICES {
             settings.voices[voice].on = true;
             settings.voices[voice].level_db = BACKING_DB;
         }
-        let after = OfflineEngine::new(RATE_HZ, Layout::MonoToStereo, &settings.into())?
-            .whole(&before, |_| {});
+        let mut take = capture(&before, &settings)?;
+        demo_song::give_chords(&notes, &mut take);
+        let patch = Patch::from(settings);
+        let planned = plan(&mut Builder::default(), take, &patch);
+        let render = |layout, settings: Settings| -> Result<[Vec<f32>; 2]> {
+            let mut engine = OfflineEngine::new(RATE_HZ, layout, &settings.into())?;
+            engine.follow(planned.clone());
+            Ok(engine.whole(&before, |_| {}))
+        };
+        let [lead, _] =
+            render(Layout::Mono, Settings { voices: Settings::default().voices, ..settings })?;
+        let mut after = render(Layout::MonoToStereo, settings)?;
+        after.iter_mut().for_each(|channel| demo_song::accompany(&notes, channel, RATE_HZ));
 
         let _folder = NewFolder::create(&self.folder)?;
         let [before_path, after_path] = free_names(&self.folder);
@@ -73,12 +90,24 @@ impl Demo {
         )?;
         writeln!(
             out,
-            "after:  {:4.1} cents off, on average   {}  (with three harmony voices)",
+            "after:  {:4.1} cents off, on average   {}  (with three harmony voices and a piano)",
             cents_off(&lead, &notes)?,
             after_path.display()
         )?;
+        // Standard output keeps to its two lines of figures, which a script may read.
+        let chart = demo_song::chart(&SongReader::new(&planned, &patch, LiveSong::default()));
+        say(&format!("\nThe parts, as planned over the chords:\n{chart}"));
         Ok(())
     }
+}
+
+fn capture(samples: &[f32], settings: &Settings) -> Result<Take> {
+    let mut recorder = TakeRecorder::new(settings.reference());
+    let mut listener = Listener::new(RATE_HZ, false, settings)?;
+    let mut hear = |hop: &ListenedHop| recorder.hear(&hop.to_capture());
+    listener.hear(&[samples], &[], &mut hear);
+    listener.finish(hear);
+    Ok(recorder.finish())
 }
 
 fn free_names(folder: &Path) -> [PathBuf; 2] {

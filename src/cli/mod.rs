@@ -1,13 +1,16 @@
 //! The `descant` program.
 
+mod arrange;
 mod batch;
 mod chords;
 mod demo;
+mod demo_song;
 mod flags;
 mod given_chords;
 mod input;
 mod key;
 mod key_change;
+mod key_hint;
 mod listen;
 mod loaded_audio;
 mod messages;

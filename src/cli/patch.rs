@@ -6,12 +6,14 @@ use std::sync::Arc;
 use anyhow::Result;
 use clap::Args;
 
+use super::arrange::Schedule;
 use super::flags::SettingFlags;
+use super::key_hint::KeyHint;
 use super::messages::warn;
 use crate::files::preset::{Preset, built_in_text};
 use crate::files::preset_folder::{OWN_PREFIX, own_file};
 use crate::files::scala;
-use crate::music::scale::Scale;
+use crate::music::scale::{NoteSet, Scale};
 use crate::music::spelling::Spelling;
 use crate::settings::patch::Patch;
 use crate::settings::{MidiTo, Settings, VoiceSource};
@@ -75,6 +77,17 @@ impl PatchFlags {
         warn(self.shadowed_preset());
         warn(self.useless_key(&patch));
         Ok(patch)
+    }
+
+    /// It is needed only if the user has said nothing of a scale.
+    pub fn key_hint(&self, patch: &Patch, schedule: &Schedule) -> KeyHint {
+        let settings = &patch.settings;
+        let has_all_notes =
+            settings.targets(patch.tuning.as_deref(), None).notes() == Some(NoteSet::ALL);
+        match has_all_notes && !settings.auto_key && !self.settings.has("scale") {
+            true => KeyHint::new(settings, schedule),
+            false => KeyHint::NotNeeded,
+        }
     }
 
     fn shadowed_preset(&self) -> Option<String> {

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
+use super::arrange::{ArrangeFlag, Schedule};
 use super::batch::Batch;
 use super::given_chords::ChordsFlag;
 use super::input::{InputFile, SidechainFlag, file_name};
+use super::key_hint::KeyHint;
 use super::messages::warn;
 use super::patch::PatchFlags;
 use super::plot::{self, Panel};
@@ -44,6 +46,8 @@ pub struct Render {
     #[arg(long, value_name = "OUT.png", conflicts_with = "out_dir")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    arrange: ArrangeFlag,
+    #[command(flatten)]
     patch: PatchFlags,
 }
 
@@ -70,19 +74,26 @@ fn open(
     maker: Option<&TakeMaker>,
     sidechain: &SidechainFlag,
     given: &Song,
+    schedule: &Schedule,
+    hint: &mut KeyHint,
 ) -> Result<Stream> {
     let Some(maker) = maker else {
         let mut stream = Stream::new(source.open()?, patch)?;
         stream.sidechain = sidechain.open(&stream.reader)?;
         let take = Take { song: given.clone(), ..Take::default() };
         stream.engine.follow(PlannedTake { take: take.into(), ..PlannedTake::default() });
+        stream.engine.automate(schedule.automation(&patch.settings));
+        for line in schedule.too_late(&stream.reader.spec) {
+            warn(Some(format!("{}: {line}", stream.reader.name)));
+        }
         return Ok(stream);
     };
     // What lies between the notes is tuned as well as it can be.
     let patch =
         Patch { settings: Settings { look_ahead: true, ..patch.settings }, ..patch.clone() };
     let mut reader = source.open()?;
-    let planned = maker.make(&mut reader, sidechain, &patch)?;
+    let planned = maker.make(&mut reader, sidechain, schedule, &patch)?;
+    hint.hear_take(&planned.take, &patch.settings);
     reader.rewind()?;
     let mut stream = Stream::new(reader, &patch)?;
     stream.engine.follow(planned);
@@ -98,6 +109,7 @@ impl Render {
         self.sidechain.check(&patch.settings);
         let given = self.chords.read(&patch.settings)?;
         let maker = take.map(|flags| flags.read(&patch, given.clone())).transpose()?;
+        let schedule = self.arrange.read(&patch.settings)?;
         let others: Vec<&Path> = self
             .patch
             .files()
@@ -108,9 +120,21 @@ impl Render {
             .collect();
         self.batch.run(|source, target| {
             let inputs = [&others[..], &[source.path.as_path()]].concat();
-            let mut stream = open(source, &patch, maker.as_ref(), &self.sidechain, &given)?;
+            let mut hint = self.patch.key_hint(&patch, &schedule);
+            let mut stream = open(
+                source,
+                &patch,
+                maker.as_ref(),
+                &self.sidechain,
+                &given,
+                &schedule,
+                &mut hint,
+            )?;
             stream.engine.play(&score);
-            self.render(stream, &inputs, target, &patch)
+            let name = stream.reader.name.clone();
+            self.render(stream, &inputs, target, &patch, &mut hint)?;
+            warn(hint.warning(&name));
+            Ok(())
         })
     }
 
@@ -120,6 +144,7 @@ impl Render {
         inputs: &[&Path],
         target: &AudioTarget,
         patch: &Patch,
+        hint: &mut KeyHint,
     ) -> Result<()> {
         let spec = AudioSpec { channels: stream.layout.outputs(), ..stream.reader.spec.clone() };
 
@@ -148,7 +173,7 @@ impl Render {
             .transpose()?
             .map(|output| (output, [panel("Before"), panel("After")]));
 
-        let mut sinks: Vec<&mut dyn Sink> = vec![&mut writer];
+        let mut sinks: Vec<&mut dyn Sink> = vec![&mut writer, hint];
         sinks.extend(stems.iter_mut().map(|stem| stem as &mut dyn Sink));
         sinks.extend(plot.as_mut().map(|(_, panels)| panels as &mut dyn Sink));
         stream.run(&mut sinks)?;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 
+use super::arrange::Schedule;
 use super::input::SidechainFlag;
 use super::key_change::{KeyChange, KeyChanges};
 use super::listen::capture;
@@ -139,6 +140,7 @@ impl TakeMaker<'_> {
         &self,
         reader: &mut AudioReader,
         sidechain: &SidechainFlag,
+        schedule: &Schedule,
         patch: &Patch,
     ) -> Result<PlannedTake> {
         let mut band = sidechain.open(reader)?;
@@ -165,7 +167,8 @@ impl TakeMaker<'_> {
         }
         if let Some((text, path)) = self.edits.as_ref().zip(self.flags.edits.as_ref()) {
             let song = SongReader::new(&planned, patch, LiveSong::default());
-            let listed = note_list::apply(text, &mut take, &song)
+            let replan = |take: &Take| plan(&mut builder, take.clone(), patch).plan;
+            let listed = note_list::apply(text, &mut take, &song, replan)
                 .with_context(|| path.display().to_string())?;
             loop {
                 planned = plan(&mut builder, take.clone(), patch);
@@ -175,6 +178,12 @@ impl TakeMaker<'_> {
                     break;
                 }
             }
+        }
+        if !schedule.is_empty() {
+            for line in schedule.give_to(&mut take) {
+                warn(Some(format!("{}: {line}", reader.name)));
+            }
+            planned = plan(&mut builder, take, patch);
         }
         Ok(planned)
     }

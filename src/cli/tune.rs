@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use super::arrange::ArrangeFlag;
 use super::batch::usage;
 use super::given_chords::ChordsFlag;
 use super::input::{InputFile, SidechainFlag};
@@ -46,6 +47,8 @@ pub struct ListNotes {
     #[command(flatten)]
     chords: ChordsFlag,
     #[command(flatten)]
+    arrange: ArrangeFlag,
+    #[command(flatten)]
     patch: PatchFlags,
     #[command(flatten)]
     take: TakeFlags,
@@ -55,6 +58,7 @@ impl ListNotes {
     pub fn run(self) -> Result<()> {
         let patch = self.patch.build(Settings::default(), false)?;
         self.sidechain.check(&patch.settings);
+        let schedule = self.arrange.read(&patch.settings)?;
         let inputs: Vec<_> = self
             .patch
             .files()
@@ -67,8 +71,11 @@ impl ListNotes {
         let export = self.export.as_deref().map(Output::create).transpose()?;
         let maker = self.take.read(&patch, self.chords.read(&patch.settings)?)?;
         let mut reader = self.source.open()?;
-        let planned = maker.make(&mut reader, &self.sidechain, &patch)?;
+        let planned = maker.make(&mut reader, &self.sidechain, &schedule, &patch)?;
         warn(reader.warning());
+        let mut hint = self.patch.key_hint(&patch, &schedule);
+        hint.hear_take(&planned.take, &patch.settings);
+        warn(hint.warning(&reader.name));
         let song = SongReader::new(&planned, &patch, LiveSong::default());
         if let Some(output) = export {
             melody::write(output, &song, &TempoMap::default())?;

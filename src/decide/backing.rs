@@ -11,7 +11,8 @@ use crate::music::targets::Targets;
 use crate::records::LeadPitch;
 use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 use crate::take::edit::VoiceEdit;
-use crate::take::part_rule::{PartChooser, Parts};
+use crate::take::part_chooser::PartChooser;
+use crate::take::part_rule::{PartInput, Parts};
 
 /// After a pause this long, a voice comes in with its attack again.
 const BREATH_S: f32 = 0.1;
@@ -59,17 +60,7 @@ impl Default for Backing {
 impl Backing {
     pub fn follow(&mut self, input: &BackingInput) -> [HarmonyPitch; HARMONY_VOICES] {
         let keys = self.assign_keys(input);
-        let chosen = input.lead.map(|lead| {
-            self.chooser.choose(
-                SongPitch(lead.note),
-                input.chord,
-                input.steers_intervals,
-                input.targets,
-                input.settings,
-                input.edits,
-            )
-        });
-        let parts = input.planned.or(chosen).unwrap_or_default();
+        let parts = self.choose_parts(input);
         self.follow_breaths(input);
 
         let mut pitches = [HarmonyPitch::default(); HARMONY_VOICES];
@@ -110,6 +101,22 @@ impl Backing {
             }
         }
         pitches
+    }
+
+    fn choose_parts(&mut self, input: &BackingInput) -> Parts {
+        let Some(lead) = input.lead else {
+            self.chooser.rest(input.hop_time.hop_s);
+            return Parts::default();
+        };
+        let part_input = PartInput {
+            lead: SongPitch(lead.note),
+            chord: input.chord,
+            steers_intervals: input.steers_intervals,
+            targets: input.targets,
+            settings: input.settings,
+            edits: input.edits,
+        };
+        self.chooser.follow(&part_input, input.planned, input.hop_time.hop_s)
     }
 
     /// The MIDI key that each voice has.

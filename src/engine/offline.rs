@@ -6,6 +6,7 @@ use super::hop::Hop;
 use super::processor::{BuildError, Engine, Layout};
 use crate::analysis::vowel::Vowel;
 use crate::music::score::TimedMessage;
+use crate::settings::Settings;
 use crate::settings::patch::Patch;
 use crate::take::plan::PlannedTake;
 
@@ -13,6 +14,8 @@ pub struct OfflineEngine {
     engine: Engine,
     rate_hz: f64,
     score: VecDeque<TimedMessage>,
+    /// Each with the time from which it holds.
+    automation: VecDeque<(f64, Settings)>,
     /// Input samples so far.
     clock: u64,
 }
@@ -22,7 +25,13 @@ impl OfflineEngine {
         let mut engine = Engine::new(rate_hz, layout, &patch.settings)?;
         engine.set_tuning(patch.tuning.clone());
         engine.locate(Some(0.0));
-        Ok(Self { engine, rate_hz: rate_hz.into(), score: VecDeque::new(), clock: 0 })
+        Ok(Self {
+            engine,
+            rate_hz: rate_hz.into(),
+            score: VecDeque::new(),
+            automation: VecDeque::new(),
+            clock: 0,
+        })
     }
 
     pub fn follow(&mut self, planned: PlannedTake) {
@@ -36,6 +45,18 @@ impl OfflineEngine {
     /// Plays `score` along with the input, as a host would.
     pub fn play(&mut self, score: &[TimedMessage]) {
         self.score = score.iter().cloned().collect();
+    }
+
+    /// Sets the controls at each of these times, which are in order, as a host would.
+    pub fn automate(&mut self, automation: Vec<(f64, Settings)>) {
+        self.automation = automation.into();
+    }
+
+    /// From the start of this block to `time_s`. No time is never.
+    fn samples_until(&self, time_s: Option<f64>) -> u64 {
+        time_s.map_or(u64::MAX, |time_s| {
+            ((time_s * self.rate_hz).round() as u64).saturating_sub(self.clock)
+        })
     }
 
     /// Replaces a block of input with the output that is ready, which is shorter at the start.
@@ -54,16 +75,21 @@ impl OfflineEngine {
         right.resize(left.len(), 0.0);
         let mut done = 0;
         while done < left.len() {
-            let due = self.score.front().map(|message| {
-                ((message.time_s * self.rate_hz).round() as u64).saturating_sub(self.clock)
-            });
-            let end = due.unwrap_or(u64::MAX).clamp(done as u64, left.len() as u64) as usize;
+            let to_message = self.samples_until(self.score.front().map(|message| message.time_s));
+            let to_settings =
+                self.samples_until(self.automation.front().map(|(time_s, _)| *time_s));
+            let end = to_message.min(to_settings).clamp(done as u64, left.len() as u64) as usize;
             self.engine.process_with_sidechain(
                 &mut [&mut left[done..end], &mut right[done..end]],
                 [sidechain.get(done..end).unwrap_or_default(); 2],
                 &mut report,
             );
-            if let Some(message) = self.score.pop_front_if(|_| end < left.len()) {
+            let is_due = end < left.len();
+            if let Some((_, settings)) =
+                self.automation.pop_front_if(|_| is_due && to_settings <= to_message)
+            {
+                self.engine.set(&settings);
+            } else if let Some(message) = self.score.pop_front_if(|_| is_due) {
                 self.engine.midi(&message.bytes);
             }
             done = end;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -11,12 +12,14 @@ use super::table::{Row, Table, number};
 use super::text::{self, MEGABYTE};
 use crate::analysis::contour::frame::{frame_at, position, seconds};
 use crate::choices::suggestion;
+use crate::music::interval::Interval;
 use crate::music::pitch::SongPitch;
 use crate::music::scale::parse_note;
 use crate::settings::HARMONY_VOICES;
 use crate::take::context::{SongReader, TuningContext};
 use crate::take::edit::{Amount, Edit, VoiceEdit};
 use crate::take::editing::LONGEST_JOINED_GAP_FRAMES;
+use crate::take::plan::Plan;
 use crate::take::{Take, TakeNote};
 
 const MAX_BYTES: u64 = 16 * MEGABYTE;
@@ -34,6 +37,11 @@ fn voice_column(voice: usize) -> String {
     format!("voice{}", voice + 1)
 }
 
+/// A list has it only for a voice that is given another interval somewhere.
+fn interval_column(voice: usize) -> String {
+    format!("{}_interval", voice_column(voice))
+}
+
 fn columns(voices: impl Iterator<Item = usize>) -> Vec<String> {
     let amounts = Amount::ALL.map(|amount| amount.spec().name.to_lowercase());
     let first = ["start", "end", "sung", "target"].map(String::from).into_iter();
@@ -44,6 +52,11 @@ pub fn to_text(song: &SongReader) -> String {
     let changes: Vec<String> = song.take.notes.iter().map(|note| changes(note, song)).collect();
     let has_changes = changes.iter().any(|changes| !changes.is_empty());
     let mut header = columns(song.settings.singing_voices());
+    let is_arranged = |&voice: &usize| {
+        song.take.notes.iter().any(|note| note.edit.voices[voice].interval.is_some())
+    };
+    let arranged: Vec<usize> = song.settings.singing_voices().filter(is_arranged).collect();
+    header.extend(arranged.iter().copied().map(interval_column));
     header.extend(has_changes.then(|| CHANGES.to_owned()));
     let mut text = header.join(",") + "\n";
     for (note, changes) in song.take.notes.iter().zip(changes) {
@@ -63,6 +76,11 @@ pub fn to_text(song: &SongReader) -> String {
                 Some(SongPitch(pitch)) => format!(",{pitch:.2}"),
                 None => ",".into(),
             }
+        }));
+        // By name, since a spreadsheet would drop the sign of +3.
+        text.extend(arranged.iter().map(|&voice| match note.edit.voices[voice].interval {
+            Some(interval) => format!(",{interval}"),
+            None => ",".into(),
         }));
         text.extend(has_changes.then(|| format!(",{changes}")));
         text.push('\n');
@@ -110,13 +128,47 @@ impl ListedTargets {
     }
 }
 
-/// `song` reads the take as it was before. After an error, the rows before it have been applied.
-pub fn apply(text: &str, take: &mut Take, song: &SongReader) -> Result<ListedTargets> {
+/// Gives `take` the list's edits. `song` reads it as it was before, and `plan` plans any other take.
+///
+/// The voices' notes in a list may have been printed before its mutes and intervals were given, or after.
+/// It is read both ways, and the reading that pins fewer notes is kept.
+pub fn apply(
+    text: &str,
+    take: &mut Take,
+    song: &SongReader,
+    plan: impl FnOnce(&Take) -> Arc<Plan>,
+) -> Result<ListedTargets> {
+    let listed = apply_rows(text, take, song)?;
+    let pins = |take: &Take| {
+        take.notes.iter().flat_map(|note| note.edit.voices).filter_map(|voice| voice.pitch).count()
+    };
+    if pins(take) == 0 || take.notes.iter().all(|note| unarranged(&note.edit) == note.edit) {
+        return Ok(listed);
+    }
+    let mut arranged = take.clone();
+    for note in &mut arranged.notes {
+        let edit = &mut Arc::make_mut(note).edit;
+        let voices = edit.voices.map(|voice| VoiceEdit { pitch: None, ..voice });
+        *edit = Edit { voices, ..Edit::default() };
+    }
+    let mut reread = arranged.clone();
+    let song = SongReader { take: &arranged, plan: &plan(&arranged), ..*song };
+    let relisted = apply_rows(text, &mut reread, &song)?;
+    if pins(&reread) >= pins(take) {
+        return Ok(listed);
+    }
+    *take = reread;
+    Ok(relisted)
+}
+
+/// After an error, the rows before it have been applied.
+fn apply_rows(text: &str, take: &mut Take, song: &SongReader) -> Result<ListedTargets> {
     let table = Table::with_header(text, &["start"])
         .or_else(|| Table::of_numbers(text, &["start", "end", "sung", "target"], 4..=4));
     let table =
         table.context("it has no header with the column 'start'; 'descant notes' prints one")?;
-    let known = columns(0..HARMONY_VOICES);
+    let mut known = columns(0..HARMONY_VOICES);
+    known.extend((0..HARMONY_VOICES).map(interval_column));
     // A column of the user's own, such as the words, is passed over. A mistyped one must not be.
     for name in
         table.names().filter(|name| *name != CHANGES && !known.iter().any(|known| known == name))
@@ -138,11 +190,18 @@ pub fn apply(text: &str, take: &mut Take, song: &SongReader) -> Result<ListedTar
         let (edit, target) = read_edit(row, note, &song.context_of(note))?;
         listed.extend(target.map(|target| (first, target)));
         if edit != note.edit {
-            *take.edit(n) = Edit { is_checked: true, ..edit };
+            // Arranging says nothing of the lead, which may still be doubtful.
+            let is_checked = edit.is_checked || unarranged(&edit) != unarranged(&note.edit);
+            *take.edit(n) = Edit { is_checked, ..edit };
         }
         Ok(())
     })?;
     Ok(ListedTargets(listed))
+}
+
+fn unarranged(edit: &Edit) -> Edit {
+    let voices = edit.voices.map(|voice| VoiceEdit { pitch: voice.pitch, ..VoiceEdit::default() });
+    Edit { voices, ..edit.clone() }
 }
 
 fn filled<'a>(row: &'a Row, name: &str) -> Option<&'a str> {
@@ -195,6 +254,15 @@ fn read_pitch(name: &str, cell: &str) -> Result<SongPitch> {
     }
 }
 
+fn read_interval(name: &str, cell: &str) -> Result<Interval> {
+    Interval::parse(cell).with_context(|| {
+        format!(
+            "expected an interval such as +3, -8 or '3rd up' for '{name}', found {}",
+            quote(cell)
+        )
+    })
+}
+
 fn read_amount(amount: Amount, cell: &str) -> Result<f32> {
     let spec = amount.spec();
     let typed = number(cell.to_lowercase().trim_end_matches(&spec.unit.trim().to_lowercase()));
@@ -241,6 +309,10 @@ fn read_edit(
         None => {}
     }
     for (voice, own) in edit.voices.iter_mut().enumerate() {
+        let name = interval_column(voice);
+        if let Some(cell) = filled(row, &name) {
+            own.interval = Some(read_interval(&name, cell)?);
+        }
         let name = voice_column(voice);
         match filled(row, &name) {
             Some(cell) if cell.eq_ignore_ascii_case(MUTED) => own.is_muted = true,

@@ -77,6 +77,22 @@ pub mod drift {
     pub use crate::music::grid::Grid;
 }
 
+/// What it takes to fit the costs of voice leading, and to time the planner.
+pub mod parts {
+    pub use crate::analysis::contour::frame::SungFrame;
+    pub use crate::music::chord::ChordName;
+    pub use crate::music::pitch::SongPitch;
+    pub use crate::music::scale::NoteSet;
+    pub use crate::music::targets::{NoteRules, Targets};
+    pub use crate::take::build::Builder;
+    pub use crate::take::context::LiveSong;
+    pub use crate::take::curve::Curve;
+    pub use crate::take::lane::Span;
+    pub use crate::take::part_rule::{PartInput, PlainRule};
+    pub use crate::take::parts::{costs, live, moment, phrase};
+    pub use crate::take::{Take, TakeNote};
+}
+
 /// What it takes to capture a take, and to follow it.
 pub mod take {
     pub use crate::music::pitch::Reference;

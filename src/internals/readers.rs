@@ -145,11 +145,12 @@ pub fn note_list(bytes: &[u8]) -> bool {
     };
     let mut take = Take { notes: [0, 30, 60, 90, 150, 180].map(note).into(), ..Take::default() };
     let patch = Patch::default();
-    let plan = Builder::default().build(&take, &patch, LiveSong::default()).plan;
-    let planned = PlannedTake { take: take.clone().into(), plan: plan.into() };
+    let plan =
+        |take: &Take| Builder::default().build(take, &patch, LiveSong::default()).plan.into();
+    let planned = PlannedTake { take: take.clone().into(), plan: plan(&take) };
     let song = SongReader::new(&planned, &patch, LiveSong::default());
     let is_read = text::decode(bytes)
-        .and_then(|text| files::note_list::apply(&text, &mut take, &song))
+        .and_then(|text| files::note_list::apply(&text, &mut take, &song, plan))
         .is_ok();
     assert!(take.notes.is_sorted_by(|a, b| a.span().end <= b.span().start));
     is_read

@@ -6,6 +6,7 @@ pub mod job;
 pub mod listener;
 pub mod morph;
 pub mod perform;
+pub mod piano;
 pub mod pitch_track;
 pub mod recording;
 pub mod restore;

@@ -55,6 +55,7 @@ pub fn vet(state: &mut PluginState) {
 fn when_missing(control: Control) -> f32 {
     match control.spec.id {
         "note_choice" => NoteChoice::Nearest.to_number(),
+        "voice_leading" => 0.0,
         _ => control.default_value(),
     }
 }

@@ -143,6 +143,8 @@ pub struct Settings {
     pub input: InputChannels,
     /// The harmony follows the chords of the instrument that [`Settings::input`] or a host's sidechain brings.
     pub hear_chords: bool,
+    /// Over chords, the voices choose their notes together and from their last, as singers would. Off, each takes each note alone.
+    pub voice_leading: bool,
     /// The singers of each harmony voice.
     pub choir: Choir,
     /// The plugin's main output has the lead alone.
@@ -207,6 +209,7 @@ impl Default for Settings {
             midi_channel: None,
             input: InputChannels::Stereo,
             hear_chords: false,
+            voice_leading: true,
             choir: Choir::One,
             split_outputs: false,
             capture: false,

@@ -20,7 +20,8 @@ pub enum Arrangement {
 }
 
 impl Arrangement {
-    fn applied_to(self, edit: VoiceEdit, is_here: bool) -> VoiceEdit {
+    /// `is_here` is false for the rest of the take.
+    pub fn applied_to(self, edit: VoiceEdit, is_here: bool) -> VoiceEdit {
         match (self, is_here) {
             (Self::On | Self::OnlyHere, true) => VoiceEdit { is_muted: false, ..edit },
             (Self::Off, true) | (Self::OnlyHere, false) => VoiceEdit { is_muted: true, ..edit },

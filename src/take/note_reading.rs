@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::context::{SongReader, TuningContext};
 use super::edit::Amount;
 use super::note::TakeNote;
-use super::part_rule::{PartChooser, Parts};
+use super::part_chooser::PartChooser;
+use super::part_rule::{PartInput, Parts};
 use super::plan::PlannedNote;
 use crate::music::flex::flex_strength;
 use crate::music::pitch::SongPitch;
@@ -116,14 +117,15 @@ impl TuningContext<'_> {
         let settings = self.song.settings;
         let lead = self.target(note);
         let parts = self.planned_parts(frame, lead).unwrap_or_else(|| {
-            PartChooser::default().choose(
+            let input = PartInput {
                 lead,
-                self.song.chord(Some(frame)),
-                self.song.steers_intervals(Some(frame)),
-                &self.targets,
+                chord: self.song.chord(Some(frame)),
+                steers_intervals: self.song.steers_intervals(Some(frame)),
+                targets: &self.targets,
                 settings,
-                &note.edit.voices,
-            )
+                edits: &note.edit.voices,
+            };
+            PartChooser::default().follow(&input, None, 0.0)
         });
         std::array::from_fn(|voice| {
             let automatic = match note.edit.voices[voice].source(voice, settings)? {

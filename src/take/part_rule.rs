@@ -1,7 +1,8 @@
-//! The rule by which backing voices take their notes from the lead's. The engine and the builder share it.
+//! What the backing's notes are chosen from, and the plain rule that chooses them while Voice Leading is off.
 
 use super::edit::VoiceEdit;
 use crate::music::chord::{choose_chord_tone, clashes};
+use crate::music::interval::Interval;
 use crate::music::pitch::SongPitch;
 use crate::music::scale::NoteSet;
 use crate::music::targets::Targets;
@@ -10,38 +11,50 @@ use crate::settings::{HARMONY_VOICES, Settings, VoiceSource};
 /// A note for each voice whose source is Interval or Chord.
 pub type Parts = [Option<SongPitch>; HARMONY_VOICES];
 
+#[derive(Clone, Copy)]
+pub struct PartInput<'a> {
+    pub lead: SongPitch,
+    pub chord: NoteSet,
+    /// Whether Interval voices heed `chord`, as Chord voices always do.
+    pub steers_intervals: bool,
+    pub targets: &'a Targets<'a>,
+    pub settings: &'a Settings,
+    pub edits: &'a [VoiceEdit; HARMONY_VOICES],
+}
+
+impl PartInput<'_> {
+    pub fn interval(&self, voice: usize) -> Interval {
+        self.edits[voice].interval.unwrap_or(self.settings.voices[voice].interval)
+    }
+}
+
+/// Each voice chooses each note alone. Projects from before Voice Leading depend on exactly these notes.
 #[derive(Default)]
-pub struct PartChooser {
+pub struct PlainRule {
     /// The tone of a chord that each voice last sang, which it would rather stay near.
     last_tones: [Option<f32>; HARMONY_VOICES],
 }
 
-impl PartChooser {
+impl PlainRule {
     /// For a voice that has fallen silent.
     pub fn forget(&mut self, voice: usize) {
         self.last_tones[voice] = None;
     }
 
-    pub fn choose(
-        &mut self,
-        lead: SongPitch,
-        chord: NoteSet,
-        steers_intervals: bool,
-        targets: &Targets,
-        settings: &Settings,
-        edits: &[VoiceEdit; HARMONY_VOICES],
-    ) -> Parts {
+    pub fn choose(&mut self, input: &PartInput) -> Parts {
+        let PartInput { lead, chord, targets, .. } = *input;
         let mut taken = [None; HARMONY_VOICES];
         std::array::from_fn(|voice| {
-            let interval = edits[voice].interval.unwrap_or(settings.voices[voice].interval);
-            let is_chord_voice = match edits[voice].source(voice, settings)? {
+            let interval = input.interval(voice);
+            let is_chord_voice = match input.edits[voice].source(voice, input.settings)? {
                 VoiceSource::Chord => true,
                 VoiceSource::Interval => false,
                 VoiceSource::Semitones | VoiceSource::Midi => return None,
             };
             let wanted = targets.step(lead.0, interval);
             // An Interval voice steps off a clash with a heard or a given chord, unless it doubles the lead.
-            if is_chord_voice || steers_intervals && !interval.is_octave() && clashes(chord, wanted)
+            if is_chord_voice
+                || input.steers_intervals && !interval.is_octave() && clashes(chord, wanted)
             {
                 taken[voice] =
                     choose_chord_tone(chord, lead.0, wanted, self.last_tones[voice], &taken);

@@ -78,6 +78,7 @@ impl Plan {
                 && assumed.voices[voice].interval == now.voices[voice].interval
         };
         self.scale_holds_for(now)
+            && assumed.voice_leading == now.voice_leading
             && assumed.hear_chords == now.hear_chords
             && assumed.chord == now.chord
             && assumed.chord_root == now.chord_root

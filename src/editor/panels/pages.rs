@@ -50,7 +50,7 @@ const HARMONY_PAGES: [Page; 4] = [
     Page { name: "Motion", rows: &[],
         knobs: &[("glide", "Glide"), ("attack", "Attack"), ("release", "Release")] },
     Page { name: "Band", knobs: &[],
-        rows: &[&[("split_outputs", "Split outputs")], &[("input", "Input")], &[("hear_chords", "Hear chords")]] },
+        rows: &[&[("split_outputs", "Split outputs")], &[("input", "Input")], &[("hear_chords", "Hear chords"), ("voice_leading", "Voice leading")]] },
     Page { name: "MIDI", knobs: &[],
         rows: &[&[("chord", "Chord")], &[("chord_root", "Chord root")], &[("midi_channel", "Channel"), ("own_octave", "Own octave")], &[("midi_to", "Notes play")]] },
 ];

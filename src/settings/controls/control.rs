@@ -61,6 +61,7 @@ impl Control {
                     | "scale"
                     | "auto_key"
                     | "note_choice"
+                    | "voice_leading"
                     | "reference"
                     | "auto_reference"
                     | "chord"

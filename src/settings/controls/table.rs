@@ -157,6 +157,8 @@ pub static MAIN: &[Spec] = &[
         "Whether the harmony is heard. Off silences every voice, and keeps their settings."),
     control!("backing_level", "Backing Level", backing_level_db, number(-60.0, 12.0, Unit::Db),
         "Turns all the harmony voices up or down together."),
+    control!("voice_leading", "Voice Leading", voice_leading, Kind::Toggle,
+        "Over chords, the voices sing parts as singers would: on the chord, clear of the lead and of each other, and by small steps."),
 ];
 
 #[rustfmt::skip]

@@ -149,12 +149,14 @@ fn a_take_from_an_older_project_gets_no_key_and_no_reference_from_hindsight() {
 
 #[test]
 fn a_part_remembers_its_last_tone_and_changes_within_a_note_only_with_the_chord() {
-    let settings = with_a_chord_voice();
-    for (change_frame, wanted) in [
-        (NOTE_FRAMES - 5, vec![vec![69.0], vec![69.0]]),
-        (NOTE_FRAMES + 5, vec![vec![69.0], vec![69.0]]),
-        (NOTE_FRAMES + 20, vec![vec![69.0], vec![66.0, 64.0]]),
+    for (voice_leading, change_frame, wanted) in [
+        (false, NOTE_FRAMES - 5, vec![vec![69.0], vec![69.0]]),
+        (false, NOTE_FRAMES + 5, vec![vec![69.0], vec![69.0]]),
+        (false, NOTE_FRAMES + 20, vec![vec![69.0], vec![66.0, 64.0]]),
+        // The planner sees the change coming, and stays on the tone that both chords have.
+        (true, NOTE_FRAMES + 20, vec![vec![69.0], vec![69.0]]),
     ] {
+        let settings = Settings { voice_leading, ..with_a_chord_voice() };
         let mut take = take_of(&[66.0, 62.0]);
         lay(&mut take, 0..change_frame, Key::D, Chord::Major);
         lay(&mut take, change_frame..2 * NOTE_FRAMES, Key::A, Chord::Minor);

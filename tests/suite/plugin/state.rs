@@ -159,12 +159,12 @@ fn a_parameter_that_the_state_lacks_takes_its_default() {
 }
 
 #[test]
-fn an_older_project_keeps_the_nearest_notes() {
+fn an_older_project_keeps_the_nearest_notes_and_the_plain_harmony() {
     in_both_formats(|format| {
         let mut host = Host::new(format);
-        assert_eq!(host.shown("Note Choice"), "Meant");
+        assert_eq!([host.shown("Note Choice"), host.shown("Voice Leading")], ["Meant", "On"]);
         assert!(host.load_json(r#"{"params":{},"fields":{"format_version":"2"}}"#));
-        assert_eq!(host.shown("Note Choice"), "Nearest");
+        assert_eq!([host.shown("Note Choice"), host.shown("Voice Leading")], ["Nearest", "Off"]);
     });
 }
 

@@ -1,3 +1,4 @@
+mod arranging;
 mod audio_in;
 mod audio_out;
 mod band;

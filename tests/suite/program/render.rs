@@ -90,7 +90,13 @@ fn the_demo_is_off_key_before_and_in_tune_after() {
         amplitude(span(&after, 1.5, 2.05), hz(67.0))
             > 2.0 * amplitude(span(&after, 1.5, 2.05), hz(66.68))
     );
-    folder.run("demo");
+    let chart = String::from_utf8(folder.output("demo").stderr).unwrap();
+    let third: Vec<&str> =
+        chart.lines().find(|line| line.starts_with("3rd up")).unwrap().split_whitespace().collect();
+    // Over C major, a third above that G would be a B.
+    assert_eq!(third[2..5], ["E4", "G4", "C5"], "{chart}");
+    let level = |pitch| amplitude(span(&after, 1.4, 1.6), hz(pitch));
+    assert!(level(72.0) > 3.0 * level(71.0));
     assert_eq!(
         folder.names(),
         ["demo-after-2.wav", "demo-after.wav", "demo-before-2.wav", "demo-before.wav"]
