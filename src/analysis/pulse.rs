@@ -15,8 +15,14 @@ use crate::records::SAME_NOTE_RATIO;
 const PULSE_HARMONICS: usize = 40;
 /// Above this, harmonics are too noisy to say where the pulse is.
 const PULSE_TOP_HZ: f32 = 4000.0;
+/// Under this, harmonics have less say in it. The first formant delays them, and the pulse is heard in the higher ones.
+const PULSE_BOTTOM_HZ: f32 = 1300.0;
 /// The pulse seems to move when the vowel changes. Following that quickly would bend the pitch.
 const REALIGN_HALF_LIFE_S: f32 = 0.3;
+/// A note's first frames are a poor guide, so the half-life is at most this share of the note's age.
+const REALIGN_SHARE_OF_AGE: f32 = 0.3;
+/// Where the harmonics agree less than this, from 0 to 1, the pulse is followed more slowly. A sine has no pulse at all.
+const CLEAR_AGREEMENT: f32 = 0.3;
 
 /// How the phase moved in the last hop, in radians of the fundamental.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +44,8 @@ pub struct Pulse {
     /// Whether frames are read at the pace that they are sung.
     pub keeps_time: bool,
     last_hz: Option<f32>,
+    /// Since the note's first frame.
+    age_s: f32,
     /// The last frame's harmonics, from the fundamental up.
     re: [f32; PULSE_HARMONICS],
     im: [f32; PULSE_HARMONICS],
@@ -50,6 +58,7 @@ impl Default for Pulse {
             advance: None,
             keeps_time: true,
             last_hz: None,
+            age_s: 0.0,
             re: [0.0; PULSE_HARMONICS],
             im: [0.0; PULSE_HARMONICS],
         }
@@ -88,14 +97,14 @@ impl Pulse {
             .clamp(2, PULSE_HARMONICS)
             .min(geometry.harmonics);
         let (delay, between) =
-            vectorised!(|simd| compare(simd, self, spectrum, geometry.spacing, count, expected));
+            vectorised!(|simd| compare(simd, self, spectrum, geometry, count, expected));
         let surplus = if same_note { delay } else { 0.0 };
         let pulse_error = wrap_phase(between.arg() - surplus);
-        let realigned = if same_note {
-            pulse_error.sin() * approach(step_s, REALIGN_HALF_LIFE_S)
-        } else {
-            pulse_error
-        };
+        self.age_s = if same_note { self.age_s + step_s } else { 0.0 };
+        let half_life_s = REALIGN_HALF_LIFE_S.min(REALIGN_SHARE_OF_AGE * self.age_s);
+        let clarity =
+            if same_note { (between.norm_sqr() / CLEAR_AGREEMENT.powi(2)).min(1.0) } else { 1.0 };
+        let realigned = pulse_error * clarity * approach(step_s, half_life_s);
 
         self.phase = wrap_phase(self.phase + surplus + realigned);
         self.advance = last_hz.map(|_| Advance {
@@ -109,12 +118,13 @@ impl Pulse {
 
 /// Takes the first `count` harmonics of a frame. Returns how far their phases have moved since the last beyond `expected`,
 /// and a number whose angle is the pulse's distance from `pulse.phase`. Both are in radians of the fundamental.
+/// That number's size is how well the harmonics agree.
 #[inline(always)]
 fn compare<S: Simd>(
     simd: S,
     pulse: &mut Pulse,
     spectrum: &Spectrum,
-    spacing: f32,
+    geometry: &FrameGeometry,
     count: usize,
     expected: f32,
 ) -> (f32, Complex32) {
@@ -122,6 +132,7 @@ fn compare<S: Simd>(
     let turns = wrap_phase(expected) / TAU;
     let [mut delay, mut weight, mut between_re, mut between_im, mut lower_re, mut lower_im] =
         [zero; 6];
+    let mut votes = zero;
     for first in (0..PULSE_HARMONICS).step_by(LANES) {
         let last_re = load(simd, &pulse.re, first);
         let last_im = load(simd, &pulse.im, first);
@@ -130,7 +141,7 @@ fn compare<S: Simd>(
         let mut im = zero;
         if first < count {
             let counts = numbers.simd_le(count as f32);
-            let at = spectrum.at_each(simd, numbers * spacing);
+            let at = spectrum.at_each(simd, numbers * geometry.spacing);
             re = counts.select(at.0, zero);
             im = counts.select(at.1, zero);
             // A least-squares fit of one delay to the changes of phase of all the harmonics.
@@ -143,19 +154,22 @@ fn compare<S: Simd>(
                 zero,
             );
             // The phase from each harmonic to the next says where the pulse is. The root evens out their votes.
-            let scale = (power + 1e-20).sqrt().sqrt().recip();
+            let scale = (power + 1e-20).sqrt().sqrt().recip()
+                * (numbers * (geometry.hz / PULSE_BOTTOM_HZ)).min(1.0);
             let re = re * scale;
             let im = im * scale;
             let below_re = lower_re.slide::<{ LANES - 1 }>(re);
             let below_im = lower_im.slide::<{ LANES - 1 }>(im);
             between_re += re * below_re + im * below_im;
             between_im += im * below_re - re * below_im;
+            votes += re * re + im * im;
             lower_re = re;
             lower_im = im;
         }
         store(re, &mut pulse.re, first);
         store(im, &mut pulse.im, first);
     }
-    let between = Complex32::new(between_re.reduce_sum(), between_im.reduce_sum());
+    let between = Complex32::new(between_re.reduce_sum(), between_im.reduce_sum())
+        / (votes.reduce_sum() + 1e-20);
     (delay.reduce_sum() / (weight.reduce_sum() + 1e-20), between * Complex32::cis(-pulse.phase))
 }

@@ -143,16 +143,6 @@ pub fn exp2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
     series * ((whole.to_int::<Ints<S>>() + 127) << 23).bitcast::<Floats<S>>()
 }
 
-/// [`fast_log2`] of each.
-#[inline(always)]
-pub fn log2_each<S: Simd>(x: Floats<S>) -> Floats<S> {
-    let exponent = (x.bitcast::<Ints<S>>() - HALF_ROOT_BITS) >> 23;
-    let mantissa = (x.bitcast::<Ints<S>>() - (exponent << 23)).bitcast::<Floats<S>>();
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    (s * (2.0 / LN_2))
-        .mul_add(polynomial(s * s, [1.0, 1.0 / 3.0, 0.2]), exponent.to_float::<Floats<S>>())
-}
-
 /// The constant term comes first.
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(x: Floats<S>, coefficients: [f32; N]) -> Floats<S> {
@@ -195,10 +185,6 @@ mod tests {
                 let (sin, cos) = sin_cos_each(splat(simd, turns));
                 (sin[0], cos[0], exp2_each(splat(simd, 9.0 * turns))[0])
             });
-            assert!(
-                (vectorised!(|simd| log2_each(splat(simd, power))[0]) - 9.0 * turns).abs() < 3e-5,
-                "{turns}"
-            );
             let exact = (TAU * turns).sin_cos();
             assert!((power / (9.0 * turns).exp2() - 1.0).abs() < 1e-5, "{turns}");
             assert!((sin - exact.0).hypot(cos - exact.1) < 1e-5, "{turns}");

@@ -21,8 +21,9 @@ pub use crate::editor::harness::TestHarness;
 pub use crate::files::audio::AudioReader;
 pub use crate::files::output::Output;
 pub use crate::offline::singer::{demo_phrase, sing};
-pub use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
+pub use crate::synthesis::harmonic_map::HarmonicMap;
 pub use crate::synthesis::shifter::Shifter;
+pub use crate::synthesis::voice_phase::VoicePhase;
 
 /// An engine as the plugin runs it while its editor is open.
 #[cfg(feature = "plugin")]

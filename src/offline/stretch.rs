@@ -11,9 +11,10 @@ use crate::analysis::frame::{FrameGeometry, Spectrum};
 use crate::dsp::fft::Fft;
 use crate::dsp::random::Random;
 use crate::records::Shift;
-use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
+use crate::synthesis::harmonic_map::HarmonicMap;
 use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
+use crate::synthesis::voice_phase::VoicePhase;
 
 /// Noise is read from fully scattered places once the factor is an eighth from 1.
 const SCATTER_PER_FACTOR: f64 = 8.0;

@@ -18,9 +18,10 @@ use crate::records::HarmonyDecision;
 use crate::records::Shift;
 use crate::records::{MAX_SINGERS, Variation};
 use crate::settings::MAX_TIME_DRIFT_MS;
-use crate::synthesis::harmonic_map::{BandGains, HarmonicMap, VoicePhase};
+use crate::synthesis::harmonic_map::{BandGains, HarmonicMap};
 use crate::synthesis::overlap::OverlapAdd;
 use crate::synthesis::shifter::Shifter;
+use crate::synthesis::voice_phase::VoicePhase;
 
 /// Each singer but the first comes in late by some time in this range, drawn anew after each pause.
 pub const LATENESS_S: Range<f32> = 0.006..0.036;

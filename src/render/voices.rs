@@ -7,9 +7,10 @@ use crate::analysis::frame::Spectrum;
 use crate::dsp::fft::Fft;
 use crate::records::Shift;
 use crate::settings::HARMONY_VOICES;
-use crate::synthesis::harmonic_map::{HarmonicMap, VoicePhase};
+use crate::synthesis::harmonic_map::HarmonicMap;
 use crate::synthesis::overlap::{OverlapAdd, fill_rise};
 use crate::synthesis::shifter::Shifter;
+use crate::synthesis::voice_phase::VoicePhase;
 
 /// One channel of the lead.
 struct LeadChannel {

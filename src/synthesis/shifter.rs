@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! shifted[b] = Σ over m of  weight · (re[m] + j im[m]) · spectrum(source[m] · spacing + b − centre)
-//! weight     = clamp(spacing / 2 + ½ − |b − centre|, 0, 1)
+//! weight     = clamp(width[m] · spacing / 2 + ½ − |b − centre|, 0, 1)
 //! ```
 //!
 //! The spectrum is read between bins by a cubic. After the inverse FFT, the analysis window is divided out.
@@ -34,13 +34,21 @@ struct Moves {
     from: [u32; MAX_OUTPUT_HARMONICS],
     /// The band's centre, in bins from `to`.
     centre: [f32; MAX_OUTPUT_HARMONICS],
+    /// Bins from the centre to where the band has faded out.
+    reach: [f32; MAX_OUTPUT_HARMONICS],
     /// The weights of the cubic that reads between bins.
     taps: [[f32; MAX_OUTPUT_HARMONICS]; 4],
 }
 
 impl Shifter {
     pub fn new(fft: &Fft) -> Self {
-        let moves = Moves { to: [0; _], from: [0; _], centre: [0.0; _], taps: [[0.0; _]; _] };
+        let moves = Moves {
+            to: [0; _],
+            from: [0; _],
+            centre: [0.0; _],
+            reach: [0.0; _],
+            taps: [[0.0; _]; _],
+        };
         Self {
             shifted: Spectrum::new(fft.largest_size()),
             moves: moves.into(),
@@ -100,9 +108,11 @@ fn keep_outside<S: Simd>(
 }
 
 #[inline(always)]
-fn plan_moves(map: &HarmonicMap, count: usize, spacing: f32, reach: f32, moves: &mut Moves) {
+fn plan_moves(map: &HarmonicMap, count: usize, spacing: f32, moves: &mut Moves) {
     for m in 0..count.next_multiple_of(LANES).min(MAX_OUTPUT_HARMONICS) {
         let place = m as i32 as f32 * map.ratio;
+        let reach = 0.5 * spacing * map.width[m] + 0.5;
+        moves.reach[m] = reach;
         let first = round_split(place * spacing - reach + 0.5).0;
         let (whole, rest) = round_split((map.source[m] - place) * spacing - 0.5);
         moves.centre[m] = place * spacing - first as f32;
@@ -124,15 +134,14 @@ fn move_bands<S: Simd>(
     out: &mut Spectrum,
 ) {
     let spacing = geometry.spacing;
-    let reach = 0.5 * spacing + 0.5;
     let count = (map.harmonics + 1).min(MAX_OUTPUT_HARMONICS);
-    plan_moves(map, count, spacing, reach, moves);
+    plan_moves(map, count, spacing, moves);
     let room = spectrum.re.len().min(out.re.len());
     let re = &spectrum.re[..room];
     let im = &spectrum.im[..room];
     let out_re = &mut out.re[..room];
     let out_im = &mut out.im[..room];
-    for offset in (0..spacing as u32 + 2).step_by(LANES) {
+    for offset in (0..(spacing * map.widest) as u32 + 2).step_by(LANES) {
         for first in 1..PASSES + 1 {
             for m in (first..count).step_by(PASSES) {
                 let from = moves.from[m].wrapping_add(offset) as usize;
@@ -142,7 +151,8 @@ fn move_bands<S: Simd>(
                         [moves.taps[0][m], moves.taps[1][m], moves.taps[2][m], moves.taps[3][m]];
                     let re = read_between(simd, &re[from..], taps);
                     let im = read_between(simd, &im[from..], taps);
-                    let weights = band_weights(simd, moves.centre[m] - offset as f32, reach);
+                    let weights =
+                        band_weights(simd, moves.centre[m] - offset as f32, moves.reach[m]);
                     let turned_re = re.mul_sub(map.re[m], im * map.im[m]);
                     let turned_im = re.mul_add(map.im[m], im * map.re[m]);
                     store(weights.mul_add(turned_re, load(simd, out_re, to)), out_re, to);
@@ -185,7 +195,7 @@ mod tests {
     use crate::offline::singer::{demo_phrase, sing};
     use crate::records::Shift;
     use crate::settings::Mode;
-    use crate::synthesis::harmonic_map::VoicePhase;
+    use crate::synthesis::voice_phase::VoicePhase;
 
     /// One bin at a time.
     fn move_bands_plainly(
@@ -197,7 +207,9 @@ mod tests {
         for m in 1..=map.harmonics {
             let centre = m as f32 * map.ratio * geometry.spacing;
             for (bin, out) in out.iter_mut().enumerate() {
-                let weight = (0.5 * geometry.spacing + 0.5 - (bin as f32 - centre).abs()).min(1.0);
+                let weight = (0.5 * geometry.spacing * map.width[m] + 0.5
+                    - (bin as f32 - centre).abs())
+                .min(1.0);
                 if weight > 0.0 {
                     let place =
                         MARGIN as f32 + map.source[m] * geometry.spacing + bin as f32 - centre;

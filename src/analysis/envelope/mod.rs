@@ -6,7 +6,7 @@ pub mod true_envelope;
 use crate::analysis::LOWEST_HZ;
 use crate::analysis::frame::{FrameGeometry, MARGIN, Spectrum, TOP_HZ, band_weights};
 use crate::dsp::interpolate::spline;
-use crate::dsp::math::{approach, fast_log2, lerp, lesser, log2_each};
+use crate::dsp::math::{approach, fast_log2, lerp, lesser};
 use crate::dsp::simd::*;
 
 /// The bands of the lowest pitch, with room for the spline to read past the last.
@@ -28,6 +28,8 @@ pub struct Envelope {
     pub noise: [f32; MAX_HARMONICS],
     /// The recent mean of that.
     lasting_noise: [f32; MAX_HARMONICS],
+    /// The least lasting noise of each band and its neighbours. A weak band beside a strong harmonic only seems noisy.
+    breath: [f32; MAX_HARMONICS],
     pub total_energy: f32,
     harmonics: usize,
     /// log₂ of the amplitude, with `resolution` points to a harmonic.
@@ -47,6 +49,7 @@ impl Default for Envelope {
             noise: [0.0; MAX_HARMONICS],
             onwards: [0.0; MAX_HARMONICS],
             lasting_noise: [0.0; MAX_HARMONICS],
+            breath: [0.0; MAX_HARMONICS],
             total_energy: 0.0,
             harmonics: 1,
         }
@@ -77,6 +80,11 @@ impl Envelope {
             *lasting = lerp(*lasting, *noise + 1e-9, share);
             *noise = lesser(*noise, *lasting);
         }
+        let lasting = &self.lasting_noise[..=self.harmonics];
+        for (breath, near) in self.breath[1..].iter_mut().zip(lasting.windows(3)) {
+            *breath = lesser(lesser(near[0], near[1]), near[2]);
+        }
+        self.breath[self.harmonics] = lasting[self.harmonics];
     }
 
     /// Hands the curve to another model to draw.
@@ -91,12 +99,12 @@ impl Envelope {
         self.total_energy - self.onwards[harmonic + 1]
     }
 
-    /// log₂ of the RMS amplitude of the bands within `reach` of each of `places`.
+    /// The mean energy of the bands within `reach` of each of `places`.
     #[inline(always)]
-    pub fn mean_level<S: Simd>(&self, places: Floats<S>, reach: f32) -> Floats<S> {
+    pub fn mean_energy<S: Simd>(&self, places: Floats<S>, reach: f32) -> Floats<S> {
         let ends = (places + (reach + 0.5)).min(self.harmonics as f32 + 1.0);
         let energy = self.energy_above((ends - 2.0 * reach).max(0.0)) - self.energy_above(ends);
-        log2_each(energy.max(0.0).mul_add(0.5 / reach, self.floor())) * 0.5
+        energy.max(0.0) * (0.5 / reach)
     }
 
     /// The energy above the lower edge of each of these bands, which may be fractional.
@@ -120,15 +128,17 @@ impl Envelope {
         self.curve[(harmonic * self.resolution).min(CURVE_POINTS - 1)]
     }
 
-    /// The level, the energy and the share of noise of these harmonics' bands.
+    /// [`Self::level`] of each.
+    #[inline(always)]
+    pub fn levels<S: Simd>(&self, harmonics: Ints<S>) -> Floats<S> {
+        Gather::new(harmonics * self.resolution as i32).read(&self.curve)
+    }
+
+    /// The energy of these harmonics' bands, their share of noise, and their share of breath.
     #[inline(always)]
     pub fn bands<S: Simd>(&self, harmonics: Ints<S>) -> [Floats<S>; 3] {
         let bands = Gather::new(harmonics);
-        let level = match self.resolution {
-            1 => bands.read(&self.curve),
-            points => Gather::new(harmonics * points as i32).read(&self.curve),
-        };
-        [level, bands.read(&self.energy), bands.read(&self.noise)]
+        [bands.read(&self.energy), bands.read(&self.noise), bands.read(&self.breath)]
     }
 
     /// The level at `places`, which are fractional harmonic numbers. It stays level past the first and the last.

@@ -1,6 +1,7 @@
 mod automation;
 mod backing;
 mod choir;
+mod clean;
 mod correction;
 mod expression;
 mod following;
