@@ -17,8 +17,8 @@ use crate::music::hz_to_pitch;
 use crate::music::scale::Scale;
 use crate::offline::listener::{ListenedHop, Listener};
 use crate::offline::singer::{DemoNote, demo_phrase, sing, starts_s};
+use crate::settings::Settings;
 use crate::settings::patch::Patch;
-use crate::settings::{NoteChoice, Settings};
 use crate::take::Take;
 use crate::take::build::Builder;
 use crate::take::capture::TakeRecorder;
@@ -51,8 +51,6 @@ impl Demo {
         let before = sing(&notes, RATE_HZ);
         let mut settings = Settings {
             scale: Scale::Major,
-            // This singer misses each note at random, so there is no drift to follow.
-            note_choice: NoteChoice::Nearest,
             look_ahead: true,
             hear_chords: true,
             pitch_drift_cents: 5.0,
