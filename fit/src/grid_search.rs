@@ -48,6 +48,7 @@ pub struct Search<'a, C, F> {
     loss: fn(&[F]) -> f32,
     /// A move must lower the loss by this much, so that the search does not chase single notes.
     least_gain: f32,
+    is_across_folds: bool,
     /// The folds' searches try many of the same constants.
     measured: Vec<(C, [F; FOLDS])>,
 }
@@ -59,7 +60,12 @@ impl<'a, C: Copy + PartialEq, F: Clone> Search<'a, C, F> {
         loss: fn(&[F]) -> f32,
         least_gain: f32,
     ) -> Self {
-        Self { axes, measure, loss, least_gain, measured: Vec::new() }
+        Self { axes, measure, loss, least_gain, is_across_folds: false, measured: Vec::new() }
+    }
+
+    /// Takes a move only if its gain holds with any one fold left out.
+    pub fn across_folds(self) -> Self {
+        Self { is_across_folds: true, ..self }
     }
 
     /// The best constants for all the folds.
@@ -108,6 +114,18 @@ impl<'a, C: Copy + PartialEq, F: Clone> Search<'a, C, F> {
         (self.loss)(&figures)
     }
 
+    fn folds_agree(&mut self, from: &C, to: &C, held_out: Option<usize>) -> bool {
+        let figures = [from, to].map(|params| self.figures(params));
+        let seen = (0..FOLDS).filter(|&fold| Some(fold) != held_out);
+        seen.clone().all(|left_out| {
+            let [before, after] = figures.each_ref().map(|figures| {
+                let rest = seen.clone().filter(|&fold| fold != left_out);
+                (self.loss)(&rest.map(|fold| figures[fold].clone()).collect::<Vec<_>>())
+            });
+            after <= before
+        })
+    }
+
     fn descend(&mut self, start: C, held_out: Option<usize>) -> C {
         let mut best = start;
         for stride in STRIDES {
@@ -128,7 +146,9 @@ impl<'a, C: Copy + PartialEq, F: Clone> Search<'a, C, F> {
             // Rounded, so that the file that is written is easy to read.
             *value = (exact * 1e4).round() / 1e4;
             let loss = self.loss_without(&moved, held_out);
-            if loss < to_beat {
+            if loss < to_beat
+                && (!self.is_across_folds || self.folds_agree(&from, &moved, held_out))
+            {
                 best = moved;
                 to_beat = loss;
             }
@@ -166,5 +186,15 @@ mod tests {
         let mut search = Search::new(&axes, &measure, |folds| folds.iter().sum(), 0.01);
         assert_eq!(search.choose(Params { value: 5.0 }), Params { value: 2.0 });
         assert_eq!(search.cross_validate(Params { value: 5.0 }), [9.0, 9.0, 36.0]);
+    }
+
+    #[test]
+    fn one_fold_alone_cannot_move_a_constant() {
+        let measure =
+            |params: &Params| [0.0, 0.0, 6.0].map(|best: f32| (params.value - best).powi(2));
+        let axes: [Axis<Params>; 1] = [axis!(value, 0.0..=10.0, 1.0)];
+        let mut search =
+            Search::new(&axes, &measure, |folds| folds.iter().sum(), 0.01).across_folds();
+        assert_eq!(search.choose(Params { value: 0.0 }), Params { value: 0.0 });
     }
 }

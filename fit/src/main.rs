@@ -2,6 +2,7 @@
 
 mod adam;
 mod centre;
+mod chords;
 mod data;
 #[cfg(test)]
 mod finite_differences;
@@ -22,6 +23,7 @@ type Fit = fn(&Path) -> Result<()>;
 /// In order. Each uses the built-in weights of those before it, so `cargo xtask fit` builds again between them.
 const MODELS: &[(&str, Fit)] = &[
     ("tracker", tracker::fit),
+    ("chords", chords::fit),
     ("centre", centre::fit),
     ("note_finder", note_finder::fit),
     ("tunes", meant::count_steps),

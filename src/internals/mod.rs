@@ -106,6 +106,17 @@ pub mod take {
     pub use crate::take::plan::PlannedTake;
 }
 
+/// What it takes to fit the chord listener.
+pub mod chords {
+    pub use crate::analysis::chroma::chooser::ChordChooser;
+    pub use crate::analysis::chroma::folder::ChromaFolder;
+    pub use crate::analysis::chroma::frames::{FRAME_S, NoteFrames, NoteSpectrum};
+    pub use crate::analysis::chroma::params::*;
+    pub use crate::analysis::chroma::path::ChordPath;
+    pub use crate::analysis::chroma::templates::Templates;
+    pub use crate::music::chord::ChordName;
+}
+
 /// What it takes to fit the pitch tracker, and to measure it.
 pub mod tracking {
     pub use crate::analysis::pitch::fingerprint::fingerprint;

@@ -39,7 +39,17 @@ pub fn soak() -> Result<()> {
 /// Each step is built anew, because it runs on the weights that the one before has made.
 pub fn fit(folder: &Path, chosen: &[&str]) -> Result<()> {
     let steps = if chosen.is_empty() {
-        &["tracker", "centre", "note_finder", "tunes", "meant", "follower", "report", "parts"]
+        &[
+            "tracker",
+            "chords",
+            "centre",
+            "note_finder",
+            "tunes",
+            "meant",
+            "follower",
+            "report",
+            "parts",
+        ]
     } else {
         chosen
     };

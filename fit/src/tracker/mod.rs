@@ -3,14 +3,14 @@
 //! Their inputs depend on their own earlier decisions. So the fit goes in rounds: the tracker runs through
 //! new scenes with the weights so far, and then learns from the situations that it got itself into.
 
-mod dice;
+pub mod dice;
 mod examples;
 #[cfg(test)]
 mod gradient_tests;
 mod gradients;
 mod labels;
-mod scene;
-mod signal;
+pub mod scene;
+pub mod signal;
 mod singer;
 
 use std::ops::Range;

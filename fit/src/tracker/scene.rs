@@ -11,6 +11,7 @@ use super::labels::{Label, STEP_S, label, label_between};
 use super::signal::{add, convolve, resample, rms, shelve};
 use super::singer::sing;
 use crate::data::{read_audio, recordings};
+use crate::grid_search::FOLDS;
 
 /// Long enough for the tracker to learn a singer's level, and then to be wrong about it.
 const SCENE_S: f32 = 10.0;
@@ -21,6 +22,7 @@ const DIRECT_S: f32 = 0.003;
 /// A room's response is cut off here.
 const LONGEST_ROOM_S: f32 = 1.5;
 
+#[derive(Clone)]
 struct Recording {
     samples: Vec<f32>,
     rate_hz: f32,
@@ -32,8 +34,11 @@ pub struct Material {
     speech: Vec<Recording>,
     music: Vec<Recording>,
     noise: Vec<Recording>,
-    rooms: Vec<Recording>,
+    rooms: Rooms,
 }
+
+/// Impulse responses.
+pub struct Rooms(Vec<Recording>);
 
 pub struct Scene {
     pub is_speech: bool,
@@ -42,29 +47,59 @@ pub struct Scene {
     labels: Vec<Label>,
 }
 
+/// The recordings in `folder` whose names are `wanted`. Voices are labelled.
+fn read(folder: &Path, is_voice: bool, wanted: fn(&str) -> bool) -> Result<Vec<Recording>> {
+    let mut found = Vec::new();
+    for path in recordings(folder)? {
+        if wanted(&path.file_name().unwrap_or_default().to_string_lossy()) {
+            let (samples, rate_hz) = read_audio(&path)?;
+            let labels = if is_voice { label(&samples, rate_hz) } else { Vec::new() };
+            found.push(Recording { samples, rate_hz, labels });
+        }
+    }
+    anyhow::ensure!(
+        found.len() >= FOLDS,
+        "{} needs at least {FOLDS} of each kind of recording: see docs/methods.md",
+        folder.display()
+    );
+    Ok(found)
+}
+
+/// No two folds share a recording.
+fn fold_of(all: &[Recording], fold: usize) -> Vec<Recording> {
+    all.iter().skip(fold).step_by(FOLDS).cloned().collect()
+}
+
+impl Rooms {
+    pub fn read(folder: &Path) -> Result<Self> {
+        read(&folder.join("rooms"), false, |_| true).map(Self)
+    }
+
+    pub fn fold(&self, fold: usize) -> Self {
+        Self(fold_of(&self.0, fold))
+    }
+
+    /// `level` is the RMS of `samples`.
+    pub fn add(&self, dice: &mut Dice, samples: &mut [f32], rate_hz: f32, level: f32) {
+        let room = dice.pick(&self.0);
+        let loudest = peak(&room.samples);
+        let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
+        let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
+        let mut tail = resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
+        tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
+        let echoes = convolve(samples, &tail);
+        add(samples, &echoes, level * dice.gain(-14.0, -2.0));
+    }
+}
+
 impl Material {
     pub fn read(folder: &Path) -> Result<Self> {
-        let read = |name: &str, is_voice: bool, wanted: fn(&str) -> bool| {
-            let mut found = Vec::new();
-            for path in recordings(&folder.join(name))? {
-                if wanted(&path.file_name().unwrap_or_default().to_string_lossy()) {
-                    let (samples, rate_hz) = read_audio(&path)?;
-                    let labels = if is_voice { label(&samples, rate_hz) } else { Vec::new() };
-                    found.push(Recording { samples, rate_hz, labels });
-                }
-            }
-            anyhow::ensure!(
-                !found.is_empty(),
-                "{name}/ lacks a kind of recording: see docs/methods.md"
-            );
-            Ok(found)
-        };
         Ok(Self {
-            singing: read("singing", true, |_| true)?,
-            speech: read("speech", true, |_| true)?,
-            music: read("noise", false, |name| name.starts_with("music"))?,
-            noise: read("noise", false, |name| !name.starts_with("music"))?,
-            rooms: read("rooms", false, |_| true)?,
+            singing: read(&folder.join("singing"), true, |_| true)?,
+            speech: read(&folder.join("speech"), true, |_| true)?,
+            music: read(&folder.join("noise"), false, |name| name.starts_with("music"))?,
+            noise: read(&folder.join("noise"), false, |name| !name.starts_with("music"))?,
+            rooms: Rooms::read(folder)?,
         })
     }
 
@@ -108,7 +143,7 @@ impl Material {
         // The main trouble is a room, a band or noise. The others sometimes join it.
         let kind = dice.between(0.0, 1.0);
         if kind < 0.5 || dice.chance(0.1) {
-            self.add_room(dice, scene, level);
+            self.rooms.add(dice, &mut scene.samples, rate_hz, level);
         }
         if (0.5..0.8).contains(&kind) {
             self.add_bleed(dice, scene, level);
@@ -131,19 +166,6 @@ impl Material {
                 (0..length).map(|n| (drive * (step * n as f32).sin() + offset).clamp(-1.0, 1.0));
             add(&mut scene.samples, &hum.collect::<Vec<_>>(), level * dice.gain(-35.0, -13.0));
         }
-    }
-
-    /// `level` is the RMS of the voice.
-    fn add_room(&self, dice: &mut Dice, scene: &mut Scene, level: f32) {
-        let rate_hz = scene.rate_hz;
-        let room = dice.pick(&self.rooms);
-        let loudest = peak(&room.samples);
-        let start = room.samples.iter().position(|sample| sample.abs() == loudest).unwrap_or(0);
-        let step = room.rate_hz / rate_hz * dice.scale(0.8, 1.25);
-        let mut tail = resample(&room.samples, start, step, (LONGEST_ROOM_S * rate_hz) as usize);
-        tail.iter_mut().take((DIRECT_S * rate_hz) as usize).for_each(|sample| *sample = 0.0);
-        let echoes = convolve(&scene.samples, &tail);
-        add(&mut scene.samples, &echoes, level * dice.gain(-14.0, -2.0));
     }
 
     /// One or two pieces of music, and sometimes another singer. `level` is the RMS of the voice.

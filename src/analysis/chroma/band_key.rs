@@ -51,8 +51,10 @@ impl BandKey {
                 .iter_mut()
                 .for_each(|time_s| *time_s = kept * *time_s + 1e-9);
         }
-        if let Some(is_minor) = is_minor(chord) {
-            self.triads_s[usize::from(is_minor)][chord.root as usize] += step_s;
+        for (minor, triads_s) in [false, true].into_iter().zip(&mut self.triads_s) {
+            if is_tonic(chord, Tonality { key: chord.root, minor }) {
+                triads_s[chord.root as usize] += step_s;
+            }
         }
         self.estimate()
     }
@@ -88,6 +90,11 @@ fn is_minor(chord: ChordName) -> Option<bool> {
     }
 }
 
+/// A power chord has no third, so it takes the key's.
+fn is_tonic(chord: ChordName, key: Tonality) -> bool {
+    chord.root == key.key && (chord.kind == Chord::Power || is_minor(chord) == Some(key.minor))
+}
+
 /// `tonic` is that of the major scale.
 fn odds_in_key(chord: ChordName, tonic: i32) -> f32 {
     let degree = Key::of(chord.root as i32 - tonic) as usize;
@@ -111,10 +118,8 @@ pub fn log_odds_in_each_key(chord: ChordName, held_s: f32) -> [f32; 12] {
 pub fn name_scale(tonic: usize, chords: impl Iterator<Item = (ChordName, f32)>) -> Tonality {
     let major = Tonality { key: Key::of(tonic as i32), minor: false };
     let minor = Tonality { key: Key::of((tonic + RELATIVE_MINOR_SEMITONES) as i32), minor: true };
-    let lead_s = chords.map(|(chord, held_s)| match is_minor(chord) {
-        Some(true) if chord.root == minor.key => held_s,
-        Some(false) if chord.root == major.key => -held_s,
-        _ => 0.0,
+    let lead_s = chords.map(|(chord, held_s)| {
+        held_s * (f32::from(is_tonic(chord, minor)) - f32::from(is_tonic(chord, major)))
     });
     if lead_s.sum::<f32>() > 0.0 { minor } else { major }
 }

@@ -1,13 +1,14 @@
-//! Chroma: how strongly each of the twelve notes sounds, from the peaks of the spectrum.
+//! The band's spectrum, frame by frame: its peaks, sorted into notes at the tuning that they point to.
 
 use std::f32::consts::{PI, TAU};
 use std::ops::Range;
 
+use super::gate::Partials;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::fft::{Complex32, Fft};
 use crate::dsp::history::SampleHistory;
 use crate::dsp::interpolate::parabola_peak;
-use crate::dsp::math::{approach, lerp, mean_square};
+use crate::dsp::math::{approach, lerp, mean_square, peak};
 use crate::dsp::window::leaning_hann;
 use crate::music::hz_to_pitch;
 
@@ -27,11 +28,16 @@ const FLOOR_BINS: usize = 30;
 /// Peaks are raised to this power, so that one loud note does not hide the rest of its chord.
 const COMPRESSION: f32 = 0.42;
 /// Notes fade in across these pitches, above the rumble.
-const FADE_IN_PITCHES: Range<f32> = 35.0..47.0;
-/// Notes fade out across these pitches, where peaks are mostly harmonics.
-const FADE_OUT_PITCHES: Range<f32> = 66.0..90.0;
-/// The bass fades out across these pitches.
-const BASS_FADE_PITCHES: Range<f32> = 43.0..57.0;
+pub const FADE_IN_PITCHES: Range<f32> = 35.0..47.0;
+/// No higher peak is heard.
+pub const TOP_PITCH: f32 = 90.0;
+/// Distortion puts a tone an octave under a guitar's power chord, and so down to here. Its fifth harmonic is no third.
+pub const LOWEST_NOTE: usize = 28;
+pub const NOTES: usize = TOP_PITCH as usize - LOWEST_NOTE;
+/// Across these multiples of the mean about it, a peak goes from noise to a partial.
+const PARTIAL_HEIGHTS: Range<f32> = 1.8..2.8;
+/// A peak under this share of the highest (-34 dB) is no partial.
+const FAINTEST_PARTIAL: f32 = 0.02;
 /// Instruments keep their tuning, so it is a long mean.
 const TUNING_HALF_LIFE_S: f32 = 10.0;
 /// The offset may pass a quarter tone by this much before the notes are named anew.
@@ -45,16 +51,22 @@ const PITCHED: Range<f32> = 0.15..0.26;
 /// Of the mean that smooths how near the peaks lie to notes.
 const PITCHED_HALF_LIFE_S: f32 = 0.08;
 
-/// From C up.
-#[derive(Clone, Copy)]
-pub struct Chroma {
-    pub notes: [f32; 12],
-    pub bass: [f32; 12],
-    /// From 0 to 1.
+pub struct NoteSpectrum {
+    /// From [`LOWEST_NOTE`] up.
+    pub strengths: [f32; NOTES],
+    pub partials: Partials,
+    /// From 0 to 1. It is low in noise, and in a chord that is dying.
     pub liveliness: f32,
 }
 
-pub struct ChromaFrames {
+struct Peak {
+    pitch: f32,
+    strength: f32,
+    /// From 0 for what may be noise, to 1 for a partial.
+    prominence: f32,
+}
+
+pub struct NoteFrames {
     input: SampleHistory,
     decimator: Decimator,
     decimated: SampleHistory,
@@ -71,16 +83,16 @@ pub struct ChromaFrames {
     pitchedness: f32,
 }
 
-fn fade(value: f32, across: Range<f32>) -> f32 {
+pub fn fade(value: f32, across: Range<f32>) -> f32 {
     ((value - across.start) / (across.end - across.start)).clamp(0.0, 1.0)
 }
 
-impl ChromaFrames {
+impl NoteFrames {
     pub fn new(input_rate_hz: f32, longest_hop: usize) -> Self {
         let factor = (input_rate_hz / RATE_HZ).round().max(1.0);
         let rate_hz = input_rate_hz / factor;
         let length = (WINDOW_S * rate_hz) as usize;
-        let top_bin = crate::music::pitch_to_hz(FADE_OUT_PITCHES.end) / rate_hz * FFT_SIZE as f32;
+        let top_bin = crate::music::pitch_to_hz(TOP_PITCH) / rate_hz * FFT_SIZE as f32;
         Self {
             // With room for the decimator's filter.
             input: SampleHistory::new(longest_hop + 16 * factor as usize),
@@ -115,7 +127,7 @@ impl ChromaFrames {
     }
 
     /// Takes one hop, and gives a frame if one is due.
-    pub fn hear(&mut self, samples: &[f32]) -> Option<Chroma> {
+    pub fn hear(&mut self, samples: &[f32]) -> Option<NoteSpectrum> {
         self.input.push(samples);
         self.waiting +=
             self.decimator.run(self.input.all(), samples.len(), &mut self.decimated).len() as f32;
@@ -125,12 +137,12 @@ impl ChromaFrames {
         })
     }
 
-    fn frame(&mut self) -> Chroma {
+    fn frame(&mut self) -> NoteSpectrum {
         self.transform();
         self.follow_tuning();
-        let mut chroma = self.fold_peaks();
-        chroma.liveliness = self.follow_power() * fade(self.pitchedness, PITCHED);
-        chroma
+        let mut spectrum = self.sort_peaks();
+        spectrum.liveliness = self.follow_power() * fade(self.pitchedness, PITCHED);
+        spectrum
     }
 
     fn transform(&mut self) {
@@ -155,7 +167,7 @@ impl ChromaFrames {
 
     fn follow_tuning(&mut self) {
         self.tuning = self.tuning * (1.0 - approach(FRAME_S, TUNING_HALF_LIFE_S)) + 1e-20;
-        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
+        for Peak { pitch, strength, .. } in peaks(&self.magnitudes, self.rate_hz) {
             self.tuning += Complex32::from_polar(
                 strength * strength * fade(pitch, FADE_IN_PITCHES),
                 TAU * pitch.fract(),
@@ -169,33 +181,39 @@ impl ChromaFrames {
     }
 
     /// Also follows how near the peaks lie to notes.
-    fn fold_peaks(&mut self) -> Chroma {
-        let mut chroma = Chroma { notes: [0.0; 12], bass: [0.0; 12], liveliness: 1.0 };
+    fn sort_peaks(&mut self) -> NoteSpectrum {
+        let mut spectrum = NoteSpectrum {
+            strengths: [0.0; NOTES],
+            partials: Partials::default(),
+            liveliness: 1.0,
+        };
         let mut on_notes = 0.0;
         let mut total = 1e-20;
-        for (pitch, strength) in peaks(&self.magnitudes, self.rate_hz) {
+        for Peak { pitch, strength, prominence } in peaks(&self.magnitudes, self.rate_hz) {
             let note = (pitch - self.offset).round();
             let nearness = (PI * (pitch - self.offset - note)).cos().powi(2);
-            on_notes += strength * strength * nearness;
-            total += strength * strength;
-            let class = note as usize % 12;
-            let strength = strength * nearness;
-            chroma.notes[class] +=
-                strength * fade(note, FADE_IN_PITCHES) * (1.0 - fade(note, FADE_OUT_PITCHES));
-            chroma.bass[class] += strength * (1.0 - fade(note, BASS_FADE_PITCHES));
+            if let Some(sum) = spectrum.strengths.get_mut((note as usize).wrapping_sub(LOWEST_NOTE))
+            {
+                *sum += strength * nearness;
+            }
+            if pitch >= FADE_IN_PITCHES.start + 0.5 {
+                on_notes += strength * strength * nearness;
+                total += strength * strength;
+                spectrum.partials.count += prominence;
+                spectrum.partials.in_tune += prominence * (2.0 * nearness - 1.0);
+            }
         }
         self.pitchedness = lerp(
             self.pitchedness,
             2.0 * on_notes / total - 1.0,
             approach(FRAME_S, PITCHED_HALF_LIFE_S),
         );
-
-        chroma
+        spectrum
     }
 }
 
-/// The pitch and the strength of each.
-fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = (f32, f32)> {
+fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = Peak> {
+    let faintest = FAINTEST_PARTIAL * peak(magnitudes);
     let tops = magnitudes
         .array_windows()
         .enumerate()
@@ -203,13 +221,18 @@ fn peaks(magnitudes: &[f32], rate_hz: f32) -> impl Iterator<Item = (f32, f32)> {
     tops.filter_map(move |(n, &[below, at, above])| {
         let about = &magnitudes
             [(n + 1).saturating_sub(FLOOR_BINS)..magnitudes.len().min(n + 2 + FLOOR_BINS)];
-        let excess = at - FLOOR * about.iter().sum::<f32>() / about.len() as f32;
+        let mean = about.iter().sum::<f32>() / about.len() as f32;
+        let excess = at - FLOOR * mean;
         if excess <= 0.0 {
             return None;
         }
         let bin = (n + 1) as f32 + parabola_peak(below.ln(), at.ln(), above.ln()).0;
         let pitch = hz_to_pitch(bin * rate_hz / FFT_SIZE as f32);
-        let is_heard = (FADE_IN_PITCHES.start + 0.5..FADE_OUT_PITCHES.end).contains(&pitch);
-        is_heard.then(|| (pitch, excess.powf(COMPRESSION)))
+        let is_heard = (LOWEST_NOTE as f32 - 0.5..TOP_PITCH).contains(&pitch);
+        is_heard.then(|| Peak {
+            pitch,
+            strength: excess.powf(COMPRESSION),
+            prominence: f32::from(at > faintest) * fade(at / mean, PARTIAL_HEIGHTS),
+        })
     })
 }

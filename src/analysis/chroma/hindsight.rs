@@ -2,15 +2,12 @@
 
 use std::ops::Range;
 
-use super::chords::{CHORDS, Fits, Templates, best_of, name_of};
 use super::listener::{BandFrame, LONGEST_REST_S};
+use super::path::{ChordPath, FRAME_LAG_S};
+use super::templates::Templates;
 use crate::music::chord::ChordName;
 use crate::music::key_finder::Tonality;
 
-/// For a Viterbi path: what a change of chord costs, against the fits summed over frames.
-const COST_OF_A_CHANGE: f32 = 3.0;
-/// From the end of a frame back to the change that it shows.
-const FRAME_LAG_S: f64 = 0.1;
 /// A key counts once it has been heard for this long.
 pub const LASTING_KEY_S: f64 = 12.0;
 /// A key began this long before it was heard.
@@ -19,42 +16,20 @@ const KEY_LAG_S: f64 = 4.0;
 /// In seconds. `None` is no chord.
 pub type ChordSpans = Vec<(Range<f64>, Option<ChordName>)>;
 
-/// What it takes to trace the best path back through one frame.
-struct Trace {
-    time_s: f64,
-    /// The chord that the best path was on in the frame before.
-    best_before: u8,
-    /// A bit for each chord whose path came from that one, and not from itself.
-    changed: u128,
-    is_clear: bool,
-}
-
+#[derive(Default)]
 pub struct BandRecord {
     templates: Templates,
-    scores: [f32; CHORDS],
-    traces: Vec<Trace>,
+    path: ChordPath,
     /// Each change of key, as it was heard.
     keys: Vec<(f64, Tonality)>,
     /// By how much the band is tuned sharp, once it has played a clear chord.
     pub offset_semitones: Option<f32>,
 }
 
-impl Default for BandRecord {
-    fn default() -> Self {
-        Self {
-            templates: Templates::default(),
-            scores: [0.0; CHORDS],
-            traces: Vec::new(),
-            keys: Vec::new(),
-            offset_semitones: None,
-        }
-    }
-}
-
 impl BandRecord {
     /// `end_s` is the time of the frame's last sample.
     pub fn push(&mut self, end_s: f64, frame: &BandFrame) {
-        self.extend_paths(end_s - FRAME_LAG_S, &self.templates.fit(&frame.chroma));
+        self.path.push(end_s, &self.templates.fit(&frame.chroma));
         self.offset_semitones = frame.offset_semitones.or(self.offset_semitones);
         let Some(key) = frame.key else { return };
         match self.keys.last_mut() {
@@ -64,39 +39,17 @@ impl BandRecord {
         }
     }
 
-    fn extend_paths(&mut self, time_s: f64, fits: &Fits) {
-        let best = best_of(&self.scores);
-        let top = self.scores[best];
-        let mut changed = 0;
-        for (n, (score, fit)) in self.scores.iter_mut().zip(fits.chords).enumerate() {
-            changed |= u128::from(*score < top - COST_OF_A_CHANGE) << n;
-            *score = (*score - top).max(-COST_OF_A_CHANGE) + fits.weight * fit;
-        }
-        self.traces.push(Trace {
-            time_s,
-            best_before: best as u8,
-            changed,
-            is_clear: fits.is_clear(),
-        });
-    }
-
     /// `heard_s` is the whole time that was listened to.
     pub fn chords(&self, heard_s: Range<f64>) -> ChordSpans {
         let mut path = Vec::new();
-        let mut chord = best_of(&self.scores);
         let mut next_clear_s = heard_s.end;
-        for trace in self.traces.iter().rev() {
-            if trace.is_clear {
-                let time_s = trace.time_s.max(heard_s.start);
-                if next_clear_s - time_s > LONGEST_REST_S.into() {
-                    path.push((time_s + FRAME_LAG_S, None));
-                }
-                path.push((time_s, Some(name_of(chord))));
-                next_clear_s = time_s;
+        for (time_s, chord) in self.path.clear_frames().into_iter().rev() {
+            let time_s = time_s.max(heard_s.start);
+            if next_clear_s - time_s > LONGEST_REST_S.into() {
+                path.push((time_s + FRAME_LAG_S, None));
             }
-            if trace.changed >> chord & 1 == 1 {
-                chord = trace.best_before.into();
-            }
+            path.push((time_s, Some(chord)));
+            next_clear_s = time_s;
         }
         path.push((heard_s.start, None));
         path.reverse();

@@ -1,8 +1,10 @@
 //! Listens to the instruments on the sidechain as they play.
 
 use super::band_key::BandKey;
-use super::chords::{ChordChooser, Templates};
-use super::frames::{Chroma, ChromaFrames, FRAME_S};
+use super::chooser::ChordChooser;
+use super::folder::{Chroma, ChromaFolder};
+use super::frames::{FRAME_S, NoteFrames};
+use super::templates::Templates;
 use crate::dsp::math::peak;
 use crate::music::key_finder::Tonality;
 use crate::records::Accompaniment;
@@ -26,7 +28,8 @@ pub struct BandFrame {
 }
 
 pub struct ChordListener {
-    frames: ChromaFrames,
+    frames: NoteFrames,
+    folder: ChromaFolder,
     templates: Templates,
     chooser: ChordChooser,
     key: BandKey,
@@ -38,7 +41,8 @@ pub struct ChordListener {
 impl ChordListener {
     pub fn new(rate_hz: f32, longest_hop: usize) -> Self {
         Self {
-            frames: ChromaFrames::new(rate_hz, longest_hop),
+            frames: NoteFrames::new(rate_hz, longest_hop),
+            folder: ChromaFolder::default(),
             templates: Templates::default(),
             chooser: ChordChooser::default(),
             key: BandKey::default(),
@@ -50,6 +54,8 @@ impl ChordListener {
 
     pub fn reset(&mut self) {
         self.frames.reset();
+        self.templates.reset();
+        self.folder = ChromaFolder::default();
         self.chooser = ChordChooser::default();
         self.key = BandKey::default();
         self.band = Accompaniment::default();
@@ -70,7 +76,7 @@ impl ChordListener {
         if !self.band.is_sounding {
             return None;
         }
-        let chroma = self.frames.hear(samples)?;
+        let chroma = self.folder.fold(&self.frames.hear(samples)?);
         let fits = self.templates.fit(&chroma);
         if fits.is_clear() {
             self.rested_s = 0.0;

@@ -53,6 +53,39 @@ fn a_chord_holds_through_a_rest_and_a_muted_strum_and_noise_has_none() {
     }
 }
 
+#[test]
+fn power_chords_have_no_third_even_overdriven_and_a_triad_after_them_has() {
+    let riff = strums(&[&[40, 47, 52], &[48, 55, 60], &[43, 50], &[50, 57, 62]], 1.0, 0.0);
+    for (drive, flags) in [(0.1, ""), (8.0, ""), (0.1, "--real-time")] {
+        let driven = riff.iter().map(|sample| (drive * sample).tanh() / drive);
+        let played: Vec<f32> = driven.chain(strums(&[A_MINOR], 2.0, 0.0)).collect();
+        let found = chords(&Folder::with_input(&played), flags);
+        // In real time the last chord's root can pass for a third at first, so each is read halfway.
+        let halfway = [0.5, 1.5, 2.5, 3.5, 4.5]
+            .map(|time_s| &found.iter().rfind(|(start_s, _)| *start_s < time_s).unwrap().1);
+        assert_eq!(halfway, ["E:5", "C:5", "G:5", "D:5", "A:min"], "{drive} {flags}");
+    }
+}
+
+#[test]
+fn drums_have_no_chord_though_their_skins_ring() {
+    let drum = |modes_hz: [f32; 2], decay_s: f32, rattle: f32| {
+        (0..).zip(noise(0.3, rattle)).map(move |(n, rattle)| {
+            let time_s = n as f32 / RATE;
+            let [low, high] = modes_hz.map(|hz| (std::f32::consts::TAU * hz * time_s).sin());
+            (0.3 * low + 0.15 * high + rattle) * (-time_s / decay_s).exp()
+        })
+    };
+    let kick = drum([60.0, 95.0], 0.08, 0.01);
+    let snare = drum([203.0, 323.0], 0.05, 0.2);
+    let tom = drum([125.0, 199.0], 0.1, 0.01);
+    let bar: Vec<f32> = kick.chain(snare.clone()).chain(tom).chain(snare).collect();
+    let folder = Folder::with_input(&bar.repeat(4));
+    for flags in ["", "--real-time"] {
+        assert_eq!(chords(&folder, flags), [], "{flags}");
+    }
+}
+
 /// A held C, over C major and then F minor.
 fn voice_and_guitar() -> [Vec<f32>; 2] {
     [vowel(2.0, AH, |_| 60.2), strums(&[C_MAJOR, F_MINOR], 1.0, 0.0)]
