@@ -9,6 +9,7 @@ use super::edges::EdgeFinder;
 use super::expectation::{Expectation, PLACES, REACH};
 use super::model::{HeardNote, MOST_CARRIED, Model};
 use super::tunes::interval_index;
+use crate::dsp::simd::vectorised;
 
 /// A state with less than this share of the belief is not worth the time.
 const NEGLIGIBLE: f32 = 1e-3;
@@ -71,10 +72,12 @@ impl DriftFilter {
                 let carry = self.model.params.singers[kind].carry;
                 let aims = carried(&row, carry, self.model.aim(&last) - from as f32);
                 let odds = self.model.step_odds(kind, n / CANDIDATES, from);
-                for (place, sums) in by_note.iter_mut().enumerate() {
-                    let odds = odds[interval_index(lowest + place as i32 - from)];
-                    add_scaled(sums, &aims, odds * allowed_odds[place]);
-                }
+                vectorised!(|_| {
+                    for (place, sums) in by_note.iter_mut().enumerate() {
+                        let odds = odds[interval_index(lowest + place as i32 - from)];
+                        add_scaled(sums, &aims, odds * allowed_odds[place]);
+                    }
+                });
             }
         }
         let edge_shifts = self.edges.find(allowed, lowest);

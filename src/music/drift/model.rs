@@ -183,30 +183,40 @@ impl Model {
             true => (self.params.key_changes * odds).min(0.5),
             false => 1.0,
         };
-        let move_offsets = |belief: &mut Belief| {
-            for (singer, by_key) in belief.0.iter_mut().enumerate() {
-                let jumps = (self.params.singers[singer].jumps * odds).min(0.5);
-                for (by_note, _) in by_key.iter_mut().zip(keys).filter(|(_, share)| **share > 0.0) {
-                    by_note
-                        .iter_mut()
-                        .for_each(|row| self.move_offset(row, singer, jumps, direction));
-                }
-            }
-        };
-        match direction {
+        vectorised!(|_| match direction {
             Direction::Forward => {
                 redraw_key(belief, keys, key_changes, direction);
-                move_offsets(belief);
+                self.move_offsets(belief, keys, odds, direction);
                 self.restart(belief, keys, RESTARTS * odds, direction);
             }
             Direction::Backward => {
                 self.restart(belief, keys, RESTARTS * odds, direction);
-                move_offsets(belief);
+                self.move_offsets(belief, keys, odds, direction);
                 redraw_key(belief, keys, key_changes, direction);
+            }
+        });
+    }
+
+    /// `odds` scales the chance of a jump.
+    #[inline(always)]
+    fn move_offsets(
+        &self,
+        belief: &mut Belief,
+        keys: &[f32; KEYS],
+        odds: f32,
+        direction: Direction,
+    ) {
+        for (singer, by_key) in belief.0.iter_mut().enumerate() {
+            let jumps = (self.params.singers[singer].jumps * odds).min(0.5);
+            for (by_note, _) in by_key.iter_mut().zip(keys).filter(|(_, share)| **share > 0.0) {
+                for row in by_note {
+                    self.move_offset(row, singer, jumps, direction);
+                }
             }
         }
     }
 
+    #[inline(always)]
     fn move_offset(&self, row: &mut Offsets, singer: usize, jumps: f32, direction: Direction) {
         let start = &self.starts[singer];
         let (jumped, landing) = match direction {
@@ -228,6 +238,7 @@ impl Model {
     }
 
     /// With this chance, all but the last note is drawn afresh.
+    #[inline(always)]
     fn restart(&self, belief: &mut Belief, keys: &[f32; KEYS], chance: f32, direction: Direction) {
         let singers = self.singer_shares();
         for place in 0..CANDIDATES {
@@ -404,6 +415,7 @@ fn step(
 }
 
 /// With this chance, the key is drawn afresh from `keys`.
+#[inline(always)]
 fn redraw_key(belief: &mut Belief, keys: &[f32; KEYS], chance: f32, direction: Direction) {
     let (gathered, spread) = match direction {
         Direction::Forward => (&[1.0; KEYS], keys),
