@@ -81,11 +81,14 @@ impl PartCosts {
     }
 
     fn in_the_song(&self, moment: &Moment, voice: &Voice, note: i32) -> f32 {
-        let Moment { lead, chord, key, .. } = *moment;
+        let Moment { lead, chord, played, key, .. } = *moment;
         let is_accidental = |note: i32| chord.contains(note) && !key.contains(note);
         if chord.contains(note) {
             let is_wary = moment.is_chord_heard && voice.freedom == Freedom::Key;
-            return self.accidental * f32::from(is_wary && is_accidental(note));
+            // A power chord keeps its open sound, until there are voices enough to need its third.
+            let is_unplayed = played.contains(lead) && !played.contains(note);
+            return self.accidental * f32::from(is_wary && is_accidental(note))
+                + self.off_chord * f32::from(is_unplayed);
         }
         let is_foreign = !key.contains(note) || is_accidental(note - 1) || is_accidental(note + 1);
         // Over a passing note the voice is free to pass too.

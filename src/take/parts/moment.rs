@@ -57,6 +57,8 @@ pub struct Moment {
     pub lead: i32,
     /// Empty if there is none.
     pub chord: NoteSet,
+    /// The chord less any third that a power chord was given.
+    pub played: NoteSet,
     /// The chord's thirds: the tones that lie between two others, a third from each.
     pub thirds: NoteSet,
     /// The notes that a voice may pass through.
@@ -87,7 +89,16 @@ impl Moment {
         let thirds = chord.iter().filter(|&note| has_third(note, 1) && has_third(note, -1));
         let is_key_heard = input.settings.auto_key;
         let is_chord_heard = input.settings.hear_chords;
-        Self { lead, chord, thirds: thirds.collect(), key, is_key_heard, is_chord_heard, voices }
+        Self {
+            lead,
+            chord,
+            played: input.chord,
+            thirds: thirds.collect(),
+            key,
+            is_key_heard,
+            is_chord_heard,
+            voices,
+        }
     }
 
     /// `notes` as pitches, on the tuning if there is one.

@@ -91,11 +91,15 @@ fn with_no_chord_every_voice_keeps_its_interval_even_through_a_tritone() {
 }
 
 #[test]
-fn a_power_chord_takes_its_third_from_the_key_and_has_none_without_one() {
-    let mut singers = Singers::new(VoiceSource::Chord, &[3]);
-    for (scale, wanted) in [(Scale::Major, 64), (Scale::Minor, 63), (Scale::Chromatic, 67)] {
+fn a_power_chord_stays_open_under_one_voice_and_takes_its_third_from_the_key_under_two() {
+    let power = Chord::Power.notes(Key::C);
+    both_sing(&Singers::new(VoiceSource::Chord, &[3]).over(&[60], power), &[67]);
+    let mut singers = Singers::new(VoiceSource::Chord, &[3, 5]);
+    for (scale, wanted) in
+        [(Scale::Major, [64, 67]), (Scale::Minor, [63, 67]), (Scale::Chromatic, [67, 72])]
+    {
         singers.settings.scale = scale;
-        both_sing(&singers.over(&[60], Chord::Power.notes(Key::C)), &[wanted]);
+        both_sing(&singers.over(&[60], power), &wanted);
     }
 }
 
