@@ -238,6 +238,7 @@ mod tests {
 
     #[test]
     fn a_voice_that_strays_between_two_notes_for_a_moment_keeps_its_note() {
+        // Only for a moment: Nearest follows a lean that lasts, as it did in saved projects.
         assert_eq!(note_after_straying(60.0, 61.2, 0.2), Some(60.0));
     }
 
